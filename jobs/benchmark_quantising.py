@@ -21,7 +21,7 @@ from raybook.parsers.bank import learnable
 from raybook.parsers.options import Options
 from raybook.parsers.pipeline import Pipeline
 from raybook.parsers.recipes import design
-from raybook.parsers.step import Step
+from raybook.parsers.table_step import TableStep
 
 
 @numba.njit
@@ -38,13 +38,13 @@ def classify_unrounded(items: Items, weights: Weights) -> np.ndarray:
 
 def main(train: str, dev: str, epochs: int = 4) -> None:
     bank, gold, options = learnable(bank_of(train)), bank_of(dev), Options(epochs=epochs)
-    unrounded, finish = {}, Step.finish
+    unrounded, finish = {}, TableStep.finish
 
-    def keep(step: Step, average: np.ndarray, held_out: list) -> dict:
+    def keep(step: TableStep, average: np.ndarray, held_out: list) -> dict:
         unrounded[step.name] = Weights(average, 1.0)
         return finish(step, average, held_out)
 
-    with patch.object(Step, "finish", keep):
+    with patch.object(TableStep, "finish", keep):
         model = Training(bank, None, options, State(design(options, bank)), Watcher()).run()
 
     def report(name: str) -> None:
@@ -53,7 +53,9 @@ def main(train: str, dev: str, epochs: int = 4) -> None:
 
     report("8 bits")
     with ExitStack() as patches:
-        patches.enter_context(patch.object(Step, "weights", lambda step, _: unrounded[step.name]))
+        patches.enter_context(
+            patch.object(TableStep, "weights", lambda step, _: unrounded[step.name])
+        )
         for module in ("tagger", "word_classifier", "labeller"):
             patches.enter_context(patch(f"raybook.parsers.{module}.classify", classify_unrounded))
         report("32 bits")

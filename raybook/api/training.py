@@ -14,12 +14,12 @@ def train(
     model: Url,
     *,
     dev: Url | None = None,
-    epochs: int = Options.epochs,
+    epochs: int | None = None,
     seed: int = Options.seed,
     workers: int = Options.workers,
     address: str | None = None,
     parser: str = Options.parser,
-    decoder: str = Options.decoder,
+    decoder: str | None = None,
     binding: str = Options.binding,
     trees: str = Options.trees,
     companion: Url | None = None,
@@ -37,9 +37,10 @@ def train(
 ) -> dict[str, Any]:
     """Train a parser on one or more graph banks, and store it at `model`.
 
+    `epochs` and `decoder` are 6 and m2 by default, but 20 and m1 for the neural scorer.
     Returns the `options`, the `sources`, the `epoch` that was kept and its `dev` scores.
     """
-    options = Options(
+    options = Options.given(
         parser=parser,
         decoder=decoder,
         binding=binding,

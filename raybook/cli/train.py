@@ -26,7 +26,9 @@ def command(
             "--dev", metavar="DEV", help="Graphs to score each epoch on; the best is kept."
         ),
     ] = None,
-    epochs: Annotated[int, typer.Option(metavar="N", help="Passes over TRAIN.")] = Options.epochs,
+    epochs: Annotated[
+        int | None, typer.Option(metavar="N", help="Passes over TRAIN: 6, or 20 if neural.")
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Sets the shuffling.")] = Options.seed,
     workers: Annotated[
         int, typer.Option(metavar="N", help="How many Ray actors; one needs no Ray.")
@@ -36,7 +38,7 @@ def command(
         typer.Option("--address", metavar="ADDRESS", help="A running Ray cluster to use."),
     ] = None,
     parser: Annotated[str, _choice("parser", "The kind of parser.")] = Options.parser,
-    decoder: Annotated[str, _choice("decoder", "How a page is decoded.")] = Options.decoder,
+    decoder: Annotated[str | None, _choice("decoder", "Of a page: m2, or m1 if neural.")] = None,
     binding: Annotated[str, _choice("binding", "How two pages become a graph.")] = Options.binding,
     trees: Annotated[str, _choice("trees", "Where tree features come from.")] = Options.trees,
     companion: Companion = None,
@@ -57,13 +59,15 @@ def command(
     reverse: Annotated[
         bool, typer.Option("--reverse", help="Make transitions from the last word to the first.")
     ] = Options.reverse,
-    scorer: Annotated[str, _choice("scorer", "What scores the transitions.")] = Options.scorer,
+    scorer: Annotated[
+        str, _choice("scorer", "Neural is for books, latent for transitions.")
+    ] = Options.scorer,
     update: Annotated[str | None, _choice("update", "By default, the parser's own rule.")] = None,
     mixing: Annotated[str, _choice("mixing", "How workers share weights.")] = Options.mixing,
     encoding: Encoding = None,
 ) -> None:
     """Train a parser on a graph bank."""
-    options = Options(
+    options = Options.given(
         parser=parser,
         decoder=decoder,
         binding=binding,

@@ -19,7 +19,7 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NU
 
 
 @contextmanager
-def connect(address: str | None, workers: int) -> Iterator[None]:
+def connect(address: str | None, workers: int, uses_gpu: bool = False) -> Iterator[None]:
     """Make Ray usable inside the block, and leave things as they were found.
 
     In order of preference: the Ray that the caller has initialised, the cluster at `address`,
@@ -28,7 +28,7 @@ def connect(address: str | None, workers: int) -> Iterator[None]:
     if _is_initialised():
         yield
     elif is_private(address):
-        with _private_ray(workers):
+        with _private_ray(workers, uses_gpu):
             yield
     else:
         with _running_cluster(address or os.environ.get("RAY_ADDRESS", "auto")):
@@ -78,7 +78,7 @@ def _knock(address: str) -> None:
 
 
 @contextmanager
-def _private_ray(workers: int) -> Iterator[None]:
+def _private_ray(workers: int, uses_gpu: bool) -> Iterator[None]:
     real_home = os.path.expanduser("~")
     bypass = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
     settings = {
@@ -101,7 +101,7 @@ def _private_ray(workers: int) -> Iterator[None]:
                 ray.init(
                     address="local",
                     num_cpus=max(workers, 1),
-                    num_gpus=0,
+                    num_gpus=None if uses_gpu else 0,  # None lets Ray count them
                     include_dashboard=False,
                     logging_level=logging.ERROR,
                     log_to_driver=False,

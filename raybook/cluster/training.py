@@ -8,21 +8,19 @@ from dataclasses import asdict
 from typing import Any
 
 from raybook.cluster.connection import local_cores
-from raybook.cluster.training_crew import Crew, hire
+from raybook.cluster.training_crew import Crew, Posts, hire
 from raybook.cluster.training_state import State
 from raybook.cluster.watcher import Epoch, Watcher
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
 from raybook.evaluation.metrics import score
-from raybook.learning.mixing import Mixer, Values
 from raybook.parsers.analysis import Example
 from raybook.parsers.bank import cut
 from raybook.parsers.model import Model
 from raybook.parsers.options import Options
-from raybook.parsers.step import Stage
-from raybook.parsers.trainee import Lesson, Round, prepare
+from raybook.parsers.step import Round, Stage
+from raybook.parsers.trainee import Lesson, prepare
 
-_CHUNKS_A_ROUND = 16
 _MOST_HELD_OUT = 32
 
 
@@ -44,7 +42,9 @@ class Training:
     def run(self, address: str | None = None, **notes: Any) -> Model:
         state, options = self._state, self._options
         dev = Batch.from_rows([]) if self._dev is None else self._dev.without_gold()
-        with hire(self._chunks, dev, options.workers, address, self._lesson, self._watcher) as crew:
+        uses_gpu = any(step.uses_gpu for stage in state.stages for step in stage.learners)
+        posts = Posts(options.workers, address, uses_gpu)
+        with hire(self._chunks, dev, posts, self._lesson, self._watcher) as crew:
             for stage in state.stages[state.stage :]:
                 self._run_stage(stage, crew)
                 state.stage, state.epoch, state.mixers = state.stage + 1, 0, {}
@@ -53,11 +53,11 @@ class Training:
 
     def _run_stage(self, stage: Stage, crew: Crew) -> None:
         state = self._state
-        state.mixers = state.mixers or {step.name: Mixer(2**step.bits) for step in stage.learners}
+        state.mixers = state.mixers or {step.name: step.mixing() for step in stage.learners}
         crew.begin()
         held_out = self._held_out(stage)
         scored = self._dev is not None and stage is state.stages[-1]
-        mixed: dict[str, Values] = {}
+        mixed: dict[str, Any] = {}
         while state.epoch < stage.epochs:
             started = time.perf_counter()
             mixed = self._run_epoch(crew, mixed)
@@ -72,12 +72,12 @@ class Training:
             seconds = time.perf_counter() - started
             self._watcher.epoch(Epoch(stage.name, state.epoch, stage.epochs, seconds, scores))
 
-    def _run_epoch(self, crew: Crew, mixed: dict[str, Values]) -> dict[str, Values]:
+    def _run_epoch(self, crew: Crew, mixed: dict[str, Any]) -> dict[str, Any]:
         options, state = self._options, self._state
         plain_mean = options.mixing == "mean"
         rounds = 1 if plain_mean else self._rounds(state.stages[state.stage])
 
-        def mix(name: str) -> Values:
+        def mix(name: str) -> Any:
             return state.mixers[name].mix([change[name] for change in changes], plain_mean)
 
         # Every worker waits while the driver mixes, so it mixes the tables side by side.
@@ -90,7 +90,8 @@ class Training:
     def _rounds(self, stage: Stage) -> int:
         """A few workers drift apart slowly, and gain by sending their changes less often."""
         workers = self._options.workers
-        rounds = math.ceil(len(self._chunks) / max(_CHUNKS_A_ROUND, workers))
+        chunks_a_round = max(workers, *(step.chunks_a_round for step in stage.learners))
+        rounds = math.ceil(len(self._chunks) / chunks_a_round)
         needed = workers**2 * (1 if stage.folds else 4)  # Folds multiply what there is to send.
         return rounds if workers == 1 else min(rounds, needed)
 
@@ -107,7 +108,7 @@ class Training:
         return score([self._dev], parsed).as_dict()
 
     def _held_out(self, stage: Stage) -> list[Example]:
-        if not any(step.calibrates for step in stage.steps):
+        if not any(step.calibrates for step in stage.learners):
             return []
         chunks = [chunk for chunk in self._chunks if chunk.held_out] or self._chunks
         earlier, arrays = self._state.finished, self._state.arrays

@@ -1,5 +1,6 @@
 """Training workers as Ray actors."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -28,15 +29,26 @@ class _Worker(Trainee):
         return getattr(self, method)(*arguments)
 
 
+def _share_of_gpu(workers: int) -> float:
+    """Workers share the cluster's GPUs evenly, so that none waits for one."""
+    gpus = int(ray.cluster_resources().get("GPU", 0))
+    return 1 / math.ceil(workers / gpus) if gpus else 0
+
+
 class Actors(Crew):
     def __init__(
-        self, shards: Sequence[Shard], lesson: Callable[[], Lesson], watcher: Watcher
+        self,
+        shards: Sequence[Shard],
+        lesson: Callable[[], Lesson],
+        watcher: Watcher,
+        uses_gpu: bool,
     ) -> None:
         super().__init__(lesson)
         self._watcher = watcher
         # An actor fetches only its own shard, and so does one that takes its place.
         self._shards = [ray.put(shard) for shard in shards]
-        self._actor_class: Any = ray.remote(num_cpus=1)(_Worker)
+        share = _share_of_gpu(len(shards)) if uses_gpu else 0
+        self._actor_class: Any = ray.remote(num_cpus=1, num_gpus=share)(_Worker)
         self.actors: list[Any] = [self._actor_class.remote(shard) for shard in self._shards]
 
     def assemble(self) -> None:

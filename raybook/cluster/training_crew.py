@@ -3,19 +3,27 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from raybook.cluster.connection import connect
 from raybook.cluster.watcher import Watcher
 from raybook.corpus.batch import Batch
-from raybook.learning.mixing import Changes, Values
 from raybook.parsers.bank import Chunk
 from raybook.parsers.model import Model
-from raybook.parsers.trainee import Lesson, Round, Trainee
+from raybook.parsers.step import Round
+from raybook.parsers.trainee import Lesson, Trainee
 
 Shard = tuple[Sequence[Chunk], Batch]
+
+
+class Posts(NamedTuple):
+    """How many workers to hire, and where."""
+
+    workers: int
+    address: str | None
+    uses_gpu: bool
 
 
 class Crew(ABC):
@@ -30,7 +38,7 @@ class Crew(ABC):
     def begin(self) -> None:
         self.call("begin", self.lesson())
 
-    def learn(self, turn: Round, mixed: Mapping[str, Values]) -> list[dict[str, Changes]]:
+    def learn(self, turn: Round, mixed: Mapping[str, Any]) -> list[dict[str, Any]]:
         return self.call("learn", turn, mixed)
 
     def parse_dev(self, model: Model) -> list[Batch]:
@@ -50,12 +58,12 @@ class _Alone(Crew):
 def hire(
     chunks: Sequence[Chunk],
     dev: Batch,
-    workers: int,
-    address: str | None,
+    posts: Posts,
     lesson: Callable[[], Lesson],
     watcher: Watcher,
 ) -> Iterator[Crew]:
     """`lesson` tells where training stands, for a worker that begins or begins again."""
+    workers, address, uses_gpu = posts
     if workers == 1 and address is None:
         yield _Alone((chunks, dev), lesson)
         return
@@ -64,10 +72,10 @@ def hire(
         (chunks[worker::workers], dev.take(np.arange(bounds[worker], bounds[worker + 1])))
         for worker in range(workers)
     ]
-    with connect(address, workers):
+    with connect(address, workers, uses_gpu):
         from raybook.cluster.training_actors import Actors
 
-        actors = Actors(shards, lesson, watcher)
+        actors = Actors(shards, lesson, watcher, uses_gpu)
         try:
             actors.assemble()
             yield actors

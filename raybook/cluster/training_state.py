@@ -14,11 +14,10 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import remove
-from raybook.learning.mixing import Mixer
 from raybook.parsers.archive import Archive, read_archive, write_archive
 from raybook.parsers.model import describe_step, step_of
 from raybook.parsers.options import Options
-from raybook.parsers.step import Stage, Step
+from raybook.parsers.step import Mixing, Stage, Step
 
 FORMAT_VERSION = 1
 _TABLE = "table/"
@@ -29,7 +28,7 @@ class State:
     stages: list[Stage]
     stage: int = 0
     epoch: int = 0
-    mixers: dict[str, Mixer] = field(default_factory=dict)
+    mixers: dict[str, Mixing] = field(default_factory=dict)
     arrays: dict[str, Array] = field(default_factory=dict)  # of finished steps and the best epoch
     best: dict[str, Any] = field(default_factory=lambda: {"epoch": 0, "dev": None})
 
@@ -63,11 +62,9 @@ class Checkpoint:
             for stage in metadata["stages"]
         ]
         state = State(stages, metadata["stage"], metadata["epoch"], best=metadata["best"])
-        for name, array in arrays.items():
-            if name.startswith(_TABLE):
-                state.mixers[name.removeprefix(_TABLE)] = Mixer.restored(array)
-            else:
-                state.arrays[name] = array
+        state.arrays = dict(arrays)
+        for step in stages[state.stage].learners:
+            state.mixers[step.name] = step.mixing(state.arrays.pop(_TABLE + step.name))
         return state
 
     def save(self, state: State) -> None:

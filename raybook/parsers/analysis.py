@@ -8,17 +8,27 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from raybook.algorithms.links import Links, first_words, links_of
-from raybook.corpus.arrays import Array, Floats, Ints
+from raybook.algorithms.links import Links, arcs_of, first_words, links_of, select
+from raybook.corpus.arrays import Array, Flags, Floats, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
 from raybook.corpus.schema import ARC
 from raybook.parsers.words import Words
+
+
+class Proposals(NamedTuple):
+    """The arcs that a network finds worth a look, sorted. Ends count from the batch's start."""
+
+    heads: Ints
+    dependents: Ints
+    labels: pa.DictionaryArray
 
 
 class Analysis:
     """Each step reads what the ones before it have set. It never holds a gold answer."""
 
     candidates: Links
+    priors: Floats | None = None  # by page and candidate, where a network has scored them
+    proposals: Proposals
     arcs: Arcs  # sorted by head, then dependent
     pages: Array
     scores: Floats
@@ -50,6 +60,14 @@ class Analysis:
             self.columns[column] = predicted
         elif given.null_count:
             self.columns[column] = pc.coalesce(given, predicted)
+
+    def keep(self, links: Links, pages: Flags, scores: Floats) -> None:
+        """Make the links on either page the graph."""
+        kept = pages[0] | pages[1]
+        self.arcs, sources = arcs_of(select(links, kept))
+        sources = np.flatnonzero(kept)[sources]
+        self.pages = (~pages[0, sources]).astype(np.int8)
+        self.scores = scores[self.pages, sources]
 
     def result(self) -> Batch:
         arcs = self.arcs

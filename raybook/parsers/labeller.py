@@ -13,12 +13,13 @@ from raybook.learning.table import Table
 from raybook.parsers.analysis import Analysis, Example
 from raybook.parsers.paths import path_traits
 from raybook.parsers.spans import span_traits
-from raybook.parsers.step import Arrays, Step, named, numbers_in
+from raybook.parsers.step import Arrays, named, numbers_in
+from raybook.parsers.table_step import TableStep
 from raybook.parsers.words import Words
 
 
 @dataclass(frozen=True, kw_only=True)
-class Labeller(Step):
+class Labeller(TableStep):
     templates: tuple[str, ...]
     labels: tuple[str, ...]
 

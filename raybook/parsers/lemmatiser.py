@@ -3,8 +3,9 @@
 A rule such as `l3:y` says: lower the case (`k` keeps it), cut 3 characters off, and add `y`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,20 +36,26 @@ class Lemmatiser(WordClassifier):
         return lemma_rules(gold.batch)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
-        batch = analysis.batch
-        if batch["lemmas"].null_count:
-            chosen, tokens = self.predict(analysis, arrays), batch.flat("tokens")
-            stems = pc.if_else(self._rules.lowers[chosen], pc.utf8_lower(tokens), tokens)
-            buffers = map(pa.py_buffer, _rewrite(*buffers_of(stems), chosen, self._rules))
-            analysis.fill("lemmas", pa.StringArray.from_buffers(len(tokens), *buffers))
-        analysis.words.set_lemmas(analysis.columns.get("lemmas", batch["lemmas"]).flatten())
+        set_lemmas(analysis, self.names, lambda: self.predict(analysis, arrays))
 
-    @cached_property
-    def _rules(self) -> _Rules:
-        edits, endings = zip(*(rule.split(":", 1) for rule in self.names), strict=True)
-        lowers = np.array([edit[0] == "l" for edit in edits])
-        cuts = np.array([int(edit[1:]) for edit in edits], np.int32)
-        return _Rules(lowers, cuts, *buffers_of(pa.array(endings, pa.string())))
+
+def set_lemmas(analysis: Analysis, names: tuple[str, ...], choose: Callable[[], Ints]) -> None:
+    """If lemmas are missing, `choose` gives each word's rule as a place in `names`."""
+    batch = analysis.batch
+    if batch["lemmas"].null_count:
+        chosen, tokens, rules = choose(), batch.flat("tokens"), _compiled(names)
+        stems = pc.if_else(rules.lowers[chosen], pc.utf8_lower(tokens), tokens)
+        buffers = map(pa.py_buffer, _rewrite(*buffers_of(stems), chosen, rules))
+        analysis.fill("lemmas", pa.StringArray.from_buffers(len(tokens), *buffers))
+    analysis.words.set_lemmas(analysis.columns.get("lemmas", batch["lemmas"]).flatten())
+
+
+@cache
+def _compiled(names: tuple[str, ...]) -> _Rules:
+    edits, endings = zip(*(rule.split(":", 1) for rule in names), strict=True)
+    lowers = np.array([edit[0] == "l" for edit in edits])
+    cuts = np.array([int(edit[1:]) for edit in edits], np.int32)
+    return _Rules(lowers, cuts, *buffers_of(pa.array(endings, pa.string())))
 
 
 def lemma_rules(batch: Batch) -> pa.Array:

@@ -21,6 +21,8 @@ from raybook.parsers.edge.svm import SvmEdge
 from raybook.parsers.ensemble.steps import Ballot, Vote, ballots_add_up
 from raybook.parsers.labeller import Labeller
 from raybook.parsers.lemmatiser import Lemmatiser
+from raybook.parsers.neural.graph_steps import ProposedLabels, ScoredBook
+from raybook.parsers.neural.step import NetworkScorer
 from raybook.parsers.noncrossing.step import Noncrossing
 from raybook.parsers.pruner import Pruner
 from raybook.parsers.step import Step
@@ -37,7 +39,9 @@ from raybook.parsers.tree.step import TreeParser
 FORMAT_VERSION = 1
 HASHING_VERSION = 1
 
-_BUNDLED = {"en": Path(__file__).parents[1] / "models" / "en.safetensors"}
+_BUNDLED = {
+    name: Path(__file__).parents[1] / "models" / f"{name}.safetensors" for name in ("en", "en-fast")
+}
 
 KINDS: dict[str, type[Step]] = {
     "tagger": Tagger,
@@ -61,6 +65,9 @@ KINDS: dict[str, type[Step]] = {
     "logistic_edge": LogisticEdge,
     "svm_edge": SvmEdge,
     "top_classifier": TopClassifier,
+    "network": NetworkScorer,
+    "scored_book": ScoredBook,
+    "proposed_labels": ProposedLabels,
     "ballot": Ballot,
     "vote": Vote,
 }

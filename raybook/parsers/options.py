@@ -1,6 +1,7 @@
 """What a user chooses about training. Importing this loads nothing heavy."""
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 from raybook.errors import UsageError
 
@@ -21,11 +22,14 @@ CHOICES = {
     "conversion": ("depth-first", "breadth-first", "iterative-expanding"),
     "join": ("nearest", "left", "right"),
     "system": ("planar", "head", "swap-last-resort", "swap-exhaustive", "naive"),
-    "scorer": ("linear", "latent"),
+    "scorer": ("linear", "neural", "latent"),
     "update": ("perceptron", "passive-aggressive"),
     "binding": ("none", "union", "lagrangian"),
     "mixing": ("sparse", "mean"),
 }
+
+# A network sees the whole sentence, so it needs no second-order decoder; but it learns slowly.
+_NEURAL_DEFAULTS: dict[str, Any] = {"decoder": "m1", "epochs": 20}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +51,12 @@ class Options:
     seed: int = 0
     workers: int = 1
 
+    @classmethod
+    def given(cls, **choices: Any) -> Self:
+        """None stands for the default, which may depend on the scorer."""
+        defaults = _NEURAL_DEFAULTS if choices.get("scorer") == "neural" else {}
+        return cls(**defaults | {name: it for name, it in choices.items() if it is not None})
+
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in (*choices, getattr(Options, name)):
@@ -59,6 +69,7 @@ class Options:
         for name in ("connected", "reverse"):
             if not isinstance(value := getattr(self, name), bool):
                 raise UsageError(f"{name} must be True or False, not {value!r}.")
+        self._check_neural()
         self._check_transitions()
         self._check_edges()
         if self.connected and self.parser != "noncrossing":
@@ -68,6 +79,16 @@ class Options:
     def reads_trees(self) -> bool:
         """Whether training uses the trees that the sentences come with."""
         return self.trees == "given" or self.parser == "synchronous"
+
+    def _check_neural(self) -> None:
+        if self.scorer != "neural":
+            return
+        if self.parser != "book":
+            raise UsageError(f"--scorer neural needs --parser book, not {self.parser}.")
+        if self.trees != "none":
+            raise UsageError("--scorer neural reads nothing but the words. Leave out --trees.")
+        if self.update:
+            raise UsageError("--scorer neural has its own learning rule. Leave out --update.")
 
     def _check_edges(self) -> None:
         for name in ("decoder", "binding", "beam", "update"):

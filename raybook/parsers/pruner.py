@@ -16,14 +16,15 @@ from raybook.learning.table import Rule, Table, commit
 from raybook.parsers.analysis import Analysis, Example
 from raybook.parsers.reach import UNBOUNDED, Reach, pairs_within
 from raybook.parsers.spans import span_traits
-from raybook.parsers.step import Arrays, Step
+from raybook.parsers.step import Arrays
+from raybook.parsers.table_step import TableStep
 from raybook.parsers.words import Words
 
 _SMALL_ERROR = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pruner(Step):
+class Pruner(TableStep):
     """A row of its table scores a pair's rightward and leftward arc."""
 
     calibrates: ClassVar[bool] = True

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from raybook.corpus.batch import Batch
 from raybook.parsers.book.recipe import book_stages
 from raybook.parsers.edge.recipe import logistic_stages, svm_stages
+from raybook.parsers.neural.recipe import neural_stages
 from raybook.parsers.noncrossing.recipe import noncrossing_stages
 from raybook.parsers.options import Options
 from raybook.parsers.step import Stage
@@ -26,4 +27,6 @@ _RECIPES: dict[str, Callable[[Workshop], list[Stage]]] = {
 def design(options: Options, bank: Batch) -> list[Stage]:
     """The stages that train a parser on a graph bank. The last one is scored on dev."""
     workshop = Workshop(options, bank)
+    if options.scorer == "neural":
+        return neural_stages(workshop)
     return [*workshop.word_stages(), *_RECIPES[options.parser](workshop)]

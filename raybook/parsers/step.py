@@ -1,4 +1,4 @@
-"""The protocol of parsers. A parser is a list of steps, and each step has one table of weights.
+"""The protocol of parsers. A parser is a list of steps, and each step has weights of its own.
 
 The training driver, the parse job and the model format know steps only by what is here.
 """
@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -15,60 +15,90 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.learning.classifier import UNKNOWN
-from raybook.learning.scoring import Weights, quantise
-from raybook.learning.table import PASSIVE_AGGRESSIVE, PERCEPTRON, Rule, Table
 from raybook.parsers.analysis import Analysis, Example
 
 Arrays = Mapping[str, Array]
+Shapes = dict[str, tuple[str, tuple[int, ...]]]
 
-SMALLEST_TABLE = 12  # bits
-_RULES = {"perceptron": PERCEPTRON, "passive-aggressive": PASSIVE_AGGRESSIVE}
+
+class Round(NamedTuple):
+    """The learning between two mixings."""
+
+    seed: int
+    epoch: int
+    number: int
+    per_epoch: int
+
+    def epochs_after(self, done: float) -> float:
+        """How far training has come once a share of this round is done."""
+        return self.epoch + (self.number + done) / self.per_epoch
+
+    def clock(self, done: float) -> float:
+        """Time runs as a square, so that later weights count for more in the average."""
+        return float(self.epochs_after(done) ** 2)
+
+
+class Learner(Protocol):
+    """A worker's copy of a step's weights. It has no state but what `adopt` gives it."""
+
+    def adopt(self, values: Any) -> None:
+        """Take over what the step's `Mixing` gave out."""
+
+    def learn(self, examples: Sequence[tuple[Example, float]], turn: Round) -> Any:
+        """Return the changes to mix. An example comes with the share of the round before it."""
+
+
+class Mixing(Protocol):
+    """The driver's copy, which all workers follow."""
+
+    def mix(self, changes: Sequence[Any], plain_mean: bool) -> Any:
+        """What the workers go on from, after these changes of theirs."""
+
+    def values(self) -> Any:
+        """The same for a worker that has nothing yet."""
+
+    def average(self, clock: float) -> Floats:
+        """The weights, averaged over time."""
+
+    def snapshot(self) -> Floats:
+        """A copy of everything, for a checkpoint."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Step(ABC):
     """Its fields are stored in the model as JSON, so a field added later needs a default."""
 
-    # Whether training holds some sentences back, for `finish` to calibrate on.
-    calibrates: ClassVar[bool] = False
     # Columns that it predicts even where the input has them. No step sees the input's.
     replaces: ClassVar[tuple[str, ...]] = ()
 
     name: str
-    bits: int  # the table has 2 ** bits cells
-    rate: float
-    update: str = "perceptron"
-
-    def __post_init__(self) -> None:
-        if not SMALLEST_TABLE <= self.bits <= 30:
-            raise ValueError(f"a table of {self.bits} bits")
-
-    @abstractmethod
-    def learn(self, example: Example, table: Table, clock: float) -> None:
-        """Update the table from a few sentences."""
 
     @abstractmethod
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         """Add this step's predictions to the analysis."""
 
+    def shapes(self) -> Shapes:
+        """The type and shape of each stored array. Kernels rely on them."""
+        return {}
+
+
+class TrainedStep(Step):
+    # Whether training holds some sentences back, for `finish` to calibrate on.
+    calibrates: ClassVar[bool] = False
+    uses_gpu: ClassVar[bool] = False
+    # Of all workers together. Where every weight is sent, rounds have to be long.
+    chunks_a_round: ClassVar[int] = 16
+
+    @abstractmethod
+    def learner(self) -> Learner: ...
+
+    @abstractmethod
+    def mixing(self, snapshot: Floats | None = None) -> Mixing:
+        """As training starts, or as a checkpoint holds it."""
+
+    @abstractmethod
     def finish(self, average: Floats, held_out: Sequence[Example]) -> dict[str, Array]:
         """The arrays that a model stores for this step, each named after it."""
-        weights = quantise(average)
-        scale = np.array([weights.scale], np.float32)
-        return {f"{self.name}.weights": weights.values, f"{self.name}.scale": scale}
-
-    def shapes(self) -> dict[str, tuple[str, tuple[int, ...]]]:
-        """The type and shape of each stored array. Kernels rely on them."""
-        return {
-            f"{self.name}.weights": ("int8", (2**self.bits,)),
-            f"{self.name}.scale": ("float32", (1,)),
-        }
-
-    def weights(self, arrays: Arrays) -> Weights:
-        return Weights(arrays[f"{self.name}.weights"], float(arrays[f"{self.name}.scale"][0]))
-
-    def rule(self, clock: float) -> Rule:
-        return Rule(_RULES[self.update], float(self.rate), clock)
 
 
 @dataclass(frozen=True)
@@ -91,8 +121,9 @@ class Stage:
         return tuple(replace(s, name=f"{s.name}.fold{chunk % self.folds}") for s in self.steps)
 
     @property
-    def learners(self) -> tuple[Step, ...]:
-        return self.steps + tuple(s for fold in range(self.folds) for s in self.unaware_of(fold))
+    def learners(self) -> tuple[TrainedStep, ...]:
+        steps = self.steps + tuple(s for fold in range(self.folds) for s in self.unaware_of(fold))
+        return tuple(step for step in steps if isinstance(step, TrainedStep))
 
 
 def inventory(values: pa.Array) -> tuple[str, ...]:

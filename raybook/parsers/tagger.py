@@ -7,13 +7,14 @@ import numpy as np
 from raybook.learning.classifier import UNKNOWN, Items, classify, learn_classes
 from raybook.learning.table import Table
 from raybook.parsers.analysis import Analysis, Example
-from raybook.parsers.step import Arrays, Step, named, numbers_in
+from raybook.parsers.step import Arrays, named, numbers_in
+from raybook.parsers.table_step import TableStep
 from raybook.parsers.word_classifier import word_items
 from raybook.parsers.words import Words
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tagger(Step):
+class Tagger(TableStep):
     templates: tuple[str, ...]
     tags: tuple[str, ...]
 

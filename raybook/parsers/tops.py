@@ -15,18 +15,16 @@ from raybook.learning.strings import hash_names
 from raybook.learning.table import Rule, Table, commit
 from raybook.parsers.analysis import Analysis, Example
 from raybook.parsers.labeller import ends_in_batch, sum_by_word
-from raybook.parsers.step import Arrays, Step
+from raybook.parsers.step import Arrays
+from raybook.parsers.table_step import TableStep
 from raybook.parsers.words import Words
 
 _FIRST, _FURTHER = 0, 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class TopFinder(Step):
-    """A row of its table scores a word as the first top, and as a further one.
-
-    The best word is a top if its first score is positive; so are all whose second one is.
-    """
+class TopFinder(TableStep):
+    """A row of its table scores a word as the first top, and as a further one."""
 
     templates: tuple[str, ...]
 
@@ -40,10 +38,7 @@ class TopFinder(Step):
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words = analysis.words
         features = self._features(words, analysis.arcs, analysis.labels)
-        chosen = _choose(score_parts(features, self.weights(arrays)), words.offsets)
-        offsets = offsets_after(words.offsets, chosen)
-        places = np.flatnonzero(chosen) - first_words(words.lengths, offsets)
-        analysis.tops = Tops(offsets, places.astype(np.int32))
+        analysis.tops = choose_tops(words, score_parts(features, self.weights(arrays)))
 
     def _features(self, words: Words, arcs: Arcs, labels: pa.DictionaryArray) -> Features:
         heads, dependents = ends_in_batch(words, arcs)
@@ -65,6 +60,14 @@ class TopFinder(Step):
             "verbs_after": np.minimum(verbs[words.offsets[sentences + 1]] - verbs[1:], 3),
         }
         return compile_templates(self.templates).over(words, parts)
+
+
+def choose_tops(words: Words, scores: Floats) -> Tops:
+    """The best word is a top if its first score is positive; so are all whose second one is."""
+    chosen = _choose(scores, words.offsets)
+    offsets = offsets_after(words.offsets, chosen)
+    places = np.flatnonzero(chosen) - first_words(words.lengths, offsets)
+    return Tops(offsets, places.astype(np.int32))
 
 
 @inline

@@ -2,40 +2,25 @@
 take its place at any moment and do the same."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from raybook.corpus.batch import Batch
-from raybook.learning.mixing import Changes, Values, adopt, take_changes
-from raybook.learning.table import Table, new_table
 from raybook.parsers.analysis import Analysis, Example, Gold
 from raybook.parsers.bank import Chunk
 from raybook.parsers.model import Model
 from raybook.parsers.pipeline import Pipeline
-from raybook.parsers.step import Arrays, Stage, Step
+from raybook.parsers.step import Arrays, Learner, Round, Stage, TrainedStep
 
 
 class Lesson(NamedTuple):
-    """A stage, the finished ones before it, and where its tables stand."""
+    """A stage, the finished ones before it, and where its weights stand."""
 
     stage: Stage
     earlier: Sequence[Stage]
     arrays: Arrays
-    values: Mapping[str, Values]
-
-
-class Round(NamedTuple):
-    """The learning between two mixings."""
-
-    seed: int
-    epoch: int
-    number: int
-    per_epoch: int
-
-    def clock(self, done: float) -> float:
-        """Time runs as a square, so that later weights count for more in the average."""
-        return float((self.epoch + (self.number + done) / self.per_epoch) ** 2)
+    values: Mapping[str, Any]
 
 
 def prepare(chunk: Chunk, earlier: Sequence[Stage], arrays: Arrays) -> Example:
@@ -51,35 +36,38 @@ class Trainee:
         self._chunks, self._dev = chunks, dev
         self._stage = Stage("", (), 0)
         self._examples: list[Example] = []
-        self._tables: dict[str, Table] = {}
+        self._learners: dict[str, Learner] = {}
 
     def begin(self, lesson: Lesson) -> None:
         self._stage = lesson.stage
         self._examples = [prepare(chunk, lesson.earlier, lesson.arrays) for chunk in self._chunks]
-        self._tables = {step.name: new_table(2**step.bits) for step in self._stage.learners}
+        self._learners = {step.name: step.learner() for step in self._stage.learners}
         self._adopt(lesson.values)
 
-    def learn(self, turn: Round, mixed: Mapping[str, Values]) -> dict[str, Changes]:
+    def learn(self, turn: Round, mixed: Mapping[str, Any]) -> dict[str, Any]:
         """Take the last mixing's result, learn from this round's chunks, and give the changes."""
         self._adopt(mixed)
         order = np.random.default_rng([turn.seed, turn.epoch]).permutation(len(self._chunks))
         places = order[turn.number :: turn.per_epoch]
+        changes = {}
         for step in self._stage.learners:
-            for done, place in enumerate(places):
-                if self._may_learn(step, self._chunks[place]):
-                    clock = turn.clock((done + 0.5) / len(places))
-                    step.learn(self._examples[place], self._tables[step.name], clock)
-        return {name: take_changes(table) for name, table in self._tables.items()}
+            examples = [
+                (self._examples[place], (done + 0.5) / len(places))
+                for done, place in enumerate(places)
+                if self._may_learn(step, self._chunks[place])
+            ]
+            changes[step.name] = self._learners[step.name].learn(examples, turn)
+        return changes
 
     def parse_dev(self, model: Model) -> Batch:
         return Pipeline(model).parse(self._dev).batch
 
-    def _may_learn(self, step: Step, chunk: Chunk) -> bool:
+    def _may_learn(self, step: TrainedStep, chunk: Chunk) -> bool:
         if step.calibrates and chunk.held_out:
             return False
         unaware = {other.name for other in self._stage.unaware_of(chunk.number)}
         return not (self._stage.folds and step.name in unaware)
 
-    def _adopt(self, values: Mapping[str, Values]) -> None:
+    def _adopt(self, values: Mapping[str, Any]) -> None:
         for name, new in values.items():
-            adopt(self._tables[name], new)
+            self._learners[name].adopt(new)

@@ -13,12 +13,13 @@ from raybook.learning.classifier import UNKNOWN, Items, classify, items_of, lear
 from raybook.learning.features import compile_templates
 from raybook.learning.table import Table
 from raybook.parsers.analysis import Analysis, Example, Gold
-from raybook.parsers.step import Arrays, Step, inventory, numbers_in
+from raybook.parsers.step import Arrays, inventory, numbers_in
+from raybook.parsers.table_step import TableStep
 from raybook.parsers.words import Words
 
 
 @dataclass(frozen=True, kw_only=True)
-class WordClassifier(Step):
+class WordClassifier(TableStep):
     """Classes are numbered within a tag, which keeps rows short; so templates include the tag."""
 
     templates: tuple[str, ...]

@@ -16,8 +16,9 @@ from raybook.parsers.lemmatiser import Lemmatiser, lemma_rules
 from raybook.parsers.options import Options
 from raybook.parsers.pruner import Pruner
 from raybook.parsers.reach import Reach, learn_reach
-from raybook.parsers.step import SMALLEST_TABLE, Stage, inventory, numbers_in
+from raybook.parsers.step import Stage, inventory, numbers_in
 from raybook.parsers.supertags import FramePredictor, ValencyPredictor, valencies
+from raybook.parsers.table_step import SMALLEST_TABLE
 from raybook.parsers.tagger import Tagger
 from raybook.parsers.tops import TopFinder
 from raybook.parsers.word_classifier import classes_by_tag

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from raybook.algorithms.links import Links, arcs_of, select
+from raybook.algorithms.links import Links, select
 from raybook.algorithms.pages import Decoder
 from raybook.corpus.arrays import Flags, Floats, Ints
 from raybook.learning.features import Features, compile_templates, hash_features
@@ -15,19 +15,20 @@ from raybook.learning.scoring import Weights, score_parts
 from raybook.learning.table import Table
 from raybook.parsers.analysis import Analysis, Example
 from raybook.parsers.book.parts import link_parts
-from raybook.parsers.book.perceptron import Costs, Parts, learn_pages
-from raybook.parsers.step import Arrays, Step
+from raybook.parsers.book.perceptron import Parts, learn_pages
+from raybook.parsers.step import Arrays
+from raybook.parsers.table_step import TableStep
 from raybook.parsers.words import Words
 
 Scorer = Callable[[Features, Ints], Floats]
 
 
 @dataclass(frozen=True, kw_only=True)
-class PageModel(Step):
+class PageModel(TableStep):
     """A step that turns candidate links into a graph of one or two pages."""
 
     link_templates: tuple[str, ...]
-    costs: tuple[float, float]
+    costs: tuple[float, float]  # of a spurious and a missed link
     floor: float = -1.0  # a link that scores less on both pages never enters a chart
     slack: float = 0.25
 
@@ -35,7 +36,9 @@ class PageModel(Step):
         words, links = example.analysis.words, example.analysis.candidates
         target = self._target(example.gold.links, links)
         scores = score_parts(self._link_features(words, links), Weights(table.weights, 1.0))
-        kept = target | (np.maximum(*scores) > self.floor - self.slack)
+        priors = example.analysis.priors
+        priors = np.zeros_like(scores) if priors is None else priors
+        kept = target | (np.maximum(*(scores + priors)) > self.floor - self.slack)
         links, target = select(links, kept), target[kept]
         kinds: list[Parts] = []
 
@@ -46,20 +49,19 @@ class PageModel(Step):
 
         enrol(self._link_features(words, links), links.offsets)
         decoder, gold = self._decoder(words, links, enrol), self._gold_pages(links, target)
-        learn_pages(decoder, links, kinds, gold, table, self.rule(clock), Costs(*self.costs))
+        spurious, missed = self.costs
+        costs = np.where(gold, -missed, spurious) + np.compress(kept, priors[: len(gold)], axis=1)
+        learn_pages(decoder, links, kinds, gold, table, self.rule(clock), costs)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words, links, weights = analysis.words, analysis.candidates, self.weights(arrays)
         scores = score_parts(self._link_features(words, links), weights)
+        if analysis.priors is not None:
+            scores += analysis.priors
         kept = np.maximum(*scores) > self.floor
         links, scores = select(links, kept), np.compress(kept, scores, axis=1)
         decoder = self._decoder(words, links, lambda features, _: score_parts(features, weights))
-        pages = self._bind(decoder, links, scores, analysis.counts)
-        kept = pages[0] | pages[1]
-        analysis.arcs, sources = arcs_of(select(links, kept))
-        sources = np.flatnonzero(kept)[sources]
-        analysis.pages = (~pages[0, sources]).astype(np.int8)
-        analysis.scores = scores[analysis.pages, sources]
+        analysis.keep(links, self._bind(decoder, links, scores, analysis.counts), scores)
 
     @abstractmethod
     def _decoder(self, words: Words, links: Links, scores_for: Scorer) -> Decoder:

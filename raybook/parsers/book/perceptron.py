@@ -7,7 +7,7 @@ import numpy as np
 
 from raybook.algorithms.links import Links
 from raybook.algorithms.pages import Decoder, decode_page, mark_parts
-from raybook.corpus.arrays import Flags, Floats, Hashes, Ints
+from raybook.corpus.arrays import Array, Flags, Floats, Hashes, Ints
 from raybook.jit import i64, kernel, routine
 from raybook.learning.scoring import push_part, sum_rows
 from raybook.learning.table import Rule, Table, commit
@@ -21,11 +21,6 @@ class Parts(NamedTuple):
     scores: Floats  # by page and part: the array that the decoder reads
 
 
-class Costs(NamedTuple):
-    spurious: float
-    missed: float
-
-
 def learn_pages(
     decoder: Decoder,
     links: Links,
@@ -33,9 +28,12 @@ def learn_pages(
     gold: Flags,
     table: Table,
     rule: Rule,
-    costs: Costs,
+    costs: Array,
 ) -> None:
-    """For each sentence and each page of `gold`, move away from the best costly page."""
+    """For each sentence and each page of `gold`, move away from the best costly page.
+
+    `costs` go by page and link, and are added to the scores while the page is decoded.
+    """
     right, found = (tuple(np.zeros(kind.scores.shape, np.bool_) for kind in kinds) for _ in "rf")
     right[0][: len(gold)] = gold
     _learn(decoder, links, tuple(kinds), right, found, len(gold), table, rule, costs)
@@ -51,7 +49,7 @@ def _learn(
     pages: int,
     table: Table,
     rule: Rule,
-    costs: Costs,
+    costs: Array,
 ) -> None:
     costly = np.empty(len(links.left), np.float32)
     for sentence in range(len(links.lengths)):
@@ -61,8 +59,7 @@ def _learn(
         mistakes = 0
         for page in range(pages):
             for link in range(links.offsets[sentence], links.offsets[sentence + 1]):
-                cost = -costs.missed if right[0][page, link] else costs.spurious
-                costly[link] = kinds[0].scores[page, link] + cost
+                costly[link] = kinds[0].scores[page, link] + costs[page, link]
             decode_page(decoder, links, sentence, page, costly, found[0][page])
             mark_parts(decoder, links, sentence, page, right)
             mark_parts(decoder, links, sentence, page, found)

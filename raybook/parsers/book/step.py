@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,26 @@ from raybook.parsers.words import Words
 
 # A kind of part that a decoder does without is there but empty, so M3 to M5 share one kernel.
 _NO_PARTS: dict[str, Array] = defaultdict(lambda: np.empty(0, np.int32))
+
+
+class Binding(NamedTuple):
+    """How two pages become a graph."""
+
+    kind: str
+    rounds: int
+    first_step: float
+
+    def pages(self, decoder: Decoder, links: Links, scores: Floats, counts: Counter[str]) -> Flags:
+        if self.kind == "none":
+            return decode_first_page(decoder, links, scores)
+        rounds = self.rounds if self.kind == "lagrangian" else 1
+        books = bind(decoder, links, scores, rounds, self.first_step)
+        counts.update(
+            rounds=int(books.rounds.sum()),
+            bound=int(books.agreed.sum()),
+            optimal=int(books.optimal.sum()),
+        )
+        return books.pages
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,16 +89,8 @@ class Book(PageModel):
         return Generalised(beams, neighbours, contexts, pair_scores, both_sides, triples)
 
     def _bind(self, decoder: Decoder, links: Links, scores: Floats, counts: Counter[str]) -> Flags:
-        if self.binding == "none":
-            return decode_first_page(decoder, links, scores)
-        rounds = self.rounds if self.binding == "lagrangian" else 1
-        books = bind(decoder, links, scores, rounds, self.first_step)
-        counts.update(
-            rounds=int(books.rounds.sum()),
-            bound=int(books.agreed.sum()),
-            optimal=int(books.optimal.sum()),
-        )
-        return books.pages
+        binding = Binding(self.binding, self.rounds, self.first_step)
+        return binding.pages(decoder, links, scores, counts)
 
     def _target(self, gold: Links, candidates: Links) -> Flags:
         return closest_links(gold, candidates)

@@ -7,10 +7,10 @@ import numpy as np
 
 from raybook.corpus.arrays import Array, Floats
 from raybook.parsers.analysis import Example
-from raybook.parsers.step import Step
+from raybook.parsers.table_step import TableStep
 
 
-class Unclipped(Step):
+class Unclipped(TableStep):
     """Where one answer is nearly always right, a few huge weights say so. Clipping them, as other
     steps do, would tip every decision the other way."""
 

@@ -14,27 +14,14 @@ import pyarrow.compute as pc
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
-from raybook.learning.table import Table
-from raybook.parsers.analysis import Analysis, Example
+from raybook.parsers.analysis import Analysis
 from raybook.parsers.ensemble.polls import Election, Poll, Votes, numbered
-from raybook.parsers.step import SMALLEST_TABLE, Arrays, Step
+from raybook.parsers.step import Arrays, Step
 
 _UNVOTED_COLUMNS = ("lemmas", "pos", "tree_heads", "tree_labels")
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Untrained(Step):
-    bits: int = SMALLEST_TABLE
-    rate: float = 0.0
-
-    def learn(self, example: Example, table: Table, clock: float) -> None:
-        """There is no table to learn."""
-
-    def shapes(self) -> dict[str, tuple[str, tuple[int, ...]]]:
-        return {}
-
-
-class Ballot(_Untrained):
+class Ballot(Step):
     """Sets a member's graphs aside, and gives the next member the sentences as they came."""
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
@@ -42,7 +29,7 @@ class Ballot(_Untrained):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Vote(_Untrained):
+class Vote(Step):
     shares: tuple[int, ...]  # each member's weight
     threshold: int  # the least weight that keeps an arc or a top
 

@@ -18,7 +18,8 @@ from raybook.learning.table import Table
 from raybook.parsers.analysis import Analysis, Example
 from raybook.parsers.labeller import ends_in_batch
 from raybook.parsers.options import CHOICES, WIDEST_BEAM
-from raybook.parsers.step import Arrays, Step
+from raybook.parsers.step import Arrays
+from raybook.parsers.table_step import TableStep
 from raybook.parsers.transition import latent, linear
 from raybook.parsers.transition.grammar import Grammar
 from raybook.parsers.transition.sight import Sight, sight_of
@@ -26,7 +27,7 @@ from raybook.parsers.words import Words
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Transitions(Step):
+class _Transitions(TableStep):
     system: str
     reverse: bool
     two_way: bool

@@ -14,15 +14,16 @@ from raybook.learning.table import Table
 from raybook.parsers.analysis import Analysis, Example
 from raybook.parsers.book.page_model import Scorer
 from raybook.parsers.book.parts import link_parts
-from raybook.parsers.book.perceptron import Costs, Parts, learn_pages
-from raybook.parsers.step import Arrays, Step
+from raybook.parsers.book.perceptron import Parts, learn_pages
+from raybook.parsers.step import Arrays
+from raybook.parsers.table_step import TableStep
 from raybook.parsers.tree.parts import grandparent_parts, sibling_parts
 from raybook.parsers.tree.targets import TreeTarget
 from raybook.parsers.words import Words
 
 
 @dataclass(frozen=True, kw_only=True)
-class TreeParser(TreeTarget, Step):
+class TreeParser(TreeTarget, TableStep):
     """It leaves the tree's arcs and their scores in the analysis, for a labeller to go on from."""
 
     link_templates: tuple[str, ...]
@@ -49,7 +50,7 @@ class TreeParser(TreeTarget, Step):
             return kinds[-1].scores
 
         enrol(self._link_features(words, links), links.offsets)
-        decoder, costs = self._decoder(words, links, enrol), Costs(self.cost, 0.0)
+        decoder, costs = self._decoder(words, links, enrol), np.where(gold[None], 0.0, self.cost)
         learn_pages(decoder, links, kinds, gold[None], table, self.rule(clock), costs)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:

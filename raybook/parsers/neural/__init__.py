@@ -1,0 +1,1 @@
+"""The neural scorer. Only the modules named `torch_...` need PyTorch, and only training does."""

@@ -1,0 +1,94 @@
+"""The network's layers and their sizes, which training and parsing both follow."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from raybook.corpus.arrays import Floats, Ints
+from raybook.learning.network.recurrent import GATES
+
+DIRECTIONS = ("forward", "backward")
+# A word has a vector for each of these parts that it can play.
+ROLES = ("head", "dependent", "labelled_head", "labelled_dependent", "word")
+DRAFT_ROLES = ("head", "dependent", "as_dependent", "as_head")  # The last two are messages.
+PAGES = 2
+TOP_SCORES = 2  # as the first top, and as a further one
+
+_EXACT_UP_TO = 8
+_DISTANCE_BOUNDS = np.array([*range(_EXACT_UP_TO + 1), 10, 12, 16, 20, 25, 32, 40])
+DISTANCES = 2 * len(_DISTANCE_BOUNDS) + 1
+
+
+class Design(NamedTuple):
+    pieces: int  # rows of the embeddings
+    width: int  # of an embedding, and of a role's vector
+    units: int  # of each direction of an LSTM layer
+    depth: int
+    drafts: int  # how many of the last layers first hear of a draft of the graph
+    labels: int
+    classes: tuple[int, ...]  # how many there are of each kind that a word gets
+
+    def layers(self) -> dict[str, tuple[int, int]]:
+        """The outputs and inputs of each dense layer."""
+        shapes = {}
+        for level, direction in self.lstms():
+            inputs = 2 * self.units if level else self.width
+            shapes[f"{direction}{level}.input"] = (GATES * self.units, inputs)
+            shapes[f"{direction}{level}.state"] = (GATES * self.units, self.units)
+        half = self.width // 2
+        for level in self.drafted_levels:
+            shapes[f"draft{level}.roles"] = (len(DRAFT_ROLES) * half, 2 * self.units)
+            shapes[f"draft{level}.arcs"] = (half + DISTANCES, half)
+            shapes[f"draft{level}.messages"] = (2 * self.units, 2 * half)
+        return shapes | {
+            "roles": (len(ROLES) * self.width, 2 * self.units),
+            "arcs": (self.width + DISTANCES, self.width),
+            "labels": (PAGES + self.labels, 2 * self.width),
+            "words": (TOP_SCORES + sum(self.classes), self.width),
+        }
+
+    @property
+    def drafted_levels(self) -> range:
+        return range(self.depth - self.drafts, self.depth)
+
+    def lstms(self) -> Iterator[tuple[int, str]]:
+        return ((level, direction) for level in range(self.depth) for direction in DIRECTIONS)
+
+    def parameters(self) -> dict[str, tuple[int, ...]]:
+        """The shape of each array, in the order in which one long vector holds them."""
+        shapes: dict[str, tuple[int, ...]] = {"embeddings.weights": (self.pieces, self.width)}
+        for name, (outputs, inputs) in self.layers().items():
+            shapes |= {f"{name}.weights": (outputs, inputs), f"{name}.biases": (outputs,)}
+        return shapes
+
+    @property
+    def size(self) -> int:
+        return sum(map(math.prod, self.parameters().values()))
+
+    def views(self, vector: Floats) -> dict[str, Floats]:
+        shapes = self.parameters()
+        parts = np.split(vector, np.cumsum([math.prod(shape) for shape in shapes.values()]))
+        return {name: part.reshape(shapes[name]) for name, part in zip(shapes, parts, strict=False)}
+
+
+def initial_weights(design: Design, seed: int) -> Floats:
+    vector, rng = np.zeros(design.size, np.float32), np.random.default_rng(seed)
+    views = design.views(vector)
+    views["embeddings.weights"][1:] = rng.normal(0, 0.1, (design.pieces - 1, design.width))
+    for name, shape in design.layers().items():
+        bound = (design.units if name.endswith(".input") else shape[1]) ** -0.5
+        views[f"{name}.weights"][:] = rng.uniform(-bound, bound, shape)
+        if name.endswith("arcs"):
+            # Most pairs of words have no arc. A network that starts out knowing so learns faster.
+            views[f"{name}.weights"] *= 0.3
+            views[f"{name}.biases"][-DISTANCES:] = -3
+    return vector
+
+
+def distance_classes(longest: int) -> Ints:
+    """The class of each distance from head to dependent, from `-longest` to `longest`."""
+    distances = np.arange(-longest, longest + 1)
+    steps = np.searchsorted(_DISTANCE_BOUNDS, abs(distances))
+    return (len(_DISTANCE_BOUNDS) + np.sign(distances) * steps).astype(np.int32)

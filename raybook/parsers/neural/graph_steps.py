@@ -1,0 +1,41 @@
+"""The steps that make a labelled graph of the network's scores. They have no weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from raybook.algorithms.chart import new_chart
+from raybook.algorithms.first_order import FirstOrder
+from raybook.parsers.analysis import Analysis
+from raybook.parsers.book.step import Binding
+from raybook.parsers.labeller import ends_in_batch
+from raybook.parsers.step import Arrays, Step
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoredBook(Step):
+    """Decodes each page by M1, and binds the two."""
+
+    binding: str
+    rounds: int = 30
+    first_step: float = 0.1
+
+    def apply(self, analysis: Analysis, arrays: Arrays) -> None:
+        links, scores = analysis.candidates, analysis.priors
+        assert scores is not None
+        binding = Binding(self.binding, self.rounds, self.first_step)
+        pages = binding.pages(FirstOrder(new_chart(links)), links, scores, analysis.counts)
+        analysis.keep(links, pages, scores)
+
+
+class ProposedLabels(Step):
+    """Gives each chosen arc the label that the network proposed it with."""
+
+    def apply(self, analysis: Analysis, arrays: Arrays) -> None:
+        proposed, (heads, dependents) = (
+            analysis.proposals,
+            ends_in_batch(analysis.words, analysis.arcs),
+        )
+        keys = proposed.heads.astype(np.int64) << 32 | proposed.dependents
+        places = np.searchsorted(keys, heads.astype(np.int64) << 32 | dependents)
+        analysis.labels = proposed.labels.take(places)

@@ -1,0 +1,159 @@
+"""The step that runs the network: it tags the words, picks the tops and scores the links."""
+
+import importlib.util
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import pyarrow as pa
+
+from raybook.corpus.arrays import Array, Floats
+from raybook.errors import UsageError
+from raybook.learning.averaging import Averager
+from raybook.learning.network.dense import round_weights
+from raybook.learning.network.tiles import QUAD
+from raybook.parsers.analysis import Analysis, Example, Proposals
+from raybook.parsers.lemmatiser import set_lemmas
+from raybook.parsers.neural.design import PAGES, TOP_SCORES, Design, initial_weights
+from raybook.parsers.neural.forward import Network, Reading
+from raybook.parsers.neural.pairs import links_for, page_scores
+from raybook.parsers.neural.vocabulary import Vocabulary
+from raybook.parsers.step import Arrays, Learner, Shapes, TrainedStep, named
+from raybook.parsers.tops import choose_tops
+
+_DEEPEST = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkScorer(TrainedStep):
+    uses_gpu: ClassVar[bool] = True
+    chunks_a_round: ClassVar[int] = 64
+
+    pieces: str  # the vocabulary
+    width: int
+    units: int
+    depth: int
+    drafts: int
+    labels: tuple[str, ...]
+    tags: tuple[str, ...]
+    frames: tuple[str, ...]
+    lemma_rules: tuple[str, ...]
+    two_way: bool
+    floor: float  # an arc that scores less never enters a chart
+    # The rest is for training alone.
+    seed: int
+    epochs: int
+    batch_words: int
+    dropout: float
+    rate: float
+    embedding_rate: float
+
+    def __post_init__(self) -> None:
+        sizes = (self.width, self.units, self.depth, self.drafts)
+        if not all(isinstance(size, int) for size in sizes) or not (
+            min(self.width, self.units, len(self.labels)) > 0
+            and self.width % (2 * QUAD) == self.units % QUAD == 0
+            and 0 <= self.drafts < self.depth <= _DEEPEST
+        ):
+            raise ValueError(f"a network of the sizes {sizes}")
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary(self.pieces)
+
+    @cached_property
+    def design(self) -> Design:
+        sizes = (len(self.vocabulary), self.width, self.units, self.depth, self.drafts)
+        classes = (len(self.tags), len(self.frames), len(self.lemma_rules))
+        return Design(*sizes, len(self.labels), classes)
+
+    def apply(self, analysis: Analysis, arrays: Arrays) -> None:
+        words = analysis.words
+        reading = self.read(analysis.batch.flat("tokens"), words.offsets, arrays)
+        self._describe_words(analysis, reading.word_scores)
+        on_page, by_label = np.hsplit(reading.label_scores, [PAGES])
+        labels = named(self.labels, by_label.argmax(axis=1).astype(np.int32))
+        analysis.proposals = Proposals(reading.heads, reading.dependents, labels)
+        scores = page_scores(reading.arc_scores, on_page.T)
+        analysis.candidates, analysis.priors = links_for(
+            reading.heads, reading.dependents, scores, words.offsets, self.two_way
+        )
+
+    def read(self, tokens: pa.Array, offsets: Array, arrays: Arrays) -> Reading:
+        return self.network(arrays).read(self.vocabulary.rows(tokens), offsets, float(self.floor))
+
+    def network(self, arrays: Arrays) -> Network:
+        """Laying the weights out for the kernels takes a moment, so the last result is kept."""
+        known, network = self.__dict__.get("_laid_out", (None, None))
+        if known is not arrays:
+            own = {name.removeprefix(f"{self.name}."): arrays[name] for name in self.shapes()}
+            network = Network(self.design, own)
+            self.__dict__["_laid_out"] = (arrays, network)
+        return network
+
+    def __getstate__(self) -> dict[str, object]:
+        """Workers are sent the fields alone."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    def learner(self) -> Learner:
+        require_torch()
+        from raybook.parsers.neural.torch_learner import NetworkLearner
+
+        return NetworkLearner(self)
+
+    def mixing(self, snapshot: Floats | None = None) -> Averager:
+        if snapshot is not None:
+            return Averager.restored(snapshot, self.design.size)
+        weights = initial_weights(self.design, self.seed)
+        return Averager(weights, weights)
+
+    def finish(self, average: Floats, held_out: Sequence[Example]) -> dict[str, Array]:
+        arrays: dict[str, Array] = {}
+        for name, values in self.design.views(average).items():
+            if values.ndim == 1:
+                arrays[name] = values.copy()
+            else:
+                arrays[name], arrays[_scales_of(name)] = round_weights(values)
+        for array in arrays.values():
+            array.flags.writeable = False  # as in a loaded model, so that kernels compile once
+        return {f"{self.name}.{name}": array for name, array in arrays.items()}
+
+    def shapes(self) -> Shapes:
+        shapes: Shapes = {}
+        for name, shape in self.design.parameters().items():
+            if len(shape) == 1:
+                shapes[name] = ("float32", shape)
+            else:
+                shapes |= {name: ("int8", shape), _scales_of(name): ("float32", shape[:1])}
+        return {f"{self.name}.{name}": shape for name, shape in shapes.items()}
+
+    def _describe_words(self, analysis: Analysis, scores: Floats) -> None:
+        bounds = np.cumsum([TOP_SCORES, *self.design.classes[:-1]])
+        as_top, by_tag, by_frame, by_rule = np.hsplit(scores, bounds)
+        analysis.tops = choose_tops(analysis.words, np.ascontiguousarray(as_top.T))
+        if self.tags:
+            analysis.tags = _best(by_tag)
+            analysis.words.set_tags(self.tags, analysis.tags)
+            analysis.fill("pos", named(self.tags, analysis.tags))
+        if self.frames:
+            analysis.fill("frames", named(self.frames, _best(by_frame)))
+        if self.lemma_rules:
+            set_lemmas(analysis, self.lemma_rules, lambda: _best(by_rule))
+
+
+def require_torch() -> None:
+    if importlib.util.find_spec("torch") is None:
+        raise UsageError(
+            "Training --scorer neural needs PyTorch, on every node. Install raybook with its "
+            "`neural` extra. Parsing does not need it."
+        )
+
+
+def _scales_of(weights: str) -> str:
+    return weights.removesuffix("weights") + "scales"
+
+
+def _best(scores: Floats) -> Array:
+    return scores.argmax(axis=1).astype(np.int32)

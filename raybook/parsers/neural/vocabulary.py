@@ -1,0 +1,45 @@
+"""Which rows of the embeddings make up a word. Stored models depend on these hashes."""
+
+import base64
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from raybook.corpus.arrays import Array, Hashes, Ints
+from raybook.learning.strings import SPELLINGS, hash_folded, hash_names, hash_spellings
+
+UNSEEN = 0  # the row of every piece that training saw less than twice; it stays zero
+
+_SALTS = hash_names((*SPELLINGS, "prefix5"))
+_MOST_PIECES = 100_000
+
+
+def hash_pieces(tokens: pa.Array) -> Hashes:
+    """By word: a hash of the whole, of its shape, and of three beginnings and four endings."""
+    stems = hash_folded(pc.utf8_slice_codeunits(tokens, 0, 5))
+    return np.vstack([hash_spellings(tokens), stems]).T ^ _SALTS
+
+
+class Vocabulary:
+    """The hashes that have a row, the commonest first. A new word never takes another's row."""
+
+    def __init__(self, packed: str) -> None:
+        self._hashes = np.frombuffer(base64.b64decode(packed, validate=True), "<u4")
+        self._index = pa.array(self._hashes)
+
+    def __len__(self) -> int:
+        return 1 + len(self._hashes)
+
+    def rows(self, tokens: pa.Array) -> Ints:
+        """By word and piece."""
+        pieces = hash_pieces(tokens)
+        places = pc.index_in(pieces.ravel(), self._index).fill_null(UNSEEN - 1)
+        return (np.array(places, np.int32) + 1).reshape(pieces.shape)
+
+
+def packed_vocabulary(tokens: pa.Array) -> str:
+    """The commonest pieces of a graph bank, as text that fits into a model's JSON."""
+    hashes, counts = np.unique(hash_pieces(tokens), return_counts=True)
+    commonest: Array = np.argsort(-counts, kind="stable")[: min((counts > 1).sum(), _MOST_PIECES)]
+    return base64.b64encode(hashes[commonest].astype("<u4").tobytes()).decode()

@@ -1,0 +1,98 @@
+"""The 8-bit layers against plain numpy."""
+
+import os
+import platform
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from raybook.corpus.arrays import offsets_of
+from raybook.learning.averaging import Averager
+from raybook.learning.network.dense import ZERO, apply_dense, new_dense, round_weights, rounded
+from raybook.learning.network.recurrent import Lstm, add_states, by_length
+
+
+def normal(rng, *shape):
+    return rng.normal(size=shape).astype(np.float32)
+
+
+def random_layer(rng, outputs, inputs):
+    """A layer, and a function that computes the same in floats."""
+    whole, scales = round_weights(normal(rng, outputs, inputs) / np.float32(inputs**0.5))
+    biases = normal(rng, outputs)
+    return new_dense(whole, scales, biases), lambda x: x @ (whole * scales[:, None]).T + biases
+
+
+def assert_products_are_exact():
+    rng = np.random.default_rng(0)
+    for count, outputs, inputs in [(0, 3, 4), (1, 1, 4), (4, 64, 8), (7, 65, 36), (9, 200, 320)]:
+        weights = rng.choice([-127, -126, 0, 1, 127], (outputs, inputs)).astype(np.int8)
+        values = rng.choice([-127, -1, 0, 126, 127], (count, inputs))
+        values[:, 0] = 127  # so that the scale is 1
+        layer = new_dense(weights, np.ones(outputs, np.float32), np.zeros(outputs, np.float32))
+        products = apply_dense(layer, rounded(values.astype(np.float32)))
+        assert np.array_equal(products, values @ weights.T.astype(int))
+
+
+def test_products_are_exact():
+    assert_products_are_exact()
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="This processor takes the plain path")
+def test_products_are_exact_without_special_instructions():
+    code = f"import runpy; runpy.run_path({__file__!r})['assert_products_are_exact']()"
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic"}
+    assert subprocess.run([sys.executable, "-c", code], env=plain, check=False).returncode == 0
+
+
+@pytest.mark.parametrize("size", [0, 1e-30, 1e-3, 1, 1e6])
+def test_rounding_is_off_by_half_a_step_at_most(size):
+    inputs = normal(np.random.default_rng(0), 20, 36) * np.float32(size)
+    values, scales = rounded(inputs)
+    errors = (values.astype(int) - ZERO) * scales[:, None] - inputs
+    assert (abs(errors) <= 0.501 * scales[:, None]).all()
+    assert np.allclose(scales, abs(inputs).max(axis=1) / 127, atol=1e-30)
+
+
+def test_normalised_rows_have_a_mean_square_of_one():
+    values, scales = rounded(7 * normal(np.random.default_rng(0), 5, 64), normalised=True)
+    assert np.allclose((((values.astype(int) - ZERO) * scales[:, None]) ** 2).mean(axis=1), 1, 1e-3)
+
+
+def plain_lstm(from_input, from_state, inputs, units):
+    cell = state = np.zeros(units)
+    for word in inputs:
+        gates = from_input(word) + from_state(state)
+        admit, keep, _, show = np.split(1 / (1 + np.exp(-gates)), 4)
+        cell = keep * cell + admit * np.tanh(np.split(gates, 4)[2])
+        state = show * np.tanh(cell)
+        yield state
+
+
+@pytest.mark.parametrize("backward", [False, True])
+def test_the_lstm_follows_its_plain_twin(backward):
+    rng, units, way = np.random.default_rng(0), 20, -1 if backward else 1
+    layers, plain = zip(*(random_layer(rng, 4 * units, size) for size in (12, units)), strict=True)
+    offsets = offsets_of(np.array([3, 0, 17, 1, 9, 9, 0, 40, 2, 0]))
+    inputs, outputs = normal(rng, offsets[-1], 12), np.ones((offsets[-1], 4 + units), np.float32)
+    add_states(Lstm(*layers), rounded(inputs), by_length(offsets), backward, outputs, 4)
+    expected = [
+        state
+        for sentence in np.split(inputs, offsets[1:-1])
+        for state in list(plain_lstm(*plain, sentence[::way], units))[::way]
+    ]
+    assert (outputs[:, :4] == 1).all()
+    assert abs(outputs[:, 4:] - 1 - expected).max() < 0.02
+
+
+def test_states_are_averaged_over_the_workers_that_learned():
+    averager = Averager(np.zeros(2, np.float32), np.zeros(2, np.float32))
+    states = [np.array([1, 2, 3], np.float32), None, np.array([3, 6, 5], np.float32)]
+    assert averager.mix(states, False).tolist() == [2, 4, 4]
+    assert averager.mix([None], False).tolist() == [2, 4, 4]
+    restored = Averager.restored(averager.snapshot(), weights=2)
+    for mixing in (averager, restored):
+        mixing.mix([np.array([23, 4, 0], np.float32)], False)
+        assert mixing.average(0).tolist() == pytest.approx([22, 4])
