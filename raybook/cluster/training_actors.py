@@ -30,9 +30,13 @@ class _Worker(Trainee):
 
 
 def _share_of_gpu(workers: int) -> float:
-    """Workers share the cluster's GPUs evenly, so that none waits for one."""
-    gpus = int(ray.cluster_resources().get("GPU", 0))
-    return 1 / math.ceil(workers / gpus) if gpus else 0
+    """An even share of the free GPUs, or none if their nodes have too few CPUs for all workers."""
+    free = int(ray.available_resources().get("GPU", 0))
+    nodes = [node["Resources"] for node in ray.nodes() if node["Alive"]]
+    for sharers in range(math.ceil(workers / free), workers + 1) if free else ():
+        if sum(min(it.get("CPU", 0), sharers * it.get("GPU", 0)) for it in nodes) >= workers:
+            return 1 / sharers
+    return 0
 
 
 class Actors(Crew):

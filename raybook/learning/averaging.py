@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from raybook.corpus.arrays import Floats
+from raybook.errors import JobError
 
 _RECENCY = 20  # The running average reaches back over about a twentieth of all rounds so far.
 
@@ -26,6 +27,8 @@ class Averager:
         """A worker that had nothing to learn gives None, and does not water the others down."""
         if states := [state for state in changes if state is not None]:
             self._state = sum(states[1:], start=states[0]) / np.float32(len(states))
+            if not np.isfinite(self._state).all():
+                raise JobError("Training diverged: the weights overflowed. Try another --seed.")
             share = _RECENCY / (_RECENCY + self._rounds)
             self._running += share * (self._state[: len(self._running)] - self._running)
             self._rounds += 1

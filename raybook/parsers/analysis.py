@@ -21,6 +21,7 @@ class Proposals(NamedTuple):
     heads: Ints
     dependents: Ints
     labels: pa.DictionaryArray
+    scores: Floats
 
 
 class Analysis:

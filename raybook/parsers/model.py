@@ -71,6 +71,8 @@ KINDS: dict[str, type[Step]] = {
     "ballot": Ballot,
     "vote": Vote,
 }
+# Some stored ensembles describe a table for these steps, which have none.
+_UNUSED_FIELDS = dict.fromkeys(("ballot", "vote"), ("bits", "rate", "update"))
 
 
 @dataclass(frozen=True)
@@ -149,7 +151,8 @@ def describe_step(step: Step) -> dict[str, Any]:
 
 
 def step_of(kind: str, **fields: Any) -> Step:
-    return KINDS[kind](**{name: _frozen(value) for name, value in fields.items()})
+    kept = fields.keys() - _UNUSED_FIELDS.get(kind, ())
+    return KINDS[kind](**{name: _frozen(fields[name]) for name in kept})
 
 
 def _frozen(value: Any) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from raybook.corpus.arrays import offsets_of
+from raybook.errors import JobError
 from raybook.learning.averaging import Averager
 from raybook.learning.network.dense import ZERO, apply_dense, new_dense, round_weights, rounded
 from raybook.learning.network.recurrent import Lstm, add_states, by_length
@@ -96,3 +97,9 @@ def test_states_are_averaged_over_the_workers_that_learned():
     for mixing in (averager, restored):
         mixing.mix([np.array([23, 4, 0], np.float32)], False)
         assert mixing.average(0).tolist() == pytest.approx([22, 4])
+
+
+def test_weights_that_overflowed_are_not_kept():
+    averager = Averager(np.zeros(2, np.float32), np.zeros(2, np.float32))
+    with pytest.raises(JobError, match="diverged"):
+        averager.mix([np.ones(2, np.float32), np.array([1, np.nan], np.float32)], False)

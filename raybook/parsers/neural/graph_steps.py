@@ -29,7 +29,7 @@ class ScoredBook(Step):
 
 
 class ProposedLabels(Step):
-    """Gives each chosen arc the label that the network proposed it with."""
+    """Gives each chosen arc the label and the score that the network proposed it with."""
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         proposed, (heads, dependents) = (
@@ -38,4 +38,4 @@ class ProposedLabels(Step):
         )
         keys = proposed.heads.astype(np.int64) << 32 | proposed.dependents
         places = np.searchsorted(keys, heads.astype(np.int64) << 32 | dependents)
-        analysis.labels = proposed.labels.take(places)
+        analysis.labels, analysis.scores = proposed.labels.take(places), proposed.scores[places]

@@ -75,7 +75,9 @@ class NetworkScorer(TrainedStep):
         self._describe_words(analysis, reading.word_scores)
         on_page, by_label = np.hsplit(reading.label_scores, [PAGES])
         labels = named(self.labels, by_label.argmax(axis=1).astype(np.int32))
-        analysis.proposals = Proposals(reading.heads, reading.dependents, labels)
+        analysis.proposals = Proposals(
+            reading.heads, reading.dependents, labels, reading.arc_scores
+        )
         scores = page_scores(reading.arc_scores, on_page.T)
         analysis.candidates, analysis.priors = links_for(
             reading.heads, reading.dependents, scores, words.offsets, self.two_way
