@@ -21,7 +21,7 @@ Table: TypeAlias = pa.Table | pa.RecordBatch | Mapping[str, Any]
 
 
 def load(model: Url | None = None, *, max_tokens: int = DEFAULT_MAX_TOKENS) -> "Parser":
-    """A parser for the model at a path or URL, or else for the bundled English one.
+    """A parser for the model at a path or URL, or for `en` (the default) or `en-fast`.
 
     It parses a sentence of more than `max_tokens` in pieces, and gives it the status `split`.
     """
@@ -72,6 +72,9 @@ class Parser:
 
 
 def _table(columns: Mapping[str, Any]) -> pa.Table:
+    for name, values in columns.items():
+        if isinstance(values, str | bytes):  # Arrow would make a row of each character.
+            raise UsageError(f"The column {name!r} must be a list, with a value for each row.")
     try:
         # Ray Data hands over equally long lists as a matrix, which Arrow does not take.
         return pa.table(

@@ -30,7 +30,7 @@ def command(
     output_format: OutputFormat = None,
     encoding: Encoding = None,
 ) -> None:
-    """Convert a corpus to another format, or cut it into Parquet shards."""
+    """Change a corpus's format, or cut it into shards."""
     from raybook.formats.companion import with_companion
     from raybook.formats.files import read_batches, write_batches
     from raybook.formats.table_columns import Columns

@@ -19,7 +19,10 @@ def command(
             "extension, or -, written by this process.",
         ),
     ],
-    model: Annotated[str | None, typer.Option(metavar="URL", help="The model to use.")] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="A trained model, en (the default) or en-fast."),
+    ] = None,
     workers: Annotated[
         int | None,
         typer.Option(metavar="N", help="How many actors. By default, one for each CPU."),

@@ -19,7 +19,7 @@ def command(
     input_format: InputFormat = None,
     encoding: Encoding = None,
 ) -> None:
-    """Count sentences, tokens and arcs, and the pages that the graphs need."""
+    """Count sentences, tokens, arcs and pages."""
     from raybook.evaluation.statistics import describe
     from raybook.formats.files import read_sentences
 

@@ -27,7 +27,8 @@ def command(
         ),
     ] = None,
     epochs: Annotated[
-        int | None, typer.Option(metavar="N", help="Passes over TRAIN: 6, or 20 if neural.")
+        int | None,
+        typer.Option(metavar="N", help="Passes over TRAIN. Default: 6, or 20 if neural."),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Sets the shuffling.")] = Options.seed,
     workers: Annotated[
@@ -38,7 +39,9 @@ def command(
         typer.Option("--address", metavar="ADDRESS", help="A running Ray cluster to use."),
     ] = None,
     parser: Annotated[str, _choice("parser", "The kind of parser.")] = Options.parser,
-    decoder: Annotated[str | None, _choice("decoder", "Of a page: m2, or m1 if neural.")] = None,
+    decoder: Annotated[
+        str | None, _choice("decoder", "The page decoder. Default: m2, or m1 if neural.")
+    ] = None,
     binding: Annotated[str, _choice("binding", "How two pages become a graph.")] = Options.binding,
     trees: Annotated[str, _choice("trees", "Where tree features come from.")] = Options.trees,
     companion: Companion = None,

@@ -94,7 +94,9 @@ class Model:
         try:
             model = cls(*read_archive(url, "model", FORMAT_VERSION))
         except FileNotFoundError as error:
-            raise ModelError(f"No model is at {url}. Check the path, or train one.") from error
+            raise ModelError(
+                f"No model is at {url}. Check the path, train one, or use {' or '.join(_BUNDLED)}."
+            ) from error
         model._check(url)
         return model
 

@@ -50,3 +50,8 @@ def test_mistakes(parser):
         parser([])
     with pytest.raises(UsageError, match="for one sentence"):
         parser([["Birds", "sing"]])
+
+
+def test_a_string_is_not_taken_for_a_column_of_characters(model_path):
+    with pytest.raises(raybook.UsageError, match="'text' must be a list"):
+        raybook.load(model_path)({"text": "Dogs bark."})
