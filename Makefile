@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint
+.PHONY: install demo test install-neural test-neural lint
 
 install: .venv/installed
 
@@ -14,7 +14,16 @@ demo: install
 	$(BIN)/python examples/demo.py demo
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --ignore tests/with_torch
+
+install-neural: .venv/neural
+
+.venv/neural: .venv/installed
+	$(BIN)/pip install --quiet --editable '.[neural]'
+	touch $@
+
+test-neural: install-neural
+	$(BIN)/pytest tests/with_torch
 
 lint: install
 	$(BIN)/ruff check .

@@ -26,6 +26,7 @@ from raybook.corpus.batch import Batch
 from raybook.parsers.model import Model, model_url
 from raybook.parsers.pipeline import Pipeline
 
+MODELS = ["en", "en-fast"]
 COPIES, REPEATS = 5, 5
 LENGTHS = (10, 20, 50, 100, 200)
 TIME_PARSE = """
@@ -37,7 +38,7 @@ print(json.dumps([raybook.parse(source, target, model)["run"] for _ in range(int
 
 def main(
     dev: str,
-    model: Annotated[list[str], typer.Option(help="The first is profiled.")] = ["en"],  # noqa: B006
+    model: Annotated[list[str], typer.Option(help="Start-up is timed for the first.")] = MODELS,
     text: Annotated[Path | None, typer.Option(help="DEV as raw text, a line each.")] = None,
     turbo: Annotated[Path | None, typer.Option(help="The TurboSemanticParser binary.")] = None,
     turbo_model: Path | None = None,
@@ -54,17 +55,18 @@ def main(
         results = [time_raybook(Path(url).stem, url, tagged, folder, gold) for url in model]
         if text:
             documents = pa.table({"text": text.read_text("utf-8").splitlines()})
-            results.append(
-                time_raybook(f"{Path(model[0]).stem}, raw text", model[0], documents, folder)
+            results += (
+                time_raybook(f"{Path(url).stem}, raw text", url, documents, folder) for url in model
             )
         if turbo and turbo_model:
             results.append(peers.time_turbo(turbo, turbo_model, gold, folder))
         if supar:
             results.append(peers.time_supar(supar, supar_model, gold, folder))
         print_results(results, len(gold["tokens"].combine_chunks().flatten()) / len(gold))
-        profiled, sentences = Model.load(model[0]), bank_of(dev)
-        print_stages(profiled, sentences, results[0])
-        print_lengths(profiled, sentences)
+        sentences = bank_of(dev)
+        for profiled, result in zip(map(Model.load, model), results, strict=False):
+            print_stages(profiled, sentences, result)
+            print_lengths(profiled, sentences)
         print_start_up(model[0], folder)
         if actors:
             os.sched_setaffinity(0, cores)
@@ -128,8 +130,8 @@ def print_stages(model: Model, sentences: Batch, result: Result) -> None:
         )
     print(markdown(["Stage", "µs a sentence", "Look-ups", "ns each", "Floor, µs"], rows))
     floor, whole = sum(count * cost for count, cost in floors.values()), 1 / result.rate
-    print(f"\nParquet to Parquet {1e6 * whole:.0f} µs, floor {1e6 * floor:.0f} µs:", end=" ")
-    print(f"{whole / floor:.2f} times the floor.\n", flush=True)
+    ratio = f", {whole / floor:.2f} times the floor of {1e6 * floor:.0f} µs" if floor else ""
+    print(f"\n{result.name}, Parquet to Parquet: {1e6 * whole:.0f} µs{ratio}.\n", flush=True)
 
 
 def print_lengths(model: Model, sentences: Batch) -> None:

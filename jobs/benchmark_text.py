@@ -20,7 +20,7 @@ from raybook.formats.reading import data_files
 from raybook.parsers.model import Model
 
 LINES_IN_A_DOCUMENT = 20
-TIMED_COPIES = 20
+TIMED_COPIES = 10
 PREPARATION = ("splitting", "tokenising", "tagger", "lemmatiser")
 
 # How a text may spell the typographic marks of a graph bank.

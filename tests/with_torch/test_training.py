@@ -1,0 +1,120 @@
+import shutil
+from pathlib import Path
+
+import jsonschema
+import pyarrow as pa
+import pytest
+import ray
+
+import raybook
+from raybook.cluster import training_actors
+from raybook.cluster.connection import connect
+from raybook.cluster.training_job import run_training
+from raybook.parsers.archive import read_envelope
+from raybook.parsers.options import Options
+from tests.cluster.corpora import rows_in
+from tests.cluster.test_parallel_training import Diary
+from tests.parsers.test_model import SCHEMA
+
+STORED = Path(__file__).parents[1] / "stored" / "1"
+
+
+def train(bank, path, diary=None, **options):
+    run_training([bank], path, bank, Options.given(scorer="neural", **options), watcher=diary)
+    return path.read_bytes()
+
+
+def parse(model, bank):
+    return raybook.load(model)(raybook.read(bank).select(["id", "tokens"]))
+
+
+def test_it_learns_graphs_tags_lemmas_and_frames(sample, tmp_path):
+    train(sample, tmp_path / "model", epochs=40)
+    jsonschema.validate(read_envelope(tmp_path / "model", "model"), SCHEMA)
+    gold, parsed = raybook.read(sample), parse(tmp_path / "model", sample)
+    assert raybook.evaluate(gold, parsed)["LF"] > 0.9
+    for column in ("pos", "lemmas", "frames"):
+        right, found = (table[column].combine_chunks().flatten() for table in (gold, parsed))
+        assert sum(a == b for a, b in zip(right, found, strict=True)) > 0.85 * len(right)
+
+
+@pytest.mark.parametrize(("decoder", "binding"), [("m2", "lagrangian"), ("m5", "union")])
+def test_it_feeds_the_other_decoders(sample, tmp_path, decoder, binding):
+    train(sample, tmp_path / "model", decoder=decoder, binding=binding)
+    assert raybook.evaluate(sample, parse(tmp_path / "model", sample))["LF"] > 0.8
+
+
+def test_it_learns_two_way_arcs_and_several_tops_from_bare_tokens(tmp_path):
+    arcs = [raybook.Arc(0, 2, "to"), raybook.Arc(1, 3, "over"), raybook.Arc(2, 0, "fro")]
+    graphs = [raybook.Graph(list("abcd"), arcs, [1, 2]), raybook.Graph(["e"], [], [])]
+    looped = raybook.Graph(["f"], [raybook.Arc(0, 0, "self")], [0])
+    raybook.write([*graphs, looped] * 30, tmp_path / "bank.parquet")
+    train(tmp_path / "bank.parquet", tmp_path / "model")
+    parser = raybook.load(tmp_path / "model")
+    for graph in graphs:
+        parsed = parser(graph.tokens)
+        assert (parsed.triples(), list(parsed.tops)) == (graph.triples(), list(graph.tops))
+
+
+def test_a_resumed_training_gives_the_same_model(sample, tmp_path):
+    with pytest.raises(KeyboardInterrupt):
+        train(sample, tmp_path / "model", Diary(("parser", 2)), epochs=4)
+    resumed = train(sample, tmp_path / "model", epochs=4)
+    assert resumed == train(sample, tmp_path / "whole", epochs=4)
+    assert resumed != train(sample, tmp_path / "other", epochs=4, seed=1)
+
+
+def test_a_stored_checkpoint_resumes(tmp_path):
+    shutil.copy(STORED / "neural.checkpoint", tmp_path / "model.checkpoint")
+    train(STORED / "bank.sdp", tmp_path / "model", diary := Diary(), epochs=3)
+    assert diary.epochs == [("parser", 2), ("parser", 3)]
+
+
+@pytest.fixture(scope="module")
+def two_workers(sample, tmp_path_factory):
+    path = tmp_path_factory.mktemp("two") / "model"
+    with connect(None, workers=2):
+        train(sample, path, workers=2)
+        yield path
+
+
+def test_two_workers_train_and_parse(two_workers, sample, tmp_path):
+    raybook.write(raybook.read(sample).select(["id", "tokens"]), tmp_path / "in", shards=3)
+    raybook.parse(tmp_path / "in", tmp_path / "out", two_workers, workers=2)
+    parsed = parse(two_workers, sample)
+    assert pa.Table.from_pylist(rows_in(tmp_path / "out"), parsed.schema) == parsed
+    assert raybook.evaluate(sample, parsed)["LF"] > 0.8
+
+
+def test_a_lost_worker_changes_nothing(two_workers, sample, tmp_path, monkeypatch):
+    call = training_actors.Actors.call
+
+    def call_and_kill(crew, method, *arguments):
+        if method == "learn" and arguments[0][1:3] == (7, 0):
+            ray.kill(crew.actors[1])
+        return call(crew, method, *arguments)
+
+    monkeypatch.setattr(training_actors.Actors, "call", call_and_kill)
+    assert (
+        train(sample, tmp_path / "model", diary := Diary(), workers=2) == two_workers.read_bytes()
+    )
+    assert sum("was lost" in notice for notice in diary.notices) == 1
+
+
+@pytest.mark.parametrize(
+    ("gpus", "free", "workers", "share"),
+    [
+        (0, 0, 2, 0),
+        (4, 4, 2, 1),
+        (1, 1, 2, 0.5),
+        (2, 2, 7, 0.25),
+        (2, 1, 2, 0.5),
+        (2, 0, 2, 0),
+        (1, 1, 9, 0),
+    ],
+)
+def test_no_worker_waits_for_a_gpu(monkeypatch, gpus, free, workers, share):
+    nodes = [{"CPU": 8.0, "GPU": float(gpus)}, {"CPU": 300.0}]
+    monkeypatch.setattr(ray, "nodes", lambda: [{"Alive": True, "Resources": it} for it in nodes])
+    monkeypatch.setattr(ray, "available_resources", lambda: {"GPU": float(free)})
+    assert training_actors._share_of_gpu(workers) == share
