@@ -11,7 +11,13 @@ import pytest
 from raybook.corpus.arrays import offsets_of
 from raybook.errors import JobError
 from raybook.learning.averaging import Averager
-from raybook.learning.network.dense import ZERO, apply_dense, new_dense, round_weights, rounded
+from raybook.learning.network.dense import (
+    apply_dense,
+    apply_finely,
+    new_dense,
+    round_weights,
+    rounded,
+)
 from raybook.learning.network.recurrent import Lstm, add_states, by_length
 
 
@@ -31,7 +37,7 @@ def assert_products_are_exact():
     for count, outputs, inputs in [(0, 3, 4), (1, 1, 4), (4, 64, 8), (7, 65, 36), (9, 200, 320)]:
         weights = rng.choice([-127, -126, 0, 1, 127], (outputs, inputs)).astype(np.int8)
         values = rng.choice([-127, -1, 0, 126, 127], (count, inputs))
-        values[:, 0] = 127  # so that the scale is 1
+        values[:, :2] = 127, -127  # so that the scale is 1
         layer = new_dense(weights, np.ones(outputs, np.float32), np.zeros(outputs, np.float32))
         products = apply_dense(layer, rounded(values.astype(np.float32)))
         assert np.array_equal(products, values @ weights.T.astype(int))
@@ -49,17 +55,29 @@ def test_products_are_exact_without_special_instructions():
 
 
 @pytest.mark.parametrize("size", [0, 1e-30, 1e-3, 1, 1e6])
-def test_rounding_is_off_by_half_a_step_at_most(size):
-    inputs = normal(np.random.default_rng(0), 20, 36) * np.float32(size)
-    values, scales = rounded(inputs)
-    errors = (values.astype(int) - ZERO) * scales[:, None] - inputs
+@pytest.mark.parametrize("shift", [-9, 0, 2, 9])
+def test_rounding_is_off_by_half_a_step_at_most(size, shift):
+    inputs = (normal(np.random.default_rng(0), 20, 36) + shift) * np.float32(size)
+    values, zeros, scales = rounded(inputs)
+    errors = (values - zeros[:, None]) * scales[:, None] - inputs
     assert (abs(errors) <= 0.501 * scales[:, None]).all()
-    assert np.allclose(scales, abs(inputs).max(axis=1) / 127, atol=1e-30)
+    assert np.allclose(
+        scales, (inputs.max(axis=1, initial=0) - inputs.min(axis=1, initial=0)) / 254, atol=1e-30
+    )
 
 
 def test_normalised_rows_have_a_mean_square_of_one():
-    values, scales = rounded(7 * normal(np.random.default_rng(0), 5, 64), normalised=True)
-    assert np.allclose((((values.astype(int) - ZERO) * scales[:, None]) ** 2).mean(axis=1), 1, 1e-3)
+    values, zeros, scales = rounded(7 * normal(np.random.default_rng(0), 5, 64), normalised=True)
+    assert np.allclose((((values - zeros[:, None]) * scales[:, None]) ** 2).mean(axis=1), 1, 1e-3)
+
+
+def test_a_second_pass_keeps_small_inputs_beside_a_large_one():
+    rng = np.random.default_rng(0)
+    (layer, plain), inputs = random_layer(rng, 70, 64), normal(rng, 9, 64)
+    inputs[:, 5] = 100
+    expected = plain(inputs / np.sqrt((inputs**2).mean(axis=1, keepdims=True)))
+    fine = abs(apply_finely(layer, inputs) - expected).mean()
+    assert fine < abs(apply_dense(layer, rounded(inputs, normalised=True)) - expected).mean() / 5
 
 
 def plain_lstm(from_input, from_state, inputs, units):

@@ -13,7 +13,7 @@ import raybook
 from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY
 from raybook.corpus.arrays import offsets_of
 from raybook.formats.files import read_batches
-from raybook.learning.network.dense import ZERO, rounded
+from raybook.learning.network.dense import rounded
 from raybook.parsers.archive import Archive, write_archive
 from raybook.parsers.model import Model, model_url
 from raybook.parsers.neural.design import DISTANCES, distance_classes
@@ -39,7 +39,7 @@ def test_the_likely_arcs_are_the_best_above_the_floor(floor):
         rng.normal(size=(offsets[-1], DISTANCES)).astype("f4"),
         distance_classes(50),
     )
-    one, other = ((it.values.astype(int) - ZERO) * it.scales[:, None] for it in (wishes, offers))
+    one, other = ((it.values - it.zeros[:, None]) * it.scales[:, None] for it in (wishes, offers))
     expected = {}
     for sentence in np.split(np.arange(offsets[-1]), offsets[1:-1]):
         for head in sentence:

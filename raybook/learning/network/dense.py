@@ -9,20 +9,21 @@ from raybook.jit import f32, inline, kernel, routine
 from raybook.learning.network.tiles import TILE_COLUMNS, TILE_ROWS, multiply_tile, tiled
 
 LARGEST = 127
-ZERO = 128  # Processors multiply signed weights with unsigned inputs, so inputs are shifted.
 NORM_FLOOR = 1e-4
+_TINY, _SIGN = 1 << 26, -(1 << 31)  # as the bits of a float
 
 
 class Rows(NamedTuple):
-    """Inputs: `(values - ZERO) * scales`."""
+    """Inputs: `(values - zeros) * scales`. Processors multiply unsigned bytes with signed ones."""
 
     values: Array
+    zeros: Ints
     scales: Floats
 
 
 class Dense(NamedTuple):
     tiles: Array
-    at_zero: Ints  # each output's sum for a row of zeros
+    totals: Ints  # of each output's weights
     scales: Floats
     biases: Floats
 
@@ -34,8 +35,7 @@ def round_weights(weights: Floats) -> tuple[Array, Floats]:
 
 
 def new_dense(weights: Array, scales: Floats, biases: Floats) -> Dense:
-    at_zero = ZERO * weights.sum(axis=1, dtype=np.int32)
-    return Dense(tiled(weights), at_zero, scales.copy(), biases.copy())
+    return Dense(tiled(weights), weights.sum(axis=1, dtype=np.int32), scales.copy(), biases.copy())
 
 
 def rounded(inputs: Floats, normalised: bool = False) -> Rows:
@@ -44,33 +44,51 @@ def rounded(inputs: Floats, normalised: bool = False) -> Rows:
 
 
 @kernel
+def new_rows(count: int, width: int) -> Rows:
+    values = np.empty((count, width), np.uint8)
+    return Rows(values, np.empty(count, np.int32), np.empty(count, np.float32))
+
+
+@kernel
 def _rounded(inputs: Floats, normalised: bool) -> Rows:
-    rows = Rows(np.empty(inputs.shape, np.uint8), np.empty(len(inputs), np.float32))
+    rows = new_rows(*inputs.shape)
     for row in range(len(inputs)):
         round_row(inputs[row], rows, row)
         if normalised:
-            squares = dot(rows, row, rows, row) / f32(inputs.shape[1])
-            rows.scales[row] /= np.sqrt(squares + f32(NORM_FLOOR))
+            rows.scales[row] /= _norm(rows, row)
     return rows
+
+
+@inline
+def _norm(rows: Rows, row: int) -> float:
+    return np.sqrt(dot(rows, row, rows, row) / f32(rows.values.shape[1]) + f32(NORM_FLOOR))
 
 
 @routine
 def round_row(inputs: Floats, rows: Rows, row: int) -> None:
-    # Sizes are ordered as their bits are, and a maximum of whole numbers is vectorised.
-    bits, largest = inputs.view(np.int32), np.int32(1 << 26)
+    """The bytes span the row's own range: its few large values often lie on one side of zero."""
+    # Floats of one sign are ordered as their bits are, and maxima of whole numbers are vectorised.
+    bits, above, below = inputs.view(np.int32), np.int32(_TINY), np.int32(_TINY)
     for column in range(len(bits)):
-        largest = max(largest, np.int32(bits[column] & 0x7FFFFFFF))
-    rows.scales[row] = np.int32(largest).view(np.float32) / f32(LARGEST)
+        above = max(above, bits[column])
+        below = max(below, np.int32(bits[column] ^ _SIGN))
+    highest, depth = np.int32(above).view(np.float32), np.int32(below).view(np.float32)
+    rows.scales[row] = (highest + depth) / f32(2 * LARGEST)
     values, factor = rows.values[row], f32(1) / rows.scales[row]
+    rows.zeros[row] = np.int32(depth * factor + f32(0.5))
+    shift = f32(rows.zeros[row]) + f32(0.5)
     for column in range(len(inputs)):
-        values[column] = np.int32(inputs[column] * factor + f32(ZERO + 0.5))
+        values[column] = np.int32(inputs[column] * factor + shift)
 
 
 @inline
 def dot(one: Rows, row: int, other: Rows, other_row: int) -> float:
     left, right, total = one.values[row], other.values[other_row], np.int32(0)
+    zero, other_zero = one.zeros[row], other.zeros[other_row]
     for column in range(len(left)):
-        total = np.int32(total + np.int16(left[column] - ZERO) * np.int16(right[column] - ZERO))
+        total = np.int32(
+            total + np.int16(left[column] - zero) * np.int16(right[column] - other_zero)
+        )
     return f32(total) * one.scales[row] * other.scales[other_row]
 
 
@@ -87,6 +105,27 @@ def apply_dense(layer: Dense, rows: Rows) -> Floats:
 
 
 @kernel
+def apply_finely(layer: Dense, inputs: Floats) -> Floats:
+    """The layer on normalised inputs, with a second pass for what rounding them has lost."""
+    coarse, fine = new_rows(*inputs.shape), new_rows(*inputs.shape)
+    lost = np.empty(inputs.shape[1], np.float32)
+    for row in range(len(inputs)):
+        round_row(inputs[row], coarse, row)
+        zero, scale = coarse.zeros[row], coarse.scales[row]
+        for column in range(len(lost)):
+            lost[column] = inputs[row, column] - f32(coarse.values[row, column] - zero) * scale
+        round_row(lost, fine, row)
+        norm = _norm(coarse, row)
+        coarse.scales[row] /= norm
+        fine.scales[row] /= norm
+    outputs, corrections = apply_dense(layer, coarse), apply_dense(layer, fine)
+    for row in range(len(outputs)):
+        for column in range(len(layer.biases)):
+            outputs[row, column] += corrections[row, column] - layer.biases[column]
+    return outputs
+
+
+@kernel
 def new_sums(layer: Dense) -> Ints:
     return np.empty((TILE_ROWS, TILE_COLUMNS * len(layer.tiles)), np.int32)
 
@@ -97,7 +136,8 @@ def multiply(layer: Dense, rows: Rows, chosen: Ints, sums: Ints, outputs: Floats
     for tile in range(len(layer.tiles)):
         multiply_tile(rows.values, chosen, layer.tiles, tile, sums)
     for lane in range(TILE_ROWS):
-        scale, whole, output = rows.scales[chosen[lane]], sums[lane], outputs[lane]
+        zero, scale = rows.zeros[chosen[lane]], rows.scales[chosen[lane]]
+        whole, output = sums[lane], outputs[lane]
         for column in range(len(output)):
-            product = f32(np.int32(whole[column] - layer.at_zero[column]))
+            product = f32(np.int32(whole[column] - zero * layer.totals[column]))
             output[column] = product * scale * layer.scales[column] + layer.biases[column]

@@ -6,7 +6,7 @@ import numpy as np
 
 from raybook.corpus.arrays import Floats, Ints
 from raybook.jit import f32, inline, kernel, routine
-from raybook.learning.network.dense import Dense, Rows, multiply, new_sums, round_row
+from raybook.learning.network.dense import Dense, Rows, multiply, new_rows, new_sums, round_row
 from raybook.learning.network.tiles import TILE_ROWS
 
 GATES = 4  # input, forget, candidate and output, in PyTorch's order
@@ -52,7 +52,7 @@ def add_states(
     """Add each word's state to its row of `outputs`, from `column` on."""
     shape = (TILE_ROWS, len(lstm.from_state.biases) // GATES)
     cells, states = np.empty(shape, np.float32), np.empty(shape, np.float32)
-    previous = Rows(np.empty(shape, np.uint8), np.empty(TILE_ROWS, np.float32))
+    previous = new_rows(*shape)
     gates = np.empty((TILE_ROWS, len(lstm.from_state.biases)), np.float32)
     feedback, sums = np.empty_like(gates), new_sums(lstm.from_state)
     lanes, words = np.arange(TILE_ROWS).astype(np.int32), np.zeros(TILE_ROWS, np.int32)

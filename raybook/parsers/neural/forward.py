@@ -8,7 +8,7 @@ import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import kernel
-from raybook.learning.network.dense import Dense, apply_dense, new_dense, rounded
+from raybook.learning.network.dense import Dense, apply_dense, apply_finely, new_dense, rounded
 from raybook.learning.network.recurrent import Lstm, add_states, by_length
 from raybook.parsers.neural.design import DIRECTIONS, ROLES, Design, distance_classes
 from raybook.parsers.neural.pairs import likely_arcs, pass_messages
@@ -64,22 +64,21 @@ class Network:
 
     def _hear_of_draft(self, draft: str, states: Floats, offsets: Ints) -> Floats:
         """Each word gets a message from its dependents and its heads, as likely as they are."""
-        roles = self._roles(draft, states)
+        roles = _rectified(
+            apply_dense(self._layers[f"{draft}roles"], rounded(states, normalised=True))
+        )
         head, dependent, _ = np.hsplit(roles, [self._design.width // 2, self._design.width])
         arcs = self._arcs(draft, head, dependent, offsets, _FAINTEST)
         return self._dense(f"{draft}messages", pass_messages(roles, self._design.width, *arcs))
 
     def _score(self, states: Floats, offsets: Ints, floor: float) -> Reading:
-        roles = np.hsplit(self._roles("", states), len(ROLES))
+        # A few units grow far larger than the rest, and here their coarse steps would show.
+        roles = np.hsplit(_rectified(apply_finely(self._layers["roles"], states)), len(ROLES))
         head, dependent, labelled_head, labelled_dependent, word = roles
         heads, dependents, scores = self._arcs("", head, dependent, offsets, floor)
         one, other = labelled_head[heads], labelled_dependent[dependents]
         label_scores = self._dense("labels", np.hstack([one * other, np.maximum(one - other, 0)]))
         return Reading(self._dense("words", word), heads, dependents, scores, label_scores)
-
-    def _roles(self, prefix: str, states: Floats) -> Floats:
-        roles = apply_dense(self._layers[f"{prefix}roles"], rounded(states, normalised=True))
-        return np.maximum(roles, 0, out=roles)
 
     def _arcs(
         self, prefix: str, head: Floats, dependent: Floats, offsets: Ints, floor: float
@@ -92,6 +91,10 @@ class Network:
 
     def _dense(self, name: str, inputs: Floats) -> Floats:
         return apply_dense(self._layers[name], rounded(inputs))
+
+
+def _rectified(values: Floats) -> Floats:
+    return np.maximum(values, 0, out=values)
 
 
 @kernel
