@@ -34,8 +34,10 @@ class Parser:
     def __init__(self, model: Model, max_tokens: int = DEFAULT_MAX_TOKENS) -> None:
         self._pipeline = Pipeline(model, max_tokens)
 
-    def __reduce__(self) -> tuple[type, tuple[Model, int]]:
-        return Parser, (self._pipeline.model, self._pipeline.max_tokens)
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Plain data, so that a pickle names none of raybook's inner modules."""
+        model = self._pipeline.model
+        return _unpickled, (model.metadata, dict(model.arrays), self._pipeline.max_tokens)
 
     @overload
     def parse(self, source: str) -> list[Graph]: ...  # type: ignore[overload-overlap]
@@ -69,6 +71,12 @@ class Parser:
         parsed = self._pipeline.parse(batch)
         batch = Screened(parsed.batch, parsed.rejections).strictly("The input")
         return pa.Table.from_batches([batch.rows])
+
+
+def _unpickled(metadata: dict[str, Any], arrays: dict[str, Any], max_tokens: int) -> Parser:
+    for array in arrays.values():
+        array.flags.writeable = False  # as in a loaded model, so that kernels compile once
+    return Parser(Model(metadata, arrays), max_tokens)
 
 
 def _table(columns: Mapping[str, Any]) -> pa.Table:

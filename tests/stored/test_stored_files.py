@@ -5,6 +5,7 @@ format changes, add a folder for the new version beside the old. The models were
 copies of `examples/sample.sdp`, and each one's Parquet file is its parse of the demo's documents.
 """
 
+import hashlib
 import shutil
 from pathlib import Path
 
@@ -15,9 +16,26 @@ import raybook
 from raybook.cluster.ledger import Ledger
 from raybook.cluster.training_job import run_training
 from raybook.cluster.watcher import Watcher
+from raybook.parsers.model import KINDS, Model
 from raybook.parsers.options import Options
 
 STORED = Path(__file__).parent / "1"
+
+
+def test_no_stored_file_has_changed():
+    """A new file needs its line in SHA256SUMS. A line never changes."""
+    root = STORED.parent
+    lines = (root / "SHA256SUMS").read_text().splitlines()
+    files = (path for path in root.glob("[0-9]*/**/*") if path.is_file())
+    assert {line[66:]: line[:64] for line in lines} == {
+        path.relative_to(root).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
+        for path in files
+    }
+
+
+def test_every_kind_of_step_is_in_a_stored_model():
+    models = map(Model.load, STORED.parent.glob("*/*.model"))
+    assert {step["kind"] for model in models for step in model.metadata["steps"]} == set(KINDS)
 
 
 @pytest.mark.parametrize("model", sorted(STORED.glob("*.model")), ids=lambda path: path.stem)
