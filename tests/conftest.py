@@ -12,7 +12,7 @@ ROOT = Path(__file__).parent.parent
 def pytest_collection_modifyitems(items):
     """The tests that need Ray share one process and its clusters. The rest run beside them."""
     for item in items:
-        group = "ray" if item.path.parent.name == "cluster" else "plain"
+        group = "ray" if item.path.is_relative_to(ROOT / "tests" / "cluster") else "plain"
         item.add_marker(pytest.mark.xdist_group(group))
 
 

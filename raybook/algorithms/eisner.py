@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raybook.algorithms.families import ROOT, Families
 from raybook.algorithms.links import NO_LINK, Links
+from raybook.algorithms.tree_parts import ROOT, Families
 from raybook.corpus.arrays import Flags, Floats, Ints
 from raybook.jit import f32, i64, inline, kernel, routine
 

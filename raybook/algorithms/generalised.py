@@ -23,7 +23,7 @@ from raybook.algorithms.beams import (
     new_cell,
 )
 from raybook.algorithms.chart import first_link_from
-from raybook.algorithms.contexts import Contexts, both_sides_part, outer_part, triple_part
+from raybook.algorithms.higher_order_parts import Contexts, both_sides_part, outer_part, triple_part
 from raybook.algorithms.links import NO_LINK, Links
 from raybook.algorithms.neighbours import LEFT_END, RIGHT_END, Neighbours, chosen_part
 from raybook.corpus.arrays import Flags, Floats

@@ -10,8 +10,8 @@ from raybook.corpus.schema import SCHEMA
 from raybook.drawing.documents import notebook_fragment, svg_document
 from raybook.drawing.figure import draw
 from raybook.errors import InputError
-from raybook.formats.parquet import batch_of_table
-from raybook.formats.readable import readable
+from raybook.formats.graphs.readable import readable
+from raybook.formats.tables.parquet import batch_of_table
 
 if TYPE_CHECKING:
     import networkx

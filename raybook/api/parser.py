@@ -8,13 +8,13 @@ import pyarrow as pa
 
 from raybook.api.graph import Graph
 from raybook.api.sources import own_columns
-from raybook.corpus.screening import Screened
 from raybook.corpus.storage import Url
+from raybook.corpus.validated import Screened
 from raybook.errors import InputError, UsageError
-from raybook.formats.parquet import batch_of_table
-from raybook.formats.table_columns import Columns
-from raybook.parsers.model import Model
-from raybook.parsers.pipeline import DEFAULT_MAX_TOKENS, Pipeline
+from raybook.formats.base.columns import Columns
+from raybook.formats.tables.parquet import batch_of_table
+from raybook.pipeline.model import Model
+from raybook.pipeline.runner import DEFAULT_MAX_TOKENS, Pipeline
 
 Words = Sequence[str]
 Table: TypeAlias = pa.Table | pa.RecordBatch | Mapping[str, Any]

@@ -4,9 +4,9 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from raybook.cluster.parsing import run_parse
-from raybook.cluster.request import ParseOptions, Request
-from raybook.parsers.pipeline import DEFAULT_MAX_TOKENS
+from raybook.cluster.parse.job import run_parse
+from raybook.cluster.parse.request import ParseOptions, Request
+from raybook.pipeline.runner import DEFAULT_MAX_TOKENS
 
 
 def parse(

@@ -6,9 +6,9 @@ import pyarrow as pa
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import Url
+from raybook.formats.base.columns import Columns
 from raybook.formats.companion import with_companion
 from raybook.formats.files import read_batches
-from raybook.formats.table_columns import Columns
 
 
 def read(

@@ -10,8 +10,8 @@ from raybook.api.graph import Graph
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import SCHEMA
 from raybook.errors import UsageError
-from raybook.formats.parquet import batch_of_table
-from raybook.formats.table_columns import Columns
+from raybook.formats.base.columns import Columns
+from raybook.formats.tables.parquet import batch_of_table
 
 Sentences: TypeAlias = pa.Table | pa.RecordBatch | Graph | Iterable[Graph]
 

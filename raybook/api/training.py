@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from raybook.cluster.training_job import run_training
+from raybook.cluster.train.job import run_training
 from raybook.corpus.storage import Url
 from raybook.parsers.options import Options
 

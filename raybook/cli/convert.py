@@ -31,9 +31,9 @@ def command(
     encoding: Encoding = None,
 ) -> None:
     """Change a corpus's format, or cut it into shards."""
+    from raybook.formats.base.columns import Columns
     from raybook.formats.companion import with_companion
     from raybook.formats.files import read_batches, write_batches
-    from raybook.formats.table_columns import Columns
 
     columns = Columns(keep=tuple(keep or ()))
     batches = read_batches(source, format=input_format, encoding=encoding, columns=columns)

@@ -21,7 +21,7 @@ def command(
     encoding: Encoding = None,
 ) -> None:
     """Combine models into one by weighted voting."""
-    from raybook.parsers.ensemble.building import run_ensemble
+    from raybook.training.ensemble import run_ensemble
 
     stored, voting, alone = run_ensemble(members, model, dev, encoding)
     for number, (member, weight) in enumerate(zip(members, voting.weights, strict=True)):

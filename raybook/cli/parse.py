@@ -53,8 +53,8 @@ def command(
 ) -> None:
     """Parse a corpus into semantic dependency graphs."""
     from raybook.cli.parse_display import Display
-    from raybook.cluster.parsing import run_parse
-    from raybook.cluster.request import ParseOptions, Request
+    from raybook.cluster.parse.job import run_parse
+    from raybook.cluster.parse.request import ParseOptions, Request
 
     options = ParseOptions(
         text_column, id_column, tuple(keep or ()), encoding, input_format, max_tokens

@@ -14,7 +14,7 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
-from raybook.cluster.watcher import Watcher
+from raybook.progress import Watcher
 
 _LOG_SECONDS = 15
 

@@ -7,7 +7,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str | int | float
     """Print counts with separators and fractions as percentages, then a blank line."""
     from rich.cells import cell_len
 
-    from raybook.formats.readable import visible
+    from raybook.formats.graphs.readable import visible
 
     lines = [[visible(_text(value)) for value in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]

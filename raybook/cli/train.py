@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from raybook.cli.file_options import Companion, Encoding
-from raybook.cluster.watcher import Epoch, Watcher
 from raybook.errors import JobError
 from raybook.parsers.options import CHOICES, Options
+from raybook.progress import Epoch, Watcher
 
 
 def _choice(name: str, help: str) -> Any:
@@ -88,7 +88,7 @@ def command(
         seed=seed,
         workers=workers,
     )
-    from raybook.cluster.training_job import run_training
+    from raybook.cluster.train.job import run_training
 
     try:
         summary = run_training(

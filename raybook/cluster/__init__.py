@@ -1,1 +1,1 @@
-"""The only package that imports Ray: connection, the parse job, the training driver."""
+"""The only package that imports Ray: the connection, and the two jobs that use it."""

@@ -5,8 +5,8 @@ import time
 
 import ray
 
-from raybook.cluster.watcher import Watcher
 from raybook.errors import JobError, UsageError
+from raybook.progress import Watcher
 
 _FIRST_NOTICE_SECONDS = 20.0
 _LOOK_SECONDS = 1.0

@@ -41,10 +41,6 @@ def is_private(address: str | None) -> bool:
     return not _is_initialised() and (address == "local" or not (address or submitted))
 
 
-def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _is_initialised() -> bool:
     # Ray reads some of its settings on import, so it is not imported merely to ask.
     return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())

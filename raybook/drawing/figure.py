@@ -7,7 +7,7 @@ from raybook.drawing.layout import Layout, Route, lay_out
 from raybook.drawing.lettering import escaped, runs_right_to_left, shortened, width
 from raybook.drawing.marks import Mark, Verdict, marks_of
 from raybook.drawing.sides import ABOVE, BELOW
-from raybook.formats.rows import Row
+from raybook.formats.base.rows import Row
 
 MAX_ITEMS = 2000  # tokens, or arcs and tops, of one sentence
 

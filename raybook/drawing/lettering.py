@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from raybook.formats.readable import visible
+from raybook.formats.graphs.readable import visible
 
 MAX_CHARACTERS = 40
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from raybook.drawing.sides import ABOVE, choose_sides
-from raybook.formats.rows import Row
+from raybook.formats.base.rows import Row
 
 
 class Verdict(StrEnum):

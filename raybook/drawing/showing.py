@@ -11,8 +11,8 @@ from raybook.drawing.documents import html_document, svg_document
 from raybook.drawing.figure import draw
 from raybook.errors import InputError, UsageError
 from raybook.evaluation.alignment import aligned
+from raybook.formats.base.rows import Row
 from raybook.formats.reading import STANDARD_STREAM, read_sentences
-from raybook.formats.rows import Row
 
 
 def show(

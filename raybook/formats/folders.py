@@ -5,7 +5,7 @@ import warnings
 
 from raybook.corpus.storage import InputFile, Url, find_files
 from raybook.errors import LossWarning
-from raybook.formats import plain_text
+from raybook.formats.documents import plain_text
 from raybook.formats.registry import PARQUET, format_of
 
 _PAPERWORK = re.compile(

@@ -8,19 +8,19 @@ from collections.abc import Iterator
 from typing import BinaryIO, cast
 
 from raybook.corpus.batch import Batch
-from raybook.corpus.screening import Screened
 from raybook.corpus.storage import Url, open_file
+from raybook.corpus.validated import Screened
 from raybook.errors import InputError, UsageError
-from raybook.formats import json_lines, plain_text
-from raybook.formats.compression import DAMAGE, decompressed, peek, without_compression_suffix
+from raybook.formats.base.columns import ColumnError, Columns
+from raybook.formats.base.compression import DAMAGE, decompressed, peek, without_compression_suffix
+from raybook.formats.base.lines import Lines, damaged
+from raybook.formats.base.losses import Losses
+from raybook.formats.base.source import Source
+from raybook.formats.documents import json_lines, plain_text
 from raybook.formats.folders import data_files
-from raybook.formats.lines import Lines, damaged
-from raybook.formats.losses import Losses
-from raybook.formats.parquet import ALL_COLUMNS, ParquetInput
 from raybook.formats.registry import EXTENSIONS, PARQUET, TEXT_FORMATS, checked_format, formats_of
 from raybook.formats.sniffing import sniff
-from raybook.formats.source import Source
-from raybook.formats.table_columns import ColumnError, Columns
+from raybook.formats.tables.parquet import ALL_COLUMNS, ParquetInput
 
 STANDARD_STREAM = "-"
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from raybook.errors import UsageError
-from raybook.formats import conllu, json_lines, mrp, plain_text, readable, sdp, semeval2016
-from raybook.formats.compression import without_compression_suffix
-from raybook.formats.conll_srl import CONLL_2008, CONLL_2009
-from raybook.formats.losses import Losses
-from raybook.formats.rows import Row
-from raybook.formats.source import Reader, batched
+from raybook.formats.base.compression import without_compression_suffix
+from raybook.formats.base.losses import Losses
+from raybook.formats.base.rows import Row
+from raybook.formats.base.source import Reader, batched
+from raybook.formats.documents import json_lines, plain_text
+from raybook.formats.graphs import conllu, mrp, readable, sdp, semeval2016
+from raybook.formats.graphs.conll_srl import CONLL_2008, CONLL_2009
 
 PARQUET = "parquet"
 

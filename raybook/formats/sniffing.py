@@ -4,10 +4,11 @@ import io
 import re
 from collections.abc import Sequence
 
-from raybook.formats import conllu, json_lines, mrp, plain_text, sdp, semeval2016
-from raybook.formats.conll_srl import CONLL_2008, CONLL_2009
-from raybook.formats.lines import marked_encoding
-from raybook.formats.rows import EMPTY, is_number
+from raybook.formats.base.lines import marked_encoding
+from raybook.formats.base.rows import EMPTY, is_number
+from raybook.formats.documents import json_lines, plain_text
+from raybook.formats.graphs import conllu, mrp, sdp, semeval2016
+from raybook.formats.graphs.conll_srl import CONLL_2008, CONLL_2009
 
 _JSON_OBJECT = re.compile(r'\s*\{\s*"')
 _MRP_KEY = re.compile(r'"(flavor|framework|nodes|targets)"\s*:')

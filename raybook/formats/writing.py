@@ -12,11 +12,12 @@ from raybook.corpus.notes import unpack
 from raybook.corpus.schema import SCHEMA
 from raybook.corpus.storage import Url, publish
 from raybook.errors import InputError, UsageError
-from raybook.formats import json_lines, readable, sdp, semeval2016
-from raybook.formats.compression import compressed
-from raybook.formats.conll_srl import CONLL_2008, CONLL_2009
-from raybook.formats.losses import Losses
-from raybook.formats.parquet import write_parquet
+from raybook.formats.base.compression import compressed
+from raybook.formats.base.losses import Losses
+from raybook.formats.base.rows import Row
+from raybook.formats.documents import json_lines
+from raybook.formats.graphs import readable, sdp, semeval2016
+from raybook.formats.graphs.conll_srl import CONLL_2008, CONLL_2009
 from raybook.formats.reading import STANDARD_STREAM
 from raybook.formats.registry import (
     PARQUET,
@@ -25,8 +26,8 @@ from raybook.formats.registry import (
     format_of,
     formats_of,
 )
-from raybook.formats.rows import Row
-from raybook.formats.shards import write_shards
+from raybook.formats.tables.parquet import write_parquet
+from raybook.formats.tables.shards import write_shards
 
 _ROWS_AT_ONCE = 512
 _LAYOUT_NOTES = {"layout", "width", "upos"}  # these say how a file looked, and hold no content

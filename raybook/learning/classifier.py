@@ -11,10 +11,10 @@ import numpy as np
 from raybook.corpus.arrays import Array, Floats, Hashes, Ints
 from raybook.errors import ModelError
 from raybook.jit import i64, inline, kernel, routine, u32, u64
-from raybook.learning.features import Features, hash_features
-from raybook.learning.intrinsics import LANES, add_lanes, prefetch
+from raybook.learning.feature_hashing import Features, hash_features
 from raybook.learning.scoring import Weights
 from raybook.learning.table import Rule, Table, commit, push
+from raybook.simd.intrinsics import LANES, add_lanes, prefetch
 
 MOST_CLASSES = 2048  # half of the smallest table
 _HOPELESS, _NEGLIGIBLE = 6.0, 0.04

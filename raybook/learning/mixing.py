@@ -7,8 +7,8 @@ import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import inline, kernel
-from raybook.learning.intrinsics import prefetch
 from raybook.learning.table import MOMENT, PENDING, SQUARES, WEIGHT, Table, entry_for, table_over
+from raybook.simd.intrinsics import prefetch
 
 
 class Changes(NamedTuple):

@@ -6,9 +6,9 @@ import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Hashes
 from raybook.jit import i64, inline, kernel, routine, u64
-from raybook.learning.features import BLOCK, Features, hash_block
-from raybook.learning.intrinsics import prefetch
+from raybook.learning.feature_hashing import BLOCK, Features, hash_block
 from raybook.learning.table import Table, push
+from raybook.simd.intrinsics import prefetch
 
 _LOOKUPS_AHEAD = 48
 

@@ -1,1 +1,1 @@
-"""Scorers joined to algorithms, behind one protocol."""
+"""A folder for each parser: its own steps, templates and recipe."""

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Ints, offsets_of, owners_of
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import TOKEN_COLUMNS
-from raybook.corpus.screening import Rejection, Screened
+from raybook.corpus.validated import Rejection, Screened
 from raybook.jit import kernel
 from raybook.text.characters import outline_of
 from raybook.text.sentences import sentence_cuts

@@ -6,9 +6,9 @@ import numpy as np
 
 from raybook.algorithms.beams import new_beams
 from raybook.algorithms.chart import new_chart
-from raybook.algorithms.contexts import both_side_links, find_contexts, triple_pairs
 from raybook.algorithms.first_order import FirstOrder
 from raybook.algorithms.generalised import Generalised
+from raybook.algorithms.higher_order_parts import both_side_links, find_contexts, triple_pairs
 from raybook.algorithms.links import NO_LINK, Links
 from raybook.algorithms.neighbours import find_neighbours
 from raybook.algorithms.second_order import SecondOrder

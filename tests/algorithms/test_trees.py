@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from raybook.algorithms.eisner import decode_trees, mark_tree, new_eisner
-from raybook.algorithms.families import (
+from raybook.algorithms.lifting import make_projective
+from raybook.algorithms.links import NO_LINK
+from raybook.algorithms.tree_parts import (
     find_families,
     grandparent_links,
     links_between,
     sibling_links,
 )
-from raybook.algorithms.lifting import make_projective
-from raybook.algorithms.links import NO_LINK
 from raybook.jit import kernel
 
 

@@ -7,11 +7,11 @@ import pyarrow as pa
 import pytest
 
 import raybook
-from raybook.parsers.archive import read_envelope
-from raybook.parsers.ensemble.building import run_ensemble
 from raybook.parsers.options import CHOICES
+from raybook.pipeline.tensor_file import read_envelope
+from raybook.training.ensemble import run_ensemble
 from tests.cluster.corpora import rows_in, save, save_shards
-from tests.parsers.test_model import SCHEMA
+from tests.pipeline.test_model import SCHEMA
 
 
 @pytest.fixture(scope="module")

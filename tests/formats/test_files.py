@@ -7,7 +7,7 @@ import pytest
 
 import raybook
 from raybook import InputError, UsageError
-from raybook.formats import lines
+from raybook.formats.base import lines
 from raybook.formats.files import read_batches
 
 ACCENTED = "#SDP 2015\n#1\n1\tcafé\tcafé\tNN\t+\t-\t_\n\n"

@@ -9,17 +9,17 @@ import pytest
 import raybook
 from raybook.corpus.arrays import offsets_of, owners_of
 from raybook.corpus.batch import Batch
+from raybook.features.words import Words
 from raybook.formats.files import read_batches
-from raybook.learning.features import hash_features
+from raybook.learning.feature_hashing import hash_features
 from raybook.learning.strings import hash_names
 from raybook.learning.table import new_table
-from raybook.parsers.analysis import Analysis, Example, Gold
 from raybook.parsers.edge.logistic import LogisticEdge
 from raybook.parsers.edge.pairs import pair_parts, pairs_among
 from raybook.parsers.edge.step import stronger_ways
 from raybook.parsers.edge.svm import SvmEdge, deterministic_labels
-from raybook.parsers.model import Model
-from raybook.parsers.words import Words
+from raybook.pipeline.model import Model
+from raybook.steps.analysis import Analysis, Example, Gold
 
 PARSERS = ("logistic-edge", "svm-edge")
 

@@ -10,14 +10,14 @@ from raybook.cli.main import app
 from raybook.corpus.batch import Batch
 from raybook.evaluation.metrics import score
 from raybook.formats.files import read_batches
-from raybook.parsers.analysis import Analysis
-from raybook.parsers.archive import Archive, read_envelope, write_archive
-from raybook.parsers.ensemble.building import combine, run_ensemble
 from raybook.parsers.ensemble.steps import Vote
 from raybook.parsers.ensemble.tuning import Voting, equal_voting, tune
-from raybook.parsers.model import Model
-from raybook.parsers.pipeline import Pipeline
-from tests.parsers.test_model import SCHEMA, changed
+from raybook.pipeline.model import Model
+from raybook.pipeline.runner import Pipeline
+from raybook.pipeline.tensor_file import Archive, read_envelope, write_archive
+from raybook.steps.analysis import Analysis
+from raybook.training.ensemble import combine, run_ensemble
+from tests.pipeline.test_model import SCHEMA, changed
 
 
 def random_graph(rng, length, density=0.4):

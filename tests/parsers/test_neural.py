@@ -14,9 +14,7 @@ from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY
 from raybook.corpus.arrays import offsets_of
 from raybook.formats.files import read_batches
 from raybook.learning.network.dense import rounded
-from raybook.parsers.archive import Archive, write_archive
-from raybook.parsers.model import Model, model_url
-from raybook.parsers.neural.design import DISTANCES, distance_classes
+from raybook.parsers.neural.architecture import DISTANCES, distance_classes
 from raybook.parsers.neural.pairs import (
     MOST_DEPENDENTS,
     likely_arcs,
@@ -26,7 +24,9 @@ from raybook.parsers.neural.pairs import (
 )
 from raybook.parsers.neural.vocabulary import UNSEEN, Vocabulary, packed_vocabulary
 from raybook.parsers.options import Options
-from tests.parsers.test_model import changed
+from raybook.pipeline.model import Model, model_url
+from raybook.pipeline.tensor_file import Archive, write_archive
+from tests.pipeline.test_model import changed
 
 TINY = Path(__file__).parents[1] / "stored" / "1" / "neural.model"
 

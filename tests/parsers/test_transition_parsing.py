@@ -10,14 +10,14 @@ from raybook.algorithms.transitions import GRAPH, TREE
 from raybook.corpus.batch import Batch
 from raybook.errors import InputError, UsageError
 from raybook.formats.files import read_batches, write_batches
-from raybook.parsers.analysis import Gold
-from raybook.parsers.model import Model
 from raybook.parsers.options import CHOICES, Options
-from raybook.parsers.pipeline import Pipeline
-from raybook.parsers.step import inventory, numbers_in
-from raybook.parsers.transition.grammar import Grammar
 from raybook.parsers.transition.head import marks_of, planarised, restore
+from raybook.parsers.transition.system import Grammar
 from raybook.parsers.tree.conversion import trees_of
+from raybook.pipeline.model import Model
+from raybook.pipeline.runner import Pipeline
+from raybook.steps.analysis import Gold
+from raybook.steps.base import inventory, numbers_in
 
 
 def gold_of(length, arcs):

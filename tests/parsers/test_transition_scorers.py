@@ -7,9 +7,9 @@ from raybook.algorithms.transitions import MOVES, new_machines
 from raybook.corpus.batch import Batch
 from raybook.learning.scoring import Weights
 from raybook.learning.table import PERCEPTRON, Rule, new_table
-from raybook.parsers.analysis import Analysis, Example, Gold
 from raybook.parsers.transition import latent, templates
 from raybook.parsers.transition.step import LatentTransitions, LinearTransitions
+from raybook.steps.analysis import Analysis, Example, Gold
 from tests.algorithms.plain_transitions import PlainMachine
 
 SETTINGS = {

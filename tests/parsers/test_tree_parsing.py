@@ -8,8 +8,8 @@ from raybook.cli.main import app
 from raybook.corpus.batch import Batch
 from raybook.formats.companion import with_companion
 from raybook.formats.files import read_batches
-from raybook.parsers.analysis import Analysis
-from raybook.parsers.model import Model
+from raybook.pipeline.model import Model
+from raybook.steps.analysis import Analysis
 
 
 def chained(graph):

@@ -13,11 +13,11 @@ import pyarrow.parquet as pq
 import pytest
 
 import raybook
-from raybook.cluster.ledger import Ledger
-from raybook.cluster.training_job import run_training
-from raybook.cluster.watcher import Watcher
-from raybook.parsers.model import KINDS, Model
+from raybook.cluster.parse.job_record import Ledger
+from raybook.cluster.train.job import run_training
 from raybook.parsers.options import Options
+from raybook.pipeline.model import KINDS, Model
+from raybook.progress import Watcher
 
 STORED = Path(__file__).parent / "1"
 

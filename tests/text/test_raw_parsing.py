@@ -8,11 +8,11 @@ import pyarrow.parquet as pq
 import pytest
 
 import raybook
-from jobs import benchmark_text
+from jobs.benchmarks import text as benchmark_text
 from raybook.corpus.batch import Batch
 from raybook.errors import InputError, UsageError
-from raybook.parsers.model import Model
-from raybook.parsers.pipeline import Pipeline
+from raybook.pipeline.model import Model
+from raybook.pipeline.runner import Pipeline
 from raybook.text.documents import MAX_DOCUMENT_BYTES
 
 

@@ -7,9 +7,9 @@ import torch
 import raybook
 from raybook.corpus.batch import Batch
 from raybook.formats.files import read_batches
-from raybook.parsers.model import Model
 from raybook.parsers.neural.targets import minibatches
 from raybook.parsers.neural.torch_network import TorchNetwork
+from raybook.pipeline.model import Model
 
 
 @pytest.fixture(scope="module")

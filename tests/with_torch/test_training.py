@@ -7,14 +7,14 @@ import pytest
 import ray
 
 import raybook
-from raybook.cluster import training_actors
 from raybook.cluster.connection import connect
-from raybook.cluster.training_job import run_training
-from raybook.parsers.archive import read_envelope
+from raybook.cluster.train import actors as training_actors
+from raybook.cluster.train.job import run_training
 from raybook.parsers.options import Options
+from raybook.pipeline.tensor_file import read_envelope
 from tests.cluster.corpora import rows_in
-from tests.cluster.test_parallel_training import Diary
-from tests.parsers.test_model import SCHEMA
+from tests.cluster.train.test_parallel_training import Diary
+from tests.pipeline.test_model import SCHEMA
 
 STORED = Path(__file__).parents[1] / "stored" / "1"
 

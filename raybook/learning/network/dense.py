@@ -6,7 +6,7 @@ import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import f32, inline, kernel, routine
-from raybook.learning.network.tiles import TILE_COLUMNS, TILE_ROWS, multiply_tile, tiled
+from raybook.simd.tiles import TILE_COLUMNS, TILE_ROWS, multiply_tile, tiled
 
 LARGEST = 127
 NORM_FLOOR = 1e-4

@@ -7,7 +7,7 @@ import numpy as np
 from raybook.corpus.arrays import Floats, Ints
 from raybook.jit import f32, inline, kernel, routine
 from raybook.learning.network.dense import Dense, Rows, multiply, new_rows, new_sums, round_row
-from raybook.learning.network.tiles import TILE_ROWS
+from raybook.simd.tiles import TILE_ROWS
 
 GATES = 4  # input, forget, candidate and output, in PyTorch's order
 

@@ -1,10 +1,10 @@
 """The stages of the book parser."""
 
-from raybook.parsers import templates
+from raybook.features import templates
 from raybook.parsers.book.step import Book
-from raybook.parsers.step import Stage
+from raybook.parsers.factory import Workshop
 from raybook.parsers.tree.recipe import tree_stages
-from raybook.parsers.workshop import Workshop
+from raybook.steps.base import Stage
 
 _RATES = {"perceptron": 0.03, "passive-aggressive": 0.01}
 # Of a spurious and a missed link. Passive-aggressive steps aim at a far smaller margin.

@@ -10,18 +10,18 @@ from raybook.algorithms.beams import new_beams
 from raybook.algorithms.binding import bind, decode_first_page
 from raybook.algorithms.chart import new_chart
 from raybook.algorithms.colouring import colour
-from raybook.algorithms.contexts import find_contexts
 from raybook.algorithms.first_order import FirstOrder
 from raybook.algorithms.generalised import Generalised
+from raybook.algorithms.higher_order_parts import find_contexts
 from raybook.algorithms.links import Links, closest_links, select
 from raybook.algorithms.neighbours import find_neighbours
 from raybook.algorithms.pages import Decoder
 from raybook.algorithms.second_order import SecondOrder
 from raybook.corpus.arrays import Array, Flags, Floats, Ints
-from raybook.learning.features import compile_templates
-from raybook.parsers.book.page_model import PageModel, Scorer
-from raybook.parsers.book.parts import both_side_parts, neighbour_parts, triple_parts
-from raybook.parsers.words import Words
+from raybook.features.parts import both_side_parts, neighbour_parts, triple_parts
+from raybook.features.words import Words
+from raybook.learning.feature_hashing import compile_templates
+from raybook.steps.page_model import PageModel, Scorer
 
 # A kind of part that a decoder does without is there but empty, so M3 to M5 share one kernel.
 _NO_PARTS: dict[str, Array] = defaultdict(lambda: np.empty(0, np.int32))

@@ -6,7 +6,7 @@ import numpy as np
 
 from raybook.corpus.arrays import Ints
 from raybook.jit import i64, kernel, routine
-from raybook.learning.features import Features
+from raybook.learning.feature_hashing import Features
 from raybook.learning.table import Rule, Table, commit
 from raybook.parsers.edge.rows import NO_EDGE, Sheet, find_rows, push_label, score_pair
 from raybook.parsers.edge.step import EdgeModel

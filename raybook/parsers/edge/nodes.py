@@ -9,17 +9,17 @@ import pyarrow as pa
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Flags, Hashes, offsets_of, owners_of
 from raybook.corpus.batch import Arcs, Tops
+from raybook.features.words import Words
 from raybook.jit import i64, kernel
-from raybook.learning.features import Features, compile_templates, hash_features
+from raybook.learning.feature_hashing import Features, compile_templates, hash_features
 from raybook.learning.scoring import push_part, score_parts, sum_rows
 from raybook.learning.table import Rule, Table, commit
-from raybook.parsers.analysis import Analysis, Example
+from raybook.parsers.edge.max_abs import Unclipped
 from raybook.parsers.edge.syntax import depths_of
-from raybook.parsers.edge.unclipped import Unclipped
-from raybook.parsers.labeller import ends_in_batch
-from raybook.parsers.step import Arrays
-from raybook.parsers.tops import TopFinder
-from raybook.parsers.words import Words
+from raybook.steps.analysis import Analysis, Example
+from raybook.steps.base import Arrays
+from raybook.steps.labeller import ends_in_batch
+from raybook.steps.tops import TopFinder
 
 _NEGLIGIBLE = 0.002  # a smaller error is not worth a step
 

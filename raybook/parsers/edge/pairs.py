@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from raybook.corpus.arrays import Array, Flags, Hashes, Ints, offsets_of, owners_of
+from raybook.features.spans import span_traits
+from raybook.features.words import Words
 from raybook.parsers.edge.syntax import MULTIPLIER, syntax_traits
-from raybook.parsers.spans import span_traits
-from raybook.parsers.words import Words
 
 # A pair this far apart has floor(log(distance + 1) / log(1.39)) of at least 3, 4, and so on.
 THRESHOLDS = (2, 3, 5, 7, 10, 13, 19, 26)

@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from raybook.features import templates as usual
 from raybook.learning.classifier import MOST_CLASSES
-from raybook.parsers import templates as usual
 from raybook.parsers.edge import templates
 from raybook.parsers.edge.logistic import LogisticEdge
 from raybook.parsers.edge.nodes import SingletonPruner, TopClassifier
 from raybook.parsers.edge.rows import row_width
 from raybook.parsers.edge.step import EdgeModel
 from raybook.parsers.edge.svm import SvmEdge, deterministic_labels
-from raybook.parsers.step import Stage, inventory
-from raybook.parsers.tops import TopFinder
+from raybook.parsers.factory import Workshop
 from raybook.parsers.tree.recipe import expanded, tree_stages
-from raybook.parsers.workshop import Workshop
+from raybook.steps.base import Stage, inventory
+from raybook.steps.tops import TopFinder
 
 _LABEL_COVERAGE = 0.998
 

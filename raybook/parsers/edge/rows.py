@@ -10,9 +10,9 @@ import numpy as np
 
 from raybook.corpus.arrays import Array, Flags, Floats, Hashes, Ints
 from raybook.jit import i64, inline, routine, u64
-from raybook.learning.features import Features, hash_block
-from raybook.learning.intrinsics import LANES, add_lanes, prefetch
+from raybook.learning.feature_hashing import Features, hash_block
 from raybook.learning.table import Table, push
+from raybook.simd.intrinsics import LANES, add_lanes, prefetch
 
 NO_EDGE = -1  # as a label
 

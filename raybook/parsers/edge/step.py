@@ -12,17 +12,17 @@ from raybook.algorithms.determinism import choose_edges
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, Flags, Floats, Ints
 from raybook.corpus.batch import Arcs
+from raybook.features.words import Words
 from raybook.jit import i64, kernel
 from raybook.learning.classifier import MOST_CLASSES, UNKNOWN
-from raybook.learning.features import Features, compile_templates
+from raybook.learning.feature_hashing import Features, compile_templates
 from raybook.learning.table import Rule, Table
-from raybook.parsers.analysis import Analysis, Example
+from raybook.parsers.edge.max_abs import Unclipped
 from raybook.parsers.edge.pairs import Pairs, pair_keys, pair_parts, pairs_among, places_among
 from raybook.parsers.edge.rows import NO_EDGE, Sheet, find_rows, new_sheet, score_pair
-from raybook.parsers.edge.unclipped import Unclipped
-from raybook.parsers.labeller import ends_in_batch
-from raybook.parsers.step import Arrays, named, numbers_in
-from raybook.parsers.words import Words
+from raybook.steps.analysis import Analysis, Example
+from raybook.steps.base import Arrays, named, numbers_in
+from raybook.steps.labeller import ends_in_batch
 
 
 @dataclass(frozen=True, kw_only=True)

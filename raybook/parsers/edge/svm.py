@@ -8,11 +8,11 @@ from raybook.algorithms.determinism import choose_edges
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Flags, Ints
 from raybook.jit import i64, kernel
-from raybook.learning.features import Features
+from raybook.learning.feature_hashing import Features
 from raybook.learning.table import Rule, Table, commit
-from raybook.parsers.analysis import Gold
 from raybook.parsers.edge.rows import NO_EDGE, Sheet, find_rows, push_label, score_pair
 from raybook.parsers.edge.step import EdgeModel
+from raybook.steps.analysis import Gold
 
 _DETERMINISTIC = 0.999
 

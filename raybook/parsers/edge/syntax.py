@@ -3,10 +3,10 @@
 import numpy as np
 
 from raybook.corpus.arrays import Array, Hashes, Ints
+from raybook.features.words import Words
 from raybook.jit import i64, kernel
-from raybook.learning.features import NO_WORD
+from raybook.learning.feature_hashing import NO_WORD
 from raybook.learning.strings import absorb, hash_names
-from raybook.parsers.words import Words
 
 MULTIPLIER = 0x9E3779B1  # odd, and so it has an inverse in 32 bits
 

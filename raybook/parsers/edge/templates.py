@@ -1,6 +1,6 @@
 """The feature templates of the edge parsers. `*` stands for a predicted frame or valency."""
 
-from raybook.learning.features import lines_of
+from raybook.learning.feature_hashing import lines_of
 from raybook.parsers.edge.pairs import THRESHOLDS
 
 SINGLETONS = lines_of("""

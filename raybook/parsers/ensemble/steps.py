@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
-from raybook.parsers.analysis import Analysis
-from raybook.parsers.ensemble.polls import Election, Poll, Votes, numbered
-from raybook.parsers.step import Arrays, Step
+from raybook.parsers.ensemble.voting import Election, Poll, Votes, numbered
+from raybook.steps.analysis import Analysis
+from raybook.steps.base import Arrays, Step
 
 _UNVOTED_COLUMNS = ("lemmas", "pos", "tree_heads", "tree_labels")
 

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
-from raybook.parsers.ensemble.polls import Election, arc_keys, top_words
+from raybook.parsers.ensemble.voting import Election, arc_keys, top_words
 
 _HEAVIEST = 8
 _WORTH_A_CHANGE = 1e-4  # of LF; chasing smaller gains fits the dev set's noise

@@ -10,7 +10,7 @@ from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import kernel
 from raybook.learning.network.dense import Dense, apply_dense, apply_finely, new_dense, rounded
 from raybook.learning.network.recurrent import Lstm, add_states, by_length
-from raybook.parsers.neural.design import DIRECTIONS, ROLES, Design, distance_classes
+from raybook.parsers.neural.architecture import DIRECTIONS, ROLES, Design, distance_classes
 from raybook.parsers.neural.pairs import likely_arcs, pass_messages
 
 _WORDS_AT_A_TIME = 1500  # so that a layer's output is still in the cache for the next one

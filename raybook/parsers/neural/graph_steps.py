@@ -6,10 +6,10 @@ import numpy as np
 
 from raybook.algorithms.chart import new_chart
 from raybook.algorithms.first_order import FirstOrder
-from raybook.parsers.analysis import Analysis
 from raybook.parsers.book.step import Binding
-from raybook.parsers.labeller import ends_in_batch
-from raybook.parsers.step import Arrays, Step
+from raybook.steps.analysis import Analysis
+from raybook.steps.base import Arrays, Step
+from raybook.steps.labeller import ends_in_batch
 
 
 @dataclass(frozen=True, kw_only=True)

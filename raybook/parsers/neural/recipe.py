@@ -2,14 +2,14 @@
 
 import math
 
-from raybook.parsers import templates
+from raybook.features import templates
 from raybook.parsers.book.step import Book
-from raybook.parsers.lemmatiser import lemma_rules
+from raybook.parsers.factory import Workshop
 from raybook.parsers.neural.graph_steps import ProposedLabels, ScoredBook
 from raybook.parsers.neural.step import NetworkScorer, require_torch
 from raybook.parsers.neural.vocabulary import packed_vocabulary
-from raybook.parsers.step import Stage, inventory
-from raybook.parsers.workshop import Workshop
+from raybook.steps.base import Stage, inventory
+from raybook.steps.lemmatiser import lemma_rules
 
 _MOST_FRAMES, _MOST_RULES, _MOST_LABELS = 256, 256, 512
 _FLOOR = -2.0

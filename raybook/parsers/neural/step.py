@@ -3,7 +3,6 @@
 import importlib.util
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -13,61 +12,20 @@ from raybook.corpus.arrays import Array, Floats
 from raybook.errors import UsageError
 from raybook.learning.averaging import Averager
 from raybook.learning.network.dense import round_weights
-from raybook.learning.network.tiles import QUAD
-from raybook.parsers.analysis import Analysis, Example, Proposals
-from raybook.parsers.lemmatiser import set_lemmas
-from raybook.parsers.neural.design import PAGES, TOP_SCORES, Design, initial_weights
+from raybook.parsers.neural.architecture import PAGES, TOP_SCORES, initial_weights
 from raybook.parsers.neural.forward import Network, Reading
 from raybook.parsers.neural.pairs import links_for, page_scores
-from raybook.parsers.neural.vocabulary import Vocabulary
-from raybook.parsers.step import Arrays, Learner, Shapes, TrainedStep, named
-from raybook.parsers.tops import choose_tops
-
-_DEEPEST = 64
+from raybook.parsers.neural.spec import NetworkSpec
+from raybook.steps.analysis import Analysis, Example, Proposals
+from raybook.steps.base import Arrays, Learner, Shapes, TrainedStep, named
+from raybook.steps.lemmatiser import set_lemmas
+from raybook.steps.tops import choose_tops
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkScorer(TrainedStep):
+class NetworkScorer(NetworkSpec, TrainedStep):
     uses_gpu: ClassVar[bool] = True
     chunks_a_round: ClassVar[int] = 64
-
-    pieces: str  # the vocabulary
-    width: int
-    units: int
-    depth: int
-    drafts: int
-    labels: tuple[str, ...]
-    tags: tuple[str, ...]
-    frames: tuple[str, ...]
-    lemma_rules: tuple[str, ...]
-    two_way: bool
-    floor: float  # an arc that scores less never enters a chart
-    # The rest is for training alone.
-    seed: int
-    epochs: int
-    batch_words: int
-    dropout: float
-    rate: float
-    embedding_rate: float
-
-    def __post_init__(self) -> None:
-        sizes = (self.width, self.units, self.depth, self.drafts)
-        if not all(isinstance(size, int) for size in sizes) or not (
-            min(self.width, self.units, len(self.labels)) > 0
-            and self.width % (2 * QUAD) == self.units % QUAD == 0
-            and 0 <= self.drafts < self.depth <= _DEEPEST
-        ):
-            raise ValueError(f"a network of the sizes {sizes}")
-
-    @cached_property
-    def vocabulary(self) -> Vocabulary:
-        return Vocabulary(self.pieces)
-
-    @cached_property
-    def design(self) -> Design:
-        sizes = (len(self.vocabulary), self.width, self.units, self.depth, self.drafts)
-        classes = (len(self.tags), len(self.frames), len(self.lemma_rules))
-        return Design(*sizes, len(self.labels), classes)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words = analysis.words

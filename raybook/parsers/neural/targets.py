@@ -10,11 +10,11 @@ from raybook.algorithms.links import Links, first_words, span_keys
 from raybook.corpus.arrays import Array, owners_of
 from raybook.corpus.batch import Batch
 from raybook.learning.classifier import UNKNOWN
-from raybook.parsers.analysis import Gold
-from raybook.parsers.lemmatiser import lemma_rules
-from raybook.parsers.neural.step import NetworkScorer
+from raybook.parsers.neural.spec import NetworkSpec
 from raybook.parsers.neural.vocabulary import UNSEEN
-from raybook.parsers.step import numbers_in
+from raybook.steps.analysis import Gold
+from raybook.steps.base import numbers_in
+from raybook.steps.lemmatiser import lemma_rules
 
 
 class Targets(NamedTuple):
@@ -29,7 +29,7 @@ class Targets(NamedTuple):
     pages: Array  # by arc and page
 
 
-def minibatches(step: NetworkScorer, bank: Batch, rng: np.random.Generator) -> list[Targets]:
+def minibatches(step: NetworkSpec, bank: Batch, rng: np.random.Generator) -> list[Targets]:
     """Sentences of about one length go together, so that little is padding."""
     lengths = np.diff(bank.offsets())
     order = np.argsort(lengths + 2 * rng.random(len(bank)))
@@ -40,7 +40,7 @@ def minibatches(step: NetworkScorer, bank: Batch, rng: np.random.Generator) -> l
     return [batches[place] for place in rng.permutation(len(batches))]
 
 
-def _targets(step: NetworkScorer, bank: Batch, cuts: Array) -> Iterator[Targets]:
+def _targets(step: NetworkSpec, bank: Batch, cuts: Array) -> Iterator[Targets]:
     gold, offsets = Gold(bank), bank.offsets()
     pieces = step.vocabulary.rows(bank.flat("tokens"))
     answers = (bank.by_token("pos"), bank.by_token("frames"), lemma_rules(bank))

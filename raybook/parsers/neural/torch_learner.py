@@ -10,12 +10,12 @@ from torch.nn import functional
 
 from raybook.corpus.arrays import Floats
 from raybook.corpus.batch import Batch
-from raybook.parsers.analysis import Example
-from raybook.parsers.neural.step import NetworkScorer
+from raybook.parsers.neural.spec import NetworkSpec
 from raybook.parsers.neural.targets import Targets, minibatches
 from raybook.parsers.neural.torch_network import TorchNetwork, loss_of
 from raybook.parsers.neural.vocabulary import UNSEEN
-from raybook.parsers.step import Round
+from raybook.steps.analysis import Example
+from raybook.steps.base import Round
 
 _WARMING, _COOLING = 0.02, 0.7  # the shares of training in which the rate rises and falls
 _LONGEST_GRADIENT = 2.0
@@ -24,7 +24,7 @@ _ROW_MEMORY = 0.98
 
 
 class NetworkLearner:
-    def __init__(self, step: NetworkScorer) -> None:
+    def __init__(self, step: NetworkSpec) -> None:
         self._step, design = step, step.design
         self._device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
         has_halves = self._device.type == "cpu" and torch.cpu.get_capabilities().get("avx512_bf16")

@@ -9,7 +9,7 @@ from torch.nn import functional
 
 from raybook.learning.classifier import UNKNOWN
 from raybook.learning.network.dense import NORM_FLOOR
-from raybook.parsers.neural.design import (
+from raybook.parsers.neural.architecture import (
     DISTANCES,
     DRAFT_ROLES,
     PAGES,

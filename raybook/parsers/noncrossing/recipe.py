@@ -1,10 +1,10 @@
 """The stages of the noncrossing parser."""
 
-from raybook.parsers import templates
+from raybook.features import templates
+from raybook.parsers.factory import Workshop
 from raybook.parsers.noncrossing.step import Noncrossing
-from raybook.parsers.step import Stage
 from raybook.parsers.tree.recipe import tree_stages
-from raybook.parsers.workshop import Workshop
+from raybook.steps.base import Stage
 
 _RATES = {"perceptron": 0.035, "passive-aggressive": 0.01}
 # Passive-aggressive learning asks for a margin of only the root of the number of mistakes. With

@@ -11,8 +11,8 @@ from raybook.algorithms.links import Links, directions_in
 from raybook.algorithms.noncrossing_rules import ACYCLIC, ONE_COMPONENT
 from raybook.algorithms.pages import Decoder
 from raybook.corpus.arrays import Flags, Floats, owners_of
-from raybook.parsers.book.page_model import PageModel, Scorer
-from raybook.parsers.words import Words
+from raybook.features.words import Words
+from raybook.steps.page_model import PageModel, Scorer
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,9 +20,9 @@ from raybook.corpus.arrays import Array, Ints, offsets_after, offsets_of, owners
 from raybook.corpus.batch import Arcs
 from raybook.corpus.schema import ARC
 from raybook.learning.table import Table
-from raybook.parsers.analysis import Analysis, Example, Gold
-from raybook.parsers.labeller import Labeller
-from raybook.parsers.step import Arrays, named
+from raybook.steps.analysis import Analysis, Example, Gold
+from raybook.steps.base import Arrays, named
+from raybook.steps.labeller import Labeller
 
 # A way is the sum of: the dependent moves, not the head; it moves against the guiding arc.
 _DEPENDENT, _AGAINST = 1, 2

@@ -38,11 +38,11 @@ from raybook.algorithms.transitions import (
 )
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import f32, i64, inline, kernel, routine
-from raybook.learning.intrinsics import LANES, add_lanes
 from raybook.learning.scoring import Weights
 from raybook.learning.strings import scramble
 from raybook.learning.table import Rule, Table, commit, push
-from raybook.parsers.transition.sight import NO_PAIR, Sight, find_rows, look
+from raybook.parsers.transition.state_features import NO_PAIR, Sight, find_rows, look
+from raybook.simd.intrinsics import LANES, add_lanes
 
 UNITS, _RELATIONS = 2 * LANES, 4
 _OUTPUTS = _RELATIONS * UNITS  # the dense rows: one for each related unit, then for each move

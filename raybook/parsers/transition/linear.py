@@ -32,11 +32,11 @@ from raybook.algorithms.transitions import (
 )
 from raybook.corpus.arrays import Array, Hashes, Ints
 from raybook.jit import i64, kernel, routine, u64
-from raybook.learning.features import Features
-from raybook.learning.intrinsics import prefetch
+from raybook.learning.feature_hashing import Features
 from raybook.learning.scoring import Weights
 from raybook.learning.table import Rule, Table, commit, push
-from raybook.parsers.transition.sight import NO_PAIR, Sight, find_rows, look
+from raybook.parsers.transition.state_features import NO_PAIR, Sight, find_rows, look
+from raybook.simd.intrinsics import prefetch
 
 _REMEMBERED = 256  # pairs; hypotheses meet the same few again and again
 _GOLD, _RIVAL = SPARE_SLOTS

@@ -4,17 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 from raybook.algorithms.links import TWO_WAY
+from raybook.features import templates as usual
 from raybook.learning.classifier import MOST_CLASSES
-from raybook.parsers import templates as usual
-from raybook.parsers.labeller import Labeller
-from raybook.parsers.step import Stage, Step, inventory
+from raybook.parsers.factory import Workshop
 from raybook.parsers.transition import templates
-from raybook.parsers.transition.grammar import GIVEN_TREES, HEAD
 from raybook.parsers.transition.head import HeadLabeller, planarised
 from raybook.parsers.transition.step import LatentTransitions, LinearTransitions
+from raybook.parsers.transition.system import GIVEN_TREES, HEAD
 from raybook.parsers.transition.tree_labeller import RelationLabeller
 from raybook.parsers.tree.recipe import expanded, require_trees, tree_labels, tree_stages
-from raybook.parsers.workshop import Workshop
+from raybook.steps.base import Stage, Step, inventory
+from raybook.steps.labeller import Labeller
 
 _SYSTEM = "swap-last-resort"
 _RATES = {"perceptron": 0.03, "passive-aggressive": 0.01}

@@ -13,17 +13,17 @@ from raybook.algorithms.spanning import NO_PARENT
 from raybook.algorithms.transition_beam import Beam, Found, new_beam, room_for
 from raybook.algorithms.transitions import GRAPH, TREE, new_machines
 from raybook.corpus.arrays import Array, Floats
+from raybook.features.words import Words
 from raybook.learning.scoring import Weights
 from raybook.learning.table import Table
-from raybook.parsers.analysis import Analysis, Example
-from raybook.parsers.labeller import ends_in_batch
 from raybook.parsers.options import CHOICES, WIDEST_BEAM
-from raybook.parsers.step import Arrays
-from raybook.parsers.table_step import TableStep
 from raybook.parsers.transition import latent, linear
-from raybook.parsers.transition.grammar import Grammar
-from raybook.parsers.transition.sight import Sight, sight_of
-from raybook.parsers.words import Words
+from raybook.parsers.transition.state_features import Sight, sight_of
+from raybook.parsers.transition.system import Grammar
+from raybook.steps.analysis import Analysis, Example
+from raybook.steps.base import Arrays
+from raybook.steps.labeller import ends_in_batch
+from raybook.steps.table_step import TableStep
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 Neighbours are written for reading from left to right; `mirrored` turns them round.
 """
 
-from raybook.learning.features import TWICE, lines_of
+from raybook.learning.feature_hashing import TWICE, lines_of
 
 # After Zhang and Nivre's rich features for trees, with a word's arcs so far as its valency.
 STATE = lines_of("""

@@ -7,10 +7,10 @@ import pyarrow as pa
 
 from raybook.learning.classifier import classify, items_of
 from raybook.learning.table import Table
-from raybook.parsers.analysis import Analysis, Example
-from raybook.parsers.labeller import Labeller, ends_in_batch
-from raybook.parsers.step import Arrays, named
-from raybook.parsers.transition.grammar import GIVEN_TREES
+from raybook.parsers.transition.system import GIVEN_TREES
+from raybook.steps.analysis import Analysis, Example
+from raybook.steps.base import Arrays, named
+from raybook.steps.labeller import Labeller, ends_in_batch
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,8 +12,8 @@ from raybook.algorithms.lifting import make_projective
 from raybook.algorithms.spanning import NO_PARENT, Adjacency, ancestors, spanning_tree
 from raybook.corpus.arrays import Array, Flags, Ints, offsets_after, offsets_of, owners_of
 from raybook.corpus.batch import Arcs, Batch, Tops
-from raybook.parsers.step import named
 from raybook.parsers.tree.labels import Mark, read, spell
+from raybook.steps.base import named
 
 
 class Trees(NamedTuple):

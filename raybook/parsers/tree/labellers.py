@@ -8,14 +8,14 @@ import pyarrow as pa
 
 from raybook.algorithms.spanning import NO_PARENT
 from raybook.corpus.arrays import Hashes, Ints
-from raybook.learning.features import NO_WORD
+from raybook.learning.feature_hashing import NO_WORD
 from raybook.learning.strings import hash_names
 from raybook.learning.table import Table
-from raybook.parsers.analysis import Analysis, Example
-from raybook.parsers.labeller import Labeller, ends_in_batch
-from raybook.parsers.step import Arrays
 from raybook.parsers.tree.conversion import graphs_of
 from raybook.parsers.tree.targets import GIVEN, TreeTarget, given_labels
+from raybook.steps.analysis import Analysis, Example
+from raybook.steps.base import Arrays
+from raybook.steps.labeller import Labeller, ends_in_batch
 
 
 @dataclass(frozen=True, kw_only=True)

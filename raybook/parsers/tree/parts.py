@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from raybook.algorithms.families import ROOT, Families, grandparent_links, sibling_links
 from raybook.algorithms.links import NO_LINK, Links
+from raybook.algorithms.tree_parts import ROOT, Families, grandparent_links, sibling_links
 from raybook.corpus.arrays import Array
-from raybook.learning.features import NO_WORD
+from raybook.learning.feature_hashing import NO_WORD
 
 _GAPS = np.array([0, 1, 2, 3, 4, 4, 5, 5, 5, 5, 6])
 

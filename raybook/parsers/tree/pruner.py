@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from raybook.algorithms.families import ends_of, links_between
+from raybook.algorithms.tree_parts import ends_of, links_between
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.learning.scoring import score_parts
 from raybook.learning.table import Table
-from raybook.parsers.analysis import Analysis, Example
-from raybook.parsers.pruner import Pruner
-from raybook.parsers.step import Arrays
 from raybook.parsers.tree.targets import TreeTarget
+from raybook.steps.analysis import Analysis, Example
+from raybook.steps.base import Arrays
+from raybook.steps.pruner import Pruner
 
 
 @dataclass(frozen=True, kw_only=True)

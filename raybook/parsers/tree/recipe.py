@@ -5,15 +5,15 @@ import numpy as np
 from raybook.algorithms.spanning import NO_PARENT
 from raybook.corpus.batch import Batch
 from raybook.errors import InputError
-from raybook.parsers import templates as usual
-from raybook.parsers.step import Stage, inventory
+from raybook.features import templates as usual
+from raybook.parsers.factory import Workshop
 from raybook.parsers.tree import templates
 from raybook.parsers.tree.labellers import GraphRestorer, TreeSupplier
 from raybook.parsers.tree.labels import NONE
 from raybook.parsers.tree.pruner import TreePruner
 from raybook.parsers.tree.step import TreeParser
 from raybook.parsers.tree.targets import GIVEN, TreeTarget
-from raybook.parsers.workshop import Workshop
+from raybook.steps.base import Stage, inventory
 
 _RATES = {"perceptron": 0.04, "passive-aggressive": 0.01}
 _SAMPLE = 8000  # sentences, enough to meet every label that is common enough to learn

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from raybook.algorithms.eisner import Eisner, decode_trees, new_eisner
-from raybook.algorithms.families import ROOT, ends_of, find_families, links_between
 from raybook.algorithms.links import Links, arcs_of, select
+from raybook.algorithms.tree_parts import ROOT, ends_of, find_families, links_between
 from raybook.corpus.arrays import Floats, Ints
-from raybook.learning.features import Features, compile_templates, hash_features
+from raybook.features.parts import link_parts
+from raybook.features.words import Words
+from raybook.learning.feature_hashing import Features, compile_templates, hash_features
 from raybook.learning.scoring import score_parts
 from raybook.learning.table import Table
-from raybook.parsers.analysis import Analysis, Example
-from raybook.parsers.book.page_model import Scorer
-from raybook.parsers.book.parts import link_parts
-from raybook.parsers.book.perceptron import Parts, learn_pages
-from raybook.parsers.step import Arrays
-from raybook.parsers.table_step import TableStep
 from raybook.parsers.tree.parts import grandparent_parts, sibling_parts
 from raybook.parsers.tree.targets import TreeTarget
-from raybook.parsers.words import Words
+from raybook.steps.analysis import Analysis, Example
+from raybook.steps.base import Arrays
+from raybook.steps.page_model import Scorer
+from raybook.steps.perceptron import Parts, learn_pages
+from raybook.steps.table_step import TableStep
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,9 +11,9 @@ from raybook.algorithms.spanning import NO_PARENT
 from raybook.corpus.arrays import Array, offsets_after, owners_of
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import ARC
-from raybook.parsers.analysis import Analysis, Example, Gold
-from raybook.parsers.labeller import ends_in_batch
 from raybook.parsers.tree.conversion import Trees, trees_of
+from raybook.steps.analysis import Analysis, Example, Gold
+from raybook.steps.labeller import ends_in_batch
 
 GIVEN = "given"
 

@@ -1,6 +1,6 @@
 """The feature templates of new tree parsers. `*` stands for each kind of supertag."""
 
-from raybook.learning.features import lines_of
+from raybook.learning.feature_hashing import lines_of
 
 # For a tree that only informs another parser, which has the full set itself.
 FEW_LINKS = lines_of("""

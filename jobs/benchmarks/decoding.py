@@ -1,0 +1,46 @@
+"""What book decoding adds to a network's scores: python jobs/benchmarks/decoding.py DEV"""
+
+from dataclasses import replace
+
+import numpy as np
+import typer
+from measuring import bank_of, markdown
+
+from raybook.evaluation.breakdown import break_down
+from raybook.parsers.options import CHOICES
+from raybook.pipeline.model import Model
+from raybook.pipeline.runner import Pipeline
+from raybook.steps.analysis import Analysis
+from raybook.steps.base import Arrays, Step
+
+HEADER = ["Decoding", "LF", "Exact match", "Crossing pairs", "Their precision", "Recall", "F1"]
+
+
+class Threshold(Step):
+    """Keeps every arc that is more likely than not, whatever it crosses."""
+
+    def apply(self, analysis: Analysis, arrays: Arrays) -> None:
+        likely = analysis.priors.max(axis=0) > 0
+        analysis.keep(analysis.candidates, np.stack([likely, likely]), analysis.priors)
+
+
+def main(dev: str, model: str = "en") -> None:
+    gold, loaded, rows = bank_of(dev), Model.load(model), []
+    network, book, labels = loaded.steps
+    ways = {"Thresholding": Threshold(name="pages")}
+    ways |= {f"Binding `{name}`": replace(book, binding=name) for name in CHOICES["binding"]}
+    for name, step in ways.items():
+        loaded.__dict__["steps"] = (network, step, labels)
+        parsed = Pipeline(loaded).parse(gold)
+        whole = break_down([gold], [parsed.batch])
+        scores, pairs = whole.scores.as_dict(), whole.labelled_crossings
+        shares = scores["LF"], scores["LM"], pairs.precision, pairs.recall, pairs.f1
+        cells = [f"{100 * share:.2f}" for share in shares]
+        rows.append([name, *cells[:2], f"{pairs.system:,}", *cells[2:]])
+    print(markdown(HEADER, rows))
+    bound, optimal = (100 * parsed.counts[name] / len(gold) for name in ("bound", "optimal"))
+    print(f"\nGold has {pairs.gold:,} pairs. Bound: {bound:.1f}%; proven optimal: {optimal:.1f}%.")
+
+
+if __name__ == "__main__":
+    typer.run(main)

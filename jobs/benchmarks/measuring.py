@@ -1,0 +1,97 @@
+"""What the benchmarks share."""
+
+import os
+import re
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from raybook.corpus.batch import Batch
+from raybook.formats.files import read_batches
+from raybook.pipeline.model import Model
+from raybook.pipeline.runner import Pipeline
+
+
+class Result(NamedTuple):
+    name: str
+    rate: float  # sentences a second
+    score: float | None  # LF
+    memory: int
+    size: int
+    load_seconds: float
+
+
+class Run(NamedTuple):
+    output: str
+    errors: str
+    seconds: float
+    peak_memory: int
+
+
+def run_watched(command: Sequence[object], whole_tree: bool = False, **settings: str) -> Run:
+    """Run a command, and note its peak resident size, or that of all its processes together."""
+    started, peak, words = time.perf_counter(), 0, list(map(str, command))
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        process = subprocess.Popen(words, stdout=output, stderr=errors, env=os.environ | settings)
+        while process.returncode is None:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(1 if whole_tree else 0.02)
+            now = _shared_out(process.pid) if whole_tree else _bytes(process.pid, "status", "VmHWM")
+            peak = max(peak, now)
+        seconds = time.perf_counter() - started
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode:
+            raise SystemExit(f"{words[0]} failed:\n{errors.read()[-2000:]}")
+        return Run(output.read(), errors.read(), seconds, peak)
+
+
+def _shared_out(process: int) -> int:
+    """The memory of a process and its descendants, with shared pages counted once."""
+    children = []
+    with suppress(OSError):
+        for listing in Path(f"/proc/{process}/task").glob("*/children"):
+            children += map(int, listing.read_text().split())
+    return _bytes(process, "smaps_rollup", "Pss") + sum(map(_shared_out, children))
+
+
+def _bytes(process: int, file: str, field: str) -> int:
+    with suppress(OSError):
+        if found := re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{process}/{file}").read_text()):
+            return 1024 * int(found[1])
+    return 0
+
+
+def bank_of(source: str) -> Batch:
+    return Batch.concatenate(read_batches(source))
+
+
+def kept_or_made(path: Path | None, make: Callable[[], Model]) -> Model:
+    """So that models can be trained on a busy machine, and timed again on a quiet one."""
+    if path and path.exists():
+        return Model.load(path)
+    model = make()
+    if path:
+        model.save(path)
+    return model
+
+
+def rate_of(model: Model, sentences: Batch, repeats: int = 3) -> float:
+    """The median of sentences a second of CPU time, Arrow in to Arrow out."""
+    pipeline, seconds = Pipeline(model), []
+    pipeline.warm_up()
+    for _ in range(repeats):
+        started = time.process_time()
+        pipeline.parse(sentences)
+        seconds.append(time.process_time() - started)
+    return len(sentences) / statistics.median(seconds)
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)

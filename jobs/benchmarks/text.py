@@ -1,0 +1,126 @@
+"""Accuracy and cost of parsing raw text: python jobs/benchmarks/text.py MODEL TEXT GOLD
+
+TEXT has a line for each sentence of GOLD.
+"""
+
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+import raybook
+from raybook.cluster.parse.file_job import parse_to_file
+from raybook.cluster.parse.report import Report
+from raybook.cluster.parse.request import Request
+from raybook.formats.reading import data_files
+from raybook.pipeline.model import Model
+
+LINES_IN_A_DOCUMENT = 20
+TIMED_COPIES = 10
+PREPARATION = ("splitting", "tokenising", "tagger", "lemmatiser")
+
+# How a text may spell the typographic marks of a graph bank.
+SPELLINGS = {
+    **dict.fromkeys("“”", "(?:[“”\"]|``|'')"),
+    **dict.fromkeys("‘’", "[‘’'`]"),
+    **dict.fromkeys("–—", "(?:[–—]|-+)"),
+    "…": r"(?:…|\. ?\. ?\.)",
+}
+
+Span = tuple[int, int]
+
+
+def gold_spans(line: str, tokens: list[str], origin: int) -> list[Span]:
+    """Where each token lies. One that is not in the line gets a span that nothing can match."""
+    spans, place = [], 0
+    for number, token in enumerate(tokens):
+        pattern = "".join(SPELLINGS.get(character) or re.escape(character) for character in token)
+        found = re.compile(pattern).search(line, place)
+        place = found.end() if found else place
+        spans.append((origin + found.start(), origin + place) if found else (origin, -1 - number))
+    return spans
+
+
+def system_spans(row: dict, origin: int) -> list[Span]:
+    return [(origin + a, origin + b) for a, b in zip(row["starts"], row["ends"], strict=True)]
+
+
+def items(rows: list[dict], spans: list[list[Span]]) -> dict[str, set]:
+    """Sentences, tokens, and labelled arcs with tops, each named by its characters."""
+    found: dict[str, set] = {"sentence": set(), "token": set(), "labelled": set()}
+    for row, words in zip(rows, spans, strict=True):
+        found["sentence"].add((words[0][0], words[-1][1]))
+        found["token"].update(words)
+        found["labelled"].update((words[top],) for top in row["tops"])
+        found["labelled"].update(
+            (words[arc["head"]], words[arc["dependent"]], arc["label"]) for arc in row["arcs"]
+        )
+    return found
+
+
+def documents_of(lines: list[str], size: int) -> pa.Table:
+    """Each document's id is its offset in all the lines joined by spaces."""
+    ids, texts, origin = [], [], 0
+    for first in range(0, len(lines), size):
+        ids.append(str(origin))
+        texts.append(" ".join(lines[first : first + size]))
+        origin += len(texts[-1]) + 1
+    return pa.table({"id": ids, "text": texts})
+
+
+def accuracy(model: str, lines: list[str], gold: pa.Table, size: int) -> dict[str, float]:
+    """F1 of each kind of item, when the parser is given documents of `size` lines."""
+    gold_rows, origins = gold.to_pylist(), documents_of(lines, 1)["id"].to_pylist()
+    places = zip(lines, gold["tokens"].to_pylist(), map(int, origins), strict=True)
+    expected = items(gold_rows, [gold_spans(*place) for place in places])
+    rows = raybook.load(model)(documents_of(lines, size)).to_pylist()
+    found = items(rows, [system_spans(r, int(r["doc_id"]) + r["doc_offset"]) for r in rows])
+    return {
+        kind: 200 * len(expected[kind] & found[kind]) / (len(expected[kind]) + len(found[kind]))
+        for kind in expected
+    }
+
+
+def report_time(model: str, lines: list[str]) -> None:
+    """Time one Parquet-to-Parquet job on one core, from when its kernels are loaded."""
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = f"{folder}/documents.parquet", f"{folder}/graphs.parquet"
+        # Without a dictionary, which would store the copies once and make reading too cheap.
+        documents = documents_of(lines * TIMED_COPIES, LINES_IN_A_DOCUMENT)
+        pq.write_table(documents, source, use_dictionary=False)
+        report = Report(source, target, {})
+        parse_to_file(Request(source, target), data_files(source), Model.load(model), report)
+    sums = report.tally.sums
+    total = sum(sums[f"{stage}_seconds"] for stage in ("read", "parse", "write"))
+    print(f"\n{sums['sentences'] / total:,.0f} sentences a second. Microseconds a sentence:")
+    for name, seconds in sums.items():
+        if name.endswith("_seconds") and name != "parse_seconds":
+            stage = name.removeprefix("parse.").removesuffix("_seconds")
+            print(f"  {stage:12}{1e6 * seconds / sums['sentences']:7.1f}{seconds / total:7.1%}")
+    stages = [stage for stage in PREPARATION if f"parse.{stage}_seconds" in sums]
+    share = sum(sums[f"parse.{stage}_seconds"] for stage in stages) / total
+    print(f"{' + '.join(stages)}: {share:.1%} of the job")
+
+
+def main(model: str, text: str, gold_file: str) -> None:
+    lines, gold = Path(text).read_text("utf-8").rstrip("\n").split("\n"), raybook.read(gold_file)
+    if len(lines) != len(gold):
+        sys.exit(f"{text} has {len(lines):,} lines, but {gold_file} has {len(gold):,} sentences.")
+    given = raybook.evaluate(gold, raybook.load(model)(gold))["LF"]
+    print(f"{'Input':32}{'Sentence F1':>12}{'Token F1':>10}{'LF':>8}")
+    print(f"{'given tokens and tags':54}{100 * given:8.2f}")
+    for size in (1, LINES_IN_A_DOCUMENT):
+        name, f1 = f"raw, {size} to a document", accuracy(model, lines, gold, size)
+        print(f"{name:32}{f1['sentence']:12.2f}{f1['token']:10.2f}{f1['labelled']:8.2f}")
+    report_time(model, lines)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 4:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

@@ -1,0 +1,30 @@
+"""A network's forward pass in PyTorch with 32-bit weights, to put in place of the 8-bit one."""
+
+import numpy as np
+import torch
+
+from raybook.corpus.arrays import Floats, Ints
+from raybook.parsers.neural.architecture import Design
+from raybook.parsers.neural.forward import Reading
+from raybook.parsers.neural.torch_network import TorchNetwork
+
+
+class UnroundedNetwork:
+    def __init__(self, design: Design, weights: Floats) -> None:
+        self._weights = {name: torch.tensor(it) for name, it in design.views(weights).items()}
+        self._network = TorchNetwork(design, self._weights)
+
+    @torch.no_grad()
+    def read(self, pieces: Ints, offsets: Ints, floor: float) -> Reading:
+        readings = []
+        for first, length in zip(offsets, np.diff(offsets), strict=False):
+            embedded = self._weights["embeddings.weights"][pieces[None, first : first + length]]
+            pairs = (1 - torch.eye(length)[None]).nonzero().T
+            scores = self._network(embedded.sum(dim=2), torch.tensor([length]), pairs)
+            of_pairs = scores.arcs[tuple(pairs)]
+            kept = of_pairs > floor
+            heads, dependents = (first + pairs[1:, kept]).int()
+            readings.append(
+                (scores.words[0], heads, dependents, of_pairs[kept], scores.labels[kept])
+            )
+        return Reading(*(torch.cat(parts).numpy() for parts in zip(*readings, strict=True)))

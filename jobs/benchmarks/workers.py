@@ -1,0 +1,48 @@
+"""Training by number of workers and mixing rule: python jobs/benchmarks/workers.py TRAIN DEV"""
+
+from dataclasses import replace
+
+import typer
+from measuring import bank_of, markdown
+
+from raybook.cluster.train.launch import Posts, launcher
+from raybook.parsers.options import Options
+from raybook.progress import Epoch, Watcher
+from raybook.training.checkpoint import State
+from raybook.training.data import learnable
+from raybook.training.recipes import design
+from raybook.training.trainer import Training
+
+
+class Timer(Watcher):
+    """Adds up the epochs, dev scoring included. Reading and starting Ray are left out."""
+
+    seconds = 0.0
+
+    def epoch(self, epoch: Epoch) -> None:
+        self.seconds += epoch.seconds
+
+
+def main(
+    train: str,
+    dev: str,
+    workers: list[int] = [1, 2, 4, 16],  # noqa: B006 - typer reads the default
+    mixing: list[str] = ["sparse", "mean"],  # noqa: B006
+) -> None:
+    bank, gold, rows = learnable(bank_of(train)), bank_of(dev), []
+    few, options = bank.slice(0, 100), Options(epochs=1)
+    Training(few, few, options, State(design(options, few)), Watcher()).run()  # compiles
+    for rule in mixing:
+        for count in workers:
+            options, timer = replace(Options(), workers=count, mixing=rule), Timer()
+            model = Training(bank, gold, options, State(design(options, bank)), timer).run(
+                launcher(Posts(options.workers), timer)
+            )
+            dev_score = 100 * model.metadata["dev"]["LF"]
+            rows.append([rule, count, f"{dev_score:.2f}", f"{timer.seconds:.0f}"])
+            typer.echo(rows[-1], err=True)
+    print(markdown(["Mixing", "Workers", "Dev LF", "Seconds in epochs"], rows))
+
+
+if __name__ == "__main__":
+    typer.run(main)

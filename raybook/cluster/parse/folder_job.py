@@ -1,0 +1,90 @@
+"""The parse job: any input to a folder of Parquet shards, each sentence exactly once."""
+
+import time
+from collections.abc import Sequence
+from contextlib import closing
+from typing import Any
+
+from raybook.cluster.connection import connect, is_private
+from raybook.cluster.parse.job_record import Ledger
+from raybook.cluster.parse.planning import plan
+from raybook.cluster.parse.report import Report
+from raybook.cluster.parse.request import Request
+from raybook.cluster.parse.shards import Shard, output_name
+from raybook.corpus.storage import InputFile, join
+from raybook.errors import JobError, StorageError
+from raybook.machine import local_cores
+from raybook.pipeline.model import Model
+
+_FAILURES_SHOWN = 5
+_UNSEEN = "a worker wrote it, but it is not there. Use storage that all nodes share, such as S3."
+
+
+def parse_to_folder(
+    request: Request, files: Sequence[InputFile], model: Model, report: Report
+) -> dict[str, Any]:
+    ledger, pending = plan(request, files, model.fingerprint)
+    report.shards, report.rejects = len(ledger.entries), join(ledger.folder, "_rejects")
+    try:
+        if pending:
+            _parse_on_ray(request, pending, model, ledger, report)
+    finally:
+        # After Ctrl-C too, so that the next run finds everything that was finished.
+        summary = _close(ledger, report)
+        request.watcher.finished(summary)
+    if report.failures:
+        raise JobError(_failure_message(report))
+    return summary
+
+
+def _parse_on_ray(
+    request: Request, shards: Sequence[Shard], model: Model, ledger: Ledger, report: Report
+) -> None:
+    watcher, run, workers = request.watcher, report.run, request.workers
+    if is_private(request.address):
+        workers = min(workers or local_cores(), len(shards))
+    watcher.stage("Starting Ray" if is_private(request.address) else "Joining the cluster")
+    with connect(request.address, workers or 1):
+        # Only now, because `connect` has settings to make before Ray is first imported.
+        from raybook.cluster.parse.pool import Pool
+        from raybook.cluster.parse.worker import Failed
+
+        watcher.stage("Starting workers (the first run on a machine compiles)")
+        with closing(Pool(request, model, workers, run)) as pool:
+            for settled in pool.run(shards):
+                for shard, outcome in settled:
+                    if isinstance(outcome, Failed):
+                        report.failures.append({"shard": str(shard), "reason": outcome.reason})
+                    else:
+                        ledger.record(shard, outcome.completion)
+                        run.add_shard(outcome.completion["tally"], outcome.peak_memory)
+                if run.nodes:
+                    run.startup_seconds = run.startup_seconds or time.monotonic() - report.started
+                    done = report.shards - len(shards) + run.shards
+                    watcher.progress(run.sentences, done, report.shards)
+                try:
+                    ledger.save_when_due()
+                except StorageError as error:
+                    watcher.notice(f"{error}\nThe job goes on, and will save its record later.")
+        report.ended = time.monotonic()
+
+
+def _close(ledger: Ledger, report: Report) -> dict[str, Any]:
+    for stem in ledger.audit():
+        report.failures.append({"shard": join(ledger.folder, output_name(stem)), "reason": _UNSEEN})
+    for entry in ledger.entries.values():
+        if entry["done"]:
+            report.shards_done += 1
+            report.tally.add(entry["done"]["tally"])
+    summary = report.as_dict()
+    ledger.close(summary)
+    return summary
+
+
+def _failure_message(report: Report) -> str:
+    lines = [f"{len(report.failures):,} of {report.shards:,} shards failed; the rest are written."]
+    for failure in report.failures[:_FAILURES_SHOWN]:
+        named = failure["reason"].startswith(failure["shard"])
+        lines.append("  " + ("" if named else f"{failure['shard']}: ") + failure["reason"])
+    lines.append("_report.json lists them all. Running the same command again tries only those.")
+    return "\n".join(lines)

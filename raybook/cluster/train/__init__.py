@@ -1,0 +1,1 @@
+"""The training job: its files, and its workers as Ray actors."""

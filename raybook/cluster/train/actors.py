@@ -1,0 +1,92 @@
+"""Training workers as Ray actors."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import ray
+from ray.exceptions import RayError, RayTaskError
+
+from raybook.cluster.capacity import Capacity
+from raybook.errors import JobError
+from raybook.progress import Watcher
+from raybook.training.worker import Lesson, Trainee
+from raybook.training.worker_group import Crew, Shard
+
+_ATTEMPTS = 4
+_TICK_SECONDS = 1.0
+
+
+class _Worker(Trainee):
+    def __init__(self, shard: Shard) -> None:
+        super().__init__(*shard)
+
+    def arrive(self) -> None:
+        """Answers once the actor has been placed."""
+
+    def obey(self, order: tuple[str, tuple[Any, ...]]) -> Any:
+        method, arguments = order
+        return getattr(self, method)(*arguments)
+
+
+def _share_of_gpu(workers: int) -> float:
+    """An even share of the free GPUs, or none if their nodes have too few CPUs for all workers."""
+    free = int(ray.available_resources().get("GPU", 0))
+    nodes = [node["Resources"] for node in ray.nodes() if node["Alive"]]
+    for sharers in range(math.ceil(workers / free), workers + 1) if free else ():
+        if sum(min(it.get("CPU", 0), sharers * it.get("GPU", 0)) for it in nodes) >= workers:
+            return 1 / sharers
+    return 0
+
+
+class Actors(Crew):
+    def __init__(
+        self,
+        shards: Sequence[Shard],
+        lesson: Callable[[], Lesson],
+        watcher: Watcher,
+        uses_gpu: bool,
+    ) -> None:
+        super().__init__(lesson)
+        self._watcher = watcher
+        # An actor fetches only its own shard, and so does one that takes its place.
+        self._shards = [ray.put(shard) for shard in shards]
+        share = _share_of_gpu(len(shards)) if uses_gpu else 0
+        self._actor_class: Any = ray.remote(num_cpus=1, num_gpus=share)(_Worker)
+        self.actors: list[Any] = [self._actor_class.remote(shard) for shard in self._shards]
+
+    def assemble(self) -> None:
+        """Wait until every worker has a CPU. No round can end before that."""
+        capacity = Capacity(len(self.actors), self._watcher, all_or_nothing=True)
+        arrivals = [actor.arrive.remote() for actor in self.actors]
+        while arrivals := ray.wait(arrivals, num_returns=len(arrivals), timeout=_TICK_SECONDS)[1]:
+            capacity.check(len(self.actors) - len(arrivals), capacity.wanted())
+
+    def call(self, method: str, *arguments: Any) -> list[Any]:
+        order = ray.put((method, arguments))
+        calls = [actor.obey.remote(order) for actor in self.actors]
+        return [self._answer(worker, call, order) for worker, call in enumerate(calls)]
+
+    def dismiss(self) -> None:
+        for actor in self.actors:
+            ray.kill(actor)
+
+    def _answer(self, worker: int, call: Any, order: Any) -> Any:
+        """A lost worker's successor starts from the last mixing, and so gives the same answer."""
+        calls, losses = [call], 0
+        while True:
+            try:
+                return ray.get(calls)[-1]
+            except RayTaskError as error:
+                raise JobError(f"A training worker failed: {error.cause!r}") from error
+            except RayError as error:
+                if (losses := losses + 1) == _ATTEMPTS:
+                    raise JobError(
+                        f"Training worker {worker + 1} was lost {losses} times in a row: {error}"
+                        "\nCheck the nodes' memory. The same command resumes from the last epoch."
+                    ) from error
+            self._watcher.notice(f"Training worker {worker + 1} was lost, and is being replaced.")
+            ray.kill(self.actors[worker])
+            actor = self.actors[worker] = self._actor_class.remote(self._shards[worker])
+            self.assemble()
+            calls = [actor.obey.remote(("begin", (self.lesson(),))), actor.obey.remote(order)]

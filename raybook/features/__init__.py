@@ -1,0 +1,1 @@
+"""What templates can name: attributes of words, spans and paths."""

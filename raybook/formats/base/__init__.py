@@ -1,0 +1,1 @@
+"""What readers and writers share: bytes to lines, and rows to batches."""

@@ -1,0 +1,1 @@
+"""Formats of raw text, with no graphs or with graphs as JSON."""

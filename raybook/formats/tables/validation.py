@@ -1,0 +1,114 @@
+"""Checking the rows of a user's table, a column at a time, so that kernels can trust them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from raybook.corpus.arrays import Array, Flags, owners_of
+from raybook.corpus.batch import Batch
+from raybook.corpus.schema import TOKEN_COLUMNS
+from raybook.corpus.validated import Rejection, Screened
+
+Flaws = Iterator[tuple[int, str]]
+
+_NOT_BLANK = r"[^\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
+
+
+def screen(rows: pa.RecordBatch, name: str, first_row: int = 0) -> Screened:
+    """Sort conforming rows into valid, rejected and empty ones.
+
+    A valid row has tokens, or else text and null tokens. One without an id gets `name:row`.
+    """
+    batch = _with_ids(Batch(rows), name, first_row)
+    lengths = np.diff(batch.offsets())
+    reasons: dict[int, str] = {}
+    for row, reason in (*_encoding_flaws(batch), *_list_flaws(batch, lengths)):
+        reasons.setdefault(row, reason)
+    rejections = [
+        Rejection(first_row + row, _readable(batch["id"][row]), reason)
+        for row, reason in sorted(reasons.items())
+    ]
+
+    kept = lengths > 0
+    if not kept.all():
+        batch = batch.replace(tokens=pc.if_else(kept, batch["tokens"], None))
+        kept |= _flags(pc.match_substring_regex(batch["text"], _NOT_BLANK))
+    kept[list(reasons)] = False
+    valid = batch if kept.all() else Batch(batch.rows.filter(kept))
+    return Screened(valid, rejections, len(batch) - len(valid) - len(rejections))
+
+
+def _with_ids(batch: Batch, name: str, first_row: int) -> Batch:
+    if not batch["id"].null_count:
+        return batch
+    numbers = pa.array(np.arange(first_row, first_row + len(batch))).cast(pa.string())
+    return batch.replace(
+        id=pc.coalesce(batch["id"], pc.binary_join_element_wise(name, numbers, ":"))
+    )
+
+
+def _encoding_flaws(batch: Batch) -> Flaws:
+    # Parquet readers take a string column's word for it that it holds UTF-8.
+    for column in batch.rows.schema.names:
+        for row in _invalid_rows(batch[column], 0):
+            yield row, f"`{column}` is not valid UTF-8"
+
+
+def _invalid_rows(values: pa.Array, first: int) -> Iterator[int]:
+    try:
+        values.validate(full=True)
+    except pa.ArrowInvalid:
+        if len(values) == 1:
+            yield first
+            return
+        # Copies, because a slice of a list is validated along with its neighbours' values.
+        half = len(values) // 2
+        yield from _invalid_rows(pa.concat_arrays([values[:half]]), first)
+        yield from _invalid_rows(pa.concat_arrays([values[half:]]), first + half)
+
+
+def _list_flaws(batch: Batch, lengths: Array) -> Flaws:
+    yield from _null_flaws(batch, "tokens", batch.flat("tokens"))
+    for column in TOKEN_COLUMNS:
+        if batch[column].null_count == len(batch):
+            continue
+        counts = np.diff(batch.offsets(column))
+        for row in np.flatnonzero((counts != lengths) & _flags(batch[column].is_valid())).tolist():
+            yield row, f"`{column}` has {counts[row]} values for {lengths[row]} tokens"
+        yield from _null_flaws(batch, column, batch.flat(column))
+
+    heads, dependents, labels, *_ = batch.flat("arcs").flatten()
+    for values in (heads, dependents, labels):
+        yield from _null_flaws(batch, "arcs", values)
+    yield from _null_flaws(batch, "tops", batch.flat("tops"))
+    yield from _range_flaws(batch, "arcs", heads, 0, lengths)
+    yield from _range_flaws(batch, "arcs", dependents, 0, lengths)
+    yield from _range_flaws(batch, "tops", batch.flat("tops"), 0, lengths)
+    yield from _range_flaws(batch, "tree_heads", batch.flat("tree_heads"), -1, lengths)
+
+
+def _null_flaws(batch: Batch, column: str, values: pa.Array) -> Flaws:
+    if values.null_count:
+        rows = owners_of(batch.offsets(column))[_flags(values.is_null())]
+        for row in np.unique(rows).tolist():
+            yield row, f"`{column}` holds a null"
+
+
+def _range_flaws(batch: Batch, column: str, values: pa.Array, lowest: int, lengths: Array) -> Flaws:
+    if not len(values):
+        return
+    words, rows = values.fill_null(0).to_numpy(), owners_of(batch.offsets(column))
+    outside = np.flatnonzero((words < lowest) | (words >= lengths[rows]))
+    for row, first in zip(*np.unique(rows[outside], return_index=True), strict=True):
+        word = words[outside[first]]
+        yield int(row), f"`{column}` names token {word} of {lengths[row]}, which count from 0"
+
+
+def _flags(values: pa.Array) -> Flags:
+    return np.asarray(values.fill_null(False).to_numpy(zero_copy_only=False), np.bool_)
+
+
+def _readable(text: pa.StringScalar) -> str:
+    return str(text.as_buffer(), "utf-8", "replace")

@@ -1,0 +1,51 @@
+"""What a model says of its network: all that parsing and training need but the weights."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from raybook.parsers.neural.architecture import Design
+from raybook.parsers.neural.vocabulary import Vocabulary
+from raybook.simd.tiles import QUAD
+
+_DEEPEST = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkSpec:
+    pieces: str  # the vocabulary
+    width: int
+    units: int
+    depth: int
+    drafts: int
+    labels: tuple[str, ...]
+    tags: tuple[str, ...]
+    frames: tuple[str, ...]
+    lemma_rules: tuple[str, ...]
+    two_way: bool
+    floor: float  # an arc that scores less never enters a chart
+    # The rest is for training alone.
+    seed: int
+    epochs: int
+    batch_words: int
+    dropout: float
+    rate: float
+    embedding_rate: float
+
+    def __post_init__(self) -> None:
+        sizes = (self.width, self.units, self.depth, self.drafts)
+        if not all(isinstance(size, int) for size in sizes) or not (
+            min(self.width, self.units, len(self.labels)) > 0
+            and self.width % (2 * QUAD) == self.units % QUAD == 0
+            and 0 <= self.drafts < self.depth <= _DEEPEST
+        ):
+            raise ValueError(f"a network of the sizes {sizes}")
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary(self.pieces)
+
+    @cached_property
+    def design(self) -> Design:
+        sizes = (len(self.vocabulary), self.width, self.units, self.depth, self.drafts)
+        classes = (len(self.tags), len(self.frames), len(self.lemma_rules))
+        return Design(*sizes, len(self.labels), classes)

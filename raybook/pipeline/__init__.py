@@ -1,0 +1,1 @@
+"""The model file, and running its steps over a batch."""

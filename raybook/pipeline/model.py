@@ -1,0 +1,161 @@
+"""The stored model: one safetensors file, with JSON metadata in its header."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+from zlib import crc32
+
+from raybook.corpus.arrays import Array
+from raybook.corpus.storage import Url, locate
+from raybook.errors import ModelError, UsageError
+from raybook.parsers.book.step import Book
+from raybook.parsers.edge.logistic import LogisticEdge
+from raybook.parsers.edge.nodes import SingletonPruner, TopClassifier
+from raybook.parsers.edge.svm import SvmEdge
+from raybook.parsers.ensemble.steps import Ballot, Vote, ballots_add_up
+from raybook.parsers.neural.graph_steps import ProposedLabels, ScoredBook
+from raybook.parsers.neural.step import NetworkScorer
+from raybook.parsers.noncrossing.step import Noncrossing
+from raybook.parsers.transition.head import HeadLabeller
+from raybook.parsers.transition.step import LatentTransitions, LinearTransitions
+from raybook.parsers.transition.tree_labeller import RelationLabeller
+from raybook.parsers.tree.labellers import GraphRestorer, TreeSupplier
+from raybook.parsers.tree.pruner import TreePruner
+from raybook.parsers.tree.step import TreeParser
+from raybook.pipeline.tensor_file import Archive, read_archive, read_envelope, write_archive
+from raybook.steps.base import Step
+from raybook.steps.labeller import Labeller
+from raybook.steps.lemmatiser import Lemmatiser
+from raybook.steps.pruner import Pruner
+from raybook.steps.supertags import FramePredictor, ValencyPredictor
+from raybook.steps.tagger import Tagger
+from raybook.steps.tops import TopFinder
+
+FORMAT_VERSION = 1
+HASHING_VERSION = 1
+
+_BUNDLED = {
+    name: Path(__file__).parents[1] / "models" / f"{name}.safetensors" for name in ("en", "en-fast")
+}
+
+KINDS: dict[str, type[Step]] = {
+    "tagger": Tagger,
+    "lemmatiser": Lemmatiser,
+    "frames": FramePredictor,
+    "valencies": ValencyPredictor,
+    "pruner": Pruner,
+    "book": Book,
+    "noncrossing": Noncrossing,
+    "labeller": Labeller,
+    "tops": TopFinder,
+    "tree_pruner": TreePruner,
+    "tree": TreeParser,
+    "tree_supplier": TreeSupplier,
+    "graph_restorer": GraphRestorer,
+    "transitions": LinearTransitions,
+    "latent_transitions": LatentTransitions,
+    "head_labeller": HeadLabeller,
+    "relation_labeller": RelationLabeller,
+    "singletons": SingletonPruner,
+    "logistic_edge": LogisticEdge,
+    "svm_edge": SvmEdge,
+    "top_classifier": TopClassifier,
+    "network": NetworkScorer,
+    "scored_book": ScoredBook,
+    "proposed_labels": ProposedLabels,
+    "ballot": Ballot,
+    "vote": Vote,
+}
+# Some stored ensembles describe a table for these steps, which have none.
+_UNUSED_FIELDS = dict.fromkeys(("ballot", "vote"), ("bits", "rate", "update"))
+
+
+@dataclass(frozen=True)
+class Model:
+    metadata: dict[str, Any]
+    arrays: Mapping[str, Array]
+
+    @classmethod
+    def of(cls, steps: Sequence[Step], arrays: Mapping[str, Array], **notes: Any) -> Self:
+        """A model of some steps, with only the arrays that they use."""
+        described = [describe_step(step) for step in steps]
+        metadata = {"hashing_version": HASHING_VERSION, **notes, "steps": described}
+        return cls(metadata, {name: arrays[name] for step in steps for name in step.shapes()})
+
+    @classmethod
+    def load(cls, url: Url | None) -> Self:
+        """The model at a path or URL, or a bundled one by name."""
+        url = model_url(url)
+        try:
+            model = cls(*read_archive(url, "model", FORMAT_VERSION))
+        except FileNotFoundError as error:
+            raise ModelError(
+                f"No model is at {url}. Check the path, train one, or use {' or '.join(_BUNDLED)}."
+            ) from error
+        model._check(url)
+        return model
+
+    def save(self, url: Url) -> None:
+        write_archive(url, "model", FORMAT_VERSION, Archive(self.metadata, self.arrays))
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(step_of(**described) for described in self.metadata["steps"])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for models that parse alike, however they came about."""
+        sums = {name: crc32(array.data) for name, array in self.arrays.items()}
+        identity = json.dumps([self.metadata["steps"], sums], sort_keys=True)
+        return hashlib.sha256(identity.encode()).hexdigest()[:16]
+
+    def _check(self, url: Url) -> None:
+        """Kernels check no bounds, so all that they assume of a model is checked here."""
+        if self.metadata.get("hashing_version") != HASHING_VERSION:
+            raise ModelError(f"{url} hashes features as a newer raybook does. Upgrade raybook.")
+        try:
+            shapes = {name: shape for step in self.steps for name, shape in step.shapes().items()}
+        except (KeyError, TypeError, ValueError) as error:
+            raise ModelError(
+                f"{url} has a step that this raybook does not know ({error}). Upgrade raybook."
+            ) from error
+        if not ballots_add_up(self.steps):
+            raise ModelError(f"{url} is damaged: its votes do not fit its members. Copy it again.")
+        for name, expected in shapes.items():
+            array = self.arrays.get(name)
+            if array is None or (array.dtype.name, array.shape) != expected:
+                raise ModelError(f"{url} is damaged: {name} is not {expected}. Copy it again.")
+
+
+def model_url(name: Url | None) -> Url:
+    return _BUNDLED["en"] if name is None else _BUNDLED.get(os.fspath(name), name)
+
+
+def check_target(target: Url) -> None:
+    """Before the long wait, not after it. A slip of the keys must not replace a graph bank."""
+    fs, path = locate(target)
+    if fs.isdir(path):
+        raise UsageError(f"{target} is a folder, but a model is one file. Give it a file name.")
+    if fs.exists(path) and fs.size(path):
+        try:
+            read_envelope(target, "model")
+        except ModelError:
+            raise UsageError(f"{target} exists and is no model. Choose another name.") from None
+
+
+def describe_step(step: Step) -> dict[str, Any]:
+    return {"kind": next(name for name in KINDS if KINDS[name] is type(step)), **asdict(step)}
+
+
+def step_of(kind: str, **fields: Any) -> Step:
+    kept = fields.keys() - _UNUSED_FIELDS.get(kind, ())
+    return KINDS[kind](**{name: _frozen(fields[name]) for name in kept})
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value

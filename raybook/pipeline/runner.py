@@ -1,0 +1,98 @@
+"""Running a model's steps over sentences, and over the sentences of documents."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from raybook.corpus.batch import Batch
+from raybook.corpus.validated import Rejection
+from raybook.errors import UsageError
+from raybook.pipeline.model import Model
+from raybook.steps.analysis import Analysis
+from raybook.text.documents import split_documents
+from raybook.text.pieces import Pieces
+from raybook.text.stopwatch import Stopwatch
+
+DEFAULT_MAX_TOKENS = 200
+# A chart takes memory as the square of a sentence's length, and time as the cube.
+LARGEST_MAX_TOKENS = 2000
+
+# Work is done a slice at a time: enough to hide Python's share, little enough to stay in cache.
+_PAIRS_AT_A_TIME = 400_000
+
+
+class Parsed(NamedTuple):
+    batch: Batch
+    counts: Counter[str]
+    rejections: Sequence[Rejection]
+    # By stage: `splitting`, `tokenising`, each step under its name, and `other`.
+    seconds: Mapping[str, float]
+
+
+def check_max_tokens(max_tokens: int) -> None:
+    if not isinstance(max_tokens, int) or not 1 <= max_tokens <= LARGEST_MAX_TOKENS:
+        raise UsageError(
+            f"--max-tokens must be a whole number from 1 to {LARGEST_MAX_TOKENS:,}, "
+            f"not {max_tokens!r}. Longer sentences are parsed in pieces."
+        )
+
+
+class Pipeline:
+    def __init__(self, model: Model, max_tokens: int = DEFAULT_MAX_TOKENS) -> None:
+        check_max_tokens(max_tokens)
+        self.model = model
+        self.max_tokens = max_tokens
+
+    def warm_up(self) -> None:
+        """Load or compile the kernels that this model needs."""
+        self.parse(Batch.from_rows([{"text": "Warm up"}]))
+
+    def parse(self, batch: Batch) -> Parsed:
+        """Parse sentences and documents. A sentence's graph depends on nothing but the sentence."""
+        watch = Stopwatch()
+        batch, rejections, empty_rows = split_documents(batch, watch)
+        batch = batch.replace(**{name: None for step in self.model.steps for name in step.replaces})
+        offsets = batch.offsets()
+        counts = Counter(sentences=len(batch), tokens=int(offsets[-1]), empty_rows=empty_rows)
+        is_long = np.diff(offsets) > self.max_tokens
+        if is_long.any():
+            short, long = np.flatnonzero(~is_long), np.flatnonzero(is_long)
+            whole = self._parse_whole(batch.take(short), counts, watch)
+            joined = self._parse_in_pieces(batch.take(long), counts, watch)
+            batch = Batch.concatenate([whole, joined]).take(np.argsort(np.append(short, long)))
+        else:
+            batch = self._parse_whole(batch, counts, watch)
+        counts["arcs"] = int(batch.offsets("arcs")[-1])
+        watch.lap("other")
+        return Parsed(batch, counts, rejections, dict(watch.seconds))
+
+    def _parse_whole(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:
+        results = []
+        for part in _slices(batch):
+            analysis = Analysis(part)
+            watch.lap("other")
+            for step in self.model.steps:
+                step.apply(analysis, self.model.arrays)
+                watch.lap(step.name)
+            results.append(analysis.result())
+            counts.update(analysis.counts)
+        return Batch.concatenate(results) if results else batch
+
+    def _parse_in_pieces(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:
+        pieces = Pieces(batch, self.max_tokens)
+        of_pieces: Counter[str] = Counter()
+        parsed = self._parse_whole(pieces.batch, of_pieces, watch)
+        # Steps count sentences, and reports divide by their number: each gets its pieces' mean.
+        counts.update({name: n * len(batch) // len(parsed) for name, n in of_pieces.items()})
+        counts["split"] = len(batch)
+        return pieces.join(parsed)
+
+
+def _slices(batch: Batch) -> Iterator[Batch]:
+    lengths = np.diff(batch.offsets()).astype(np.int64)
+    work = np.cumsum(lengths * (lengths + 20) // 2) // _PAIRS_AT_A_TIME
+    starts = np.flatnonzero(np.diff(work, prepend=-1)).tolist()
+    for start, stop in zip(starts, [*starts[1:], len(batch)], strict=False):
+        yield batch.slice(start, stop - start)

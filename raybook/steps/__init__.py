@@ -1,0 +1,1 @@
+"""The step protocol, and the steps that parsers share."""

@@ -1,0 +1,147 @@
+"""The protocol of parsers. A parser is a list of steps, and each step has weights of its own.
+
+The training driver, the parse job and the model format know steps only by what is here.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from raybook.corpus.arrays import Array, Floats, Ints
+from raybook.learning.classifier import UNKNOWN
+from raybook.steps.analysis import Analysis, Example
+
+Arrays = Mapping[str, Array]
+Shapes = dict[str, tuple[str, tuple[int, ...]]]
+
+
+class Round(NamedTuple):
+    """The learning between two mixings."""
+
+    seed: int
+    epoch: int
+    number: int
+    per_epoch: int
+
+    def epochs_after(self, done: float) -> float:
+        """How far training has come once a share of this round is done."""
+        return self.epoch + (self.number + done) / self.per_epoch
+
+    def clock(self, done: float) -> float:
+        """Time runs as a square, so that later weights count for more in the average."""
+        return float(self.epochs_after(done) ** 2)
+
+
+class Learner(Protocol):
+    """A worker's copy of a step's weights. It has no state but what `adopt` gives it."""
+
+    def adopt(self, values: Any) -> None:
+        """Take over what the step's `Mixing` gave out."""
+
+    def learn(self, examples: Sequence[tuple[Example, float]], turn: Round) -> Any:
+        """Return the changes to mix. An example comes with the share of the round before it."""
+
+
+class Mixing(Protocol):
+    """The driver's copy, which all workers follow."""
+
+    def mix(self, changes: Sequence[Any], plain_mean: bool) -> Any:
+        """What the workers go on from, after these changes of theirs."""
+
+    def values(self) -> Any:
+        """The same for a worker that has nothing yet."""
+
+    def average(self, clock: float) -> Floats:
+        """The weights, averaged over time."""
+
+    def snapshot(self) -> Floats:
+        """A copy of everything, for a checkpoint."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step(ABC):
+    """Its fields are stored in the model as JSON, so a field added later needs a default."""
+
+    # Columns that it predicts even where the input has them. No step sees the input's.
+    replaces: ClassVar[tuple[str, ...]] = ()
+
+    name: str
+
+    @abstractmethod
+    def apply(self, analysis: Analysis, arrays: Arrays) -> None:
+        """Add this step's predictions to the analysis."""
+
+    def shapes(self) -> Shapes:
+        """The type and shape of each stored array. Kernels rely on them."""
+        return {}
+
+
+class TrainedStep(Step):
+    # Whether training holds some sentences back, for `finish` to calibrate on.
+    calibrates: ClassVar[bool] = False
+    uses_gpu: ClassVar[bool] = False
+    # Of all workers together. Where every weight is sent, rounds have to be long.
+    chunks_a_round: ClassVar[int] = 16
+
+    @abstractmethod
+    def learner(self) -> Learner: ...
+
+    @abstractmethod
+    def mixing(self, snapshot: Floats | None = None) -> Mixing:
+        """As training starts, or as a checkpoint holds it."""
+
+    @abstractmethod
+    def finish(self, average: Floats, held_out: Sequence[Example]) -> dict[str, Array]:
+        """The arrays that a model stores for this step, each named after it."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Steps that learn side by side, from the predictions of all earlier stages.
+
+    With `folds`, each step is also trained that many times without one share of the sentences.
+    Later stages then learn from predictions as faulty as those for new text (jackknifing).
+    """
+
+    name: str
+    steps: tuple[Step, ...]
+    epochs: int
+    folds: int = 0
+
+    def unaware_of(self, chunk: int) -> tuple[Step, ...]:
+        """The steps that stand in for this stage on a chunk of the training data."""
+        if not self.folds:
+            return self.steps
+        return tuple(replace(s, name=f"{s.name}.fold{chunk % self.folds}") for s in self.steps)
+
+    @property
+    def learners(self) -> tuple[TrainedStep, ...]:
+        steps = self.steps + tuple(s for fold in range(self.folds) for s in self.unaware_of(fold))
+        return tuple(step for step in steps if isinstance(step, TrainedStep))
+
+
+def inventory(values: pa.Array) -> tuple[str, ...]:
+    """The distinct values, the most frequent first."""
+    counted = pc.value_counts(values.drop_null()).to_pylist()
+    return tuple(name for _, name in sorted((-row["counts"], row["values"]) for row in counted))
+
+
+def numbers_in(inventory: tuple[str, ...], values: pa.Array) -> Ints:
+    """Each value's place in an inventory, or UNKNOWN."""
+    places = pc.index_in(values, _as_array(inventory)).fill_null(UNKNOWN)
+    return np.array(places, np.int32)
+
+
+def named(inventory: tuple[str, ...], numbers: Ints) -> pa.DictionaryArray:
+    return pa.DictionaryArray.from_arrays(numbers, _as_array(inventory), safe=False)
+
+
+@cache
+def _as_array(inventory: tuple[str, ...]) -> pa.Array:
+    return pa.array(inventory, pa.string())

@@ -1,0 +1,83 @@
+"""What the parsers that decode noncrossing pages share: how links are scored and learned."""
+
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from raybook.algorithms.links import Links, select
+from raybook.algorithms.pages import Decoder
+from raybook.corpus.arrays import Flags, Floats, Ints
+from raybook.features.parts import link_parts
+from raybook.features.words import Words
+from raybook.learning.feature_hashing import Features, compile_templates, hash_features
+from raybook.learning.scoring import Weights, score_parts
+from raybook.learning.table import Table
+from raybook.steps.analysis import Analysis, Example
+from raybook.steps.base import Arrays
+from raybook.steps.perceptron import Parts, learn_pages
+from raybook.steps.table_step import TableStep
+
+Scorer = Callable[[Features, Ints], Floats]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PageModel(TableStep):
+    """A step that turns candidate links into a graph of one or two pages."""
+
+    link_templates: tuple[str, ...]
+    costs: tuple[float, float]  # of a spurious and a missed link
+    floor: float = -1.0  # a link that scores less on both pages never enters a chart
+    slack: float = 0.25
+
+    def learn(self, example: Example, table: Table, clock: float) -> None:
+        words, links = example.analysis.words, example.analysis.candidates
+        target = self._target(example.gold.links, links)
+        scores = score_parts(self._link_features(words, links), Weights(table.weights, 1.0))
+        priors = example.analysis.priors
+        priors = np.zeros_like(scores) if priors is None else priors
+        kept = target | (np.maximum(*(scores + priors)) > self.floor - self.slack)
+        links, target = select(links, kept), target[kept]
+        kinds: list[Parts] = []
+
+        def enrol(features: Features, offsets: Ints) -> Floats:
+            scores = np.empty((2, offsets[-1]), np.float32)
+            kinds.append(Parts(offsets, hash_features(features), scores))
+            return scores
+
+        enrol(self._link_features(words, links), links.offsets)
+        decoder, gold = self._decoder(words, links, enrol), self._gold_pages(links, target)
+        spurious, missed = self.costs
+        costs = np.where(gold, -missed, spurious) + np.compress(kept, priors[: len(gold)], axis=1)
+        learn_pages(decoder, links, kinds, gold, table, self.rule(clock), costs)
+
+    def apply(self, analysis: Analysis, arrays: Arrays) -> None:
+        words, links, weights = analysis.words, analysis.candidates, self.weights(arrays)
+        scores = score_parts(self._link_features(words, links), weights)
+        if analysis.priors is not None:
+            scores += analysis.priors
+        kept = np.maximum(*scores) > self.floor
+        links, scores = select(links, kept), np.compress(kept, scores, axis=1)
+        decoder = self._decoder(words, links, lambda features, _: score_parts(features, weights))
+        analysis.keep(links, self._bind(decoder, links, scores, analysis.counts), scores)
+
+    @abstractmethod
+    def _decoder(self, words: Words, links: Links, scores_for: Scorer) -> Decoder:
+        """`scores_for` gets the features of each kind of larger part, and its sentence offsets."""
+
+    @abstractmethod
+    def _bind(self, decoder: Decoder, links: Links, scores: Floats, counts: Counter[str]) -> Flags:
+        """The best graph, by page and link."""
+
+    @abstractmethod
+    def _target(self, gold: Links, candidates: Links) -> Flags:
+        """The candidates that training aims for."""
+
+    @abstractmethod
+    def _gold_pages(self, links: Links, target: Flags) -> Flags:
+        """The target by page and link, for as many pages as are learned."""
+
+    def _link_features(self, words: Words, links: Links) -> Features:
+        return compile_templates(self.link_templates).over(words, link_parts(words, links))

@@ -1,0 +1,73 @@
+"""Making an ensemble of trained models."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from raybook.corpus.arrays import Array
+from raybook.corpus.batch import Batch
+from raybook.corpus.storage import Url, locate
+from raybook.errors import UsageError
+from raybook.evaluation.metrics import score
+from raybook.formats.files import read_batches
+from raybook.parsers.ensemble.steps import Ballot, Vote
+from raybook.parsers.ensemble.tuning import Voting, equal_voting, tune
+from raybook.pipeline.model import Model, check_target, model_url
+from raybook.pipeline.runner import Pipeline
+from raybook.steps.base import Step
+from raybook.training.data import graphs_of
+
+
+class Ensemble(NamedTuple):
+    model: Model
+    voting: Voting
+    member_scores: Sequence[float]  # LF on dev, if there is one
+
+
+def run_ensemble(
+    members: Sequence[Url], target: Url, dev: Url | None, encoding: str | None = None
+) -> Ensemble:
+    """From the user's files to a stored model."""
+    if len(members) < 2:
+        raise UsageError("An ensemble needs at least two models. Name more.")
+    if any(locate(model_url(member)) == locate(target) for member in members):
+        raise UsageError(f"{target} is one of the members, and would be lost. Choose another name.")
+    check_target(target)
+    models, gold = [Model.load(member) for member in members], None
+    if dev is not None:
+        gold = graphs_of(os.fspath(dev), list(read_batches(dev, encoding=encoding)))
+    ensemble = build_ensemble(models, gold)
+    ensemble.model.save(target)
+    return ensemble
+
+
+def build_ensemble(members: Sequence[Model], dev: Batch | None) -> Ensemble:
+    if dev is None:
+        voting = equal_voting(len(members))
+        return Ensemble(combine(members, voting), voting, ())
+    ballots = [Pipeline(member).parse(dev).batch for member in members]
+    voting = tune(ballots, dev)
+    model = combine(members, voting)
+    scores = score([dev], [Pipeline(model).parse(dev).batch]).as_dict()
+    alone = [score([dev], [ballot]).as_dict()["LF"] for ballot in ballots]
+    return Ensemble(Model(model.metadata | {"dev": scores}, model.arrays), voting, alone)
+
+
+def combine(members: Sequence[Model], voting: Voting) -> Model:
+    """One model that holds the members. Those without weight are left out, to save their time."""
+    voters = [member for member, weight in zip(members, voting.weights, strict=True) if weight]
+    steps: list[Step] = []
+    arrays: dict[str, Array] = {}
+    sources: list[dict[str, Any]] = []
+    for number, member in enumerate(voters, 1):
+        own = (*member.steps, Ballot(name="ballot"))
+        steps += (replace(step, name=f"{number}/{step.name}") for step in own)
+        arrays |= {f"{number}/{name}": array for name, array in member.arrays.items()}
+        sources += [
+            source for source in member.metadata.get("sources", ()) if source not in sources
+        ]
+    shares = tuple(filter(None, voting.weights))
+    steps.append(Vote(name="vote", shares=shares, threshold=voting.threshold))
+    options = {"parser": "ensemble", "members": [m.metadata.get("options", {}) for m in voters]}
+    return Model.of(steps, arrays, sources=sources, options=options, epoch=0, dev=None)
