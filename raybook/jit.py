@@ -45,18 +45,21 @@ def kernel(function: Function) -> Function:
 
 def _compile_alone(load_or_compile: Callable[[Any], Any], name: Path, signature: Any) -> Any:
     """One process on a node compiles a kernel; the others wait for it, and load the result."""
-    with FileLock(name.with_suffix(".lock")), event.install_listener("numba:compile", _Herald()):
+    with (
+        FileLock(name.with_suffix(".lock")),
+        event.install_listener("numba:compile", _CompileListener()),
+    ):
         return load_or_compile(signature)
 
 
-class _Herald(event.Listener):
+class _CompileListener(event.Listener):
     """Says, once a process, why nothing seems to happen. Loading from the cache is no event."""
 
     has_spoken = False
 
     def on_start(self, _: event.Event) -> None:
-        if not _Herald.has_spoken:
-            _Herald.has_spoken = True
+        if not _CompileListener.has_spoken:
+            _CompileListener.has_spoken = True
             logging.getLogger("raybook").warning("Compiling kernels. Later runs will skip this.")
 
     def on_end(self, _: event.Event) -> None:

@@ -14,7 +14,7 @@ class Epoch(NamedTuple):
     dev: dict[str, float] | None
 
 
-class Watcher:
+class ProgressCallback:
     """Logs notices and ignores the rest. The command line draws a progress bar instead."""
 
     def notice(self, message: str) -> None:

@@ -19,11 +19,11 @@ from raybook.parsers.book.step import Book
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 from raybook.training.checkpoint import State
 from raybook.training.data import learnable
-from raybook.training.recipes import design
-from raybook.training.trainer import Training
+from raybook.training.recipes import build_stages
+from raybook.training.trainer import Trainer
 
 ROUNDS = (1, 2, 3, 4, 6, 8, 10, 15, 20, 30)
 Curves = dict[str, list[float]]
@@ -62,16 +62,16 @@ def models(
 ) -> Iterator[tuple[str, str, Model]]:
     @cache
     def shared() -> State:
-        state = State(design(options, bank)[:-1])
-        Training(bank, None, options, state, Watcher()).run()
+        state = State(build_stages(options, bank)[:-1])
+        Trainer(bank, None, options, state, ProgressCallback()).run()
         return state
 
     def train(decoder: str, binding: str) -> Model:
         chosen = replace(options, decoder=decoder, binding=binding)
 
         def afresh() -> Model:
-            state = State(design(chosen, bank), shared().stage, arrays=shared().arrays)
-            return Training(bank, dev, chosen, state, Watcher()).run()
+            state = State(build_stages(chosen, bank), shared().stage, arrays=shared().arrays)
+            return Trainer(bank, dev, chosen, state, ProgressCallback()).run()
 
         return kept_or_made(keep and keep / f"{options.trees}-{decoder}-{binding}", afresh)
 

@@ -20,8 +20,8 @@ class Threshold(Step):
     """Keeps every arc that is more likely than not, whatever it crosses."""
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
-        likely = analysis.priors.max(axis=0) > 0
-        analysis.keep(analysis.candidates, np.stack([likely, likely]), analysis.priors)
+        likely = analysis.link_scores.max(axis=0) > 0
+        analysis.keep(analysis.candidates, np.stack([likely, likely]), analysis.link_scores)
 
 
 def main(dev: str, model: str = "en") -> None:

@@ -14,18 +14,18 @@ import typer
 from measuring import bank_of
 from unrounded import UnroundedNetwork
 
-from raybook.cluster.train.launch import Posts, launcher
+from raybook.cluster.train.launch import ScalingConfig, launcher
 from raybook.corpus.batch import Batch
 from raybook.evaluation.metrics import score
 from raybook.parsers.neural.step import NetworkScorer
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 from raybook.training.checkpoint import State
 from raybook.training.data import learnable
-from raybook.training.recipes import design
-from raybook.training.trainer import Training
+from raybook.training.recipes import build_stages
+from raybook.training.trainer import Trainer
 
 TRIALS = ("one", "two", "unseen")
 
@@ -63,13 +63,13 @@ def main(
         network = model.steps[0]
         report("One worker", model)
         with patch.object(
-            NetworkScorer, "network", lambda *_: UnroundedNetwork(network.design, average)
+            NetworkScorer, "network", lambda *_: UnroundedNetwork(network.architecture, average)
         ):
             report("Unrounded", model)
         report("Not averaged", Model.of(model.steps, network.finish(last, ())))
         options_m2 = replace(options, decoder="m2")
-        state = State(design(options_m2, bank), stage=1, arrays=dict(model.arrays))
-        report("M2", Training(bank, None, options_m2, state, Watcher()).run())
+        state = State(build_stages(options_m2, bank), stage=1, arrays=dict(model.arrays))
+        report("M2", Trainer(bank, None, options_m2, state, ProgressCallback()).run())
     if "two" in only:
         report("Two workers", trained(bank, replace(options, workers=2))[0])
     if "unseen" in only:
@@ -79,10 +79,10 @@ def main(
 def trained(bank: Batch, options: Options) -> tuple[Model, np.ndarray, np.ndarray]:
     """Also the unrounded weights: their running average, and as the last step left them."""
     mixers = {}
-    state = State(design(options, bank))
-    model = Training(
-        bank, None, options, state, Watcher(), lambda it: mixers.update(it.mixers)
-    ).run(launcher(Posts(2), Watcher()))
+    state = State(build_stages(options, bank))
+    model = Trainer(
+        bank, None, options, state, ProgressCallback(), lambda it: mixers.update(it.mixers)
+    ).run(launcher(ScalingConfig(options.workers), ProgressCallback()))
     average = mixers["network"].average(0)
     return model, average, mixers["network"].values()[: len(average)]
 

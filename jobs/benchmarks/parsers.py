@@ -19,18 +19,18 @@ from measuring import bank_of, markdown, rate_of
 from raybook.corpus.batch import Batch
 from raybook.evaluation.breakdown import break_down
 from raybook.evaluation.metrics import score
-from raybook.parsers.factory import Workshop
+from raybook.parsers.factory import StepFactory
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
-from raybook.pipeline.tensor_file import Archive, read_archive, write_archive
-from raybook.progress import Watcher
+from raybook.pipeline.tensor_file import TensorFile, read_tensors, write_tensors
+from raybook.progress import ProgressCallback
 from raybook.steps.base import Stage
 from raybook.training.checkpoint import State, digest
 from raybook.training.data import learnable
 from raybook.training.ensemble import build_ensemble
-from raybook.training.recipes import design
-from raybook.training.trainer import Training
+from raybook.training.recipes import build_stages
+from raybook.training.trainer import Trainer
 
 PARSERS = {
     "book": Options(),
@@ -104,47 +104,49 @@ class Store:
     def parser(self, name: str, options: Options) -> Trained:
         path = self._folder / f"{name}-{options.epochs}.model"
 
-        def train() -> Archive:
+        def train() -> TensorFile:
             typer.echo(f"Training {name}", err=True)
-            words, stages = self._words, design(options, self._bank)
+            words, stages = self._words, build_stages(options, self._bank)
             assert stages[: len(self._word_stages)] == self._word_stages
             self._warm_up(options)
             started = time.process_time()
             state = State(stages, len(self._word_stages), arrays=dict(words.arrays))
-            model = Training(self._bank, self._dev, options, state, Watcher()).run(sources=[])
+            model = Trainer(self._bank, self._dev, options, state, ProgressCallback()).run(
+                sources=[]
+            )
             seconds = words.metadata["seconds"] + time.process_time() - started
             model.save(path)
-            return Archive({"seconds": seconds}, {})
+            return TensorFile({"seconds": seconds}, {})
 
         seconds = _kept(path.with_suffix(".seconds"), train).metadata["seconds"]
         return Trained(Model.load(path), seconds)
 
     @cached_property
     def _word_stages(self) -> list[Stage]:
-        return Workshop(Options(), self._bank).word_stages()
+        return StepFactory(Options(), self._bank).word_stages()
 
     @cached_property
-    def _words(self) -> Archive:
-        def train() -> Archive:
+    def _words(self) -> TensorFile:
+        def train() -> TensorFile:
             self._warm_up(Options())
             started, state = time.process_time(), State(self._word_stages)
-            Training(self._bank, None, Options(), state, Watcher()).run()
-            return Archive({"seconds": time.process_time() - started}, state.arrays)
+            Trainer(self._bank, None, Options(), state, ProgressCallback()).run()
+            return TensorFile({"seconds": time.process_time() - started}, state.arrays)
 
         return _kept(self._folder / "words", train)
 
     def _warm_up(self, options: Options) -> None:
         """So that compiling does not count as training."""
         few = self._bank.slice(0, WARM_UP)
-        stages = [replace(stage, epochs=1, folds=0) for stage in design(options, few)]
-        Training(few, few, options, State(stages), Watcher()).run()
+        stages = [replace(stage, epochs=1, folds=0) for stage in build_stages(options, few)]
+        Trainer(few, few, options, State(stages), ProgressCallback()).run()
 
 
-def _kept(path: Path, make: Callable[[], Archive]) -> Archive:
+def _kept(path: Path, make: Callable[[], TensorFile]) -> TensorFile:
     with FileLock(f"{path}.lock"):
         if not path.exists():
-            write_archive(path, "benchmark", 1, make())
-    return read_archive(path, "benchmark", 1)
+            write_tensors(path, "benchmark", 1, make())
+    return read_tensors(path, "benchmark", 1)
 
 
 if __name__ == "__main__":

@@ -16,12 +16,12 @@ from raybook.learning.classifier import Items, _best, _find_rows, _sum_rows, _wi
 from raybook.learning.scoring import Weights
 from raybook.parsers.options import Options
 from raybook.pipeline.runner import Pipeline
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 from raybook.steps.table_step import TableStep
 from raybook.training.checkpoint import State
 from raybook.training.data import learnable
-from raybook.training.recipes import design
-from raybook.training.trainer import Training
+from raybook.training.recipes import build_stages
+from raybook.training.trainer import Trainer
 
 
 @numba.njit
@@ -45,7 +45,9 @@ def main(train: str, dev: str, epochs: int = 4) -> None:
         return finish(step, average, held_out)
 
     with patch.object(TableStep, "finish", keep):
-        model = Training(bank, None, options, State(design(options, bank)), Watcher()).run()
+        model = Trainer(
+            bank, None, options, State(build_stages(options, bank)), ProgressCallback()
+        ).run()
 
     def report(name: str) -> None:
         scores = score([gold], [Pipeline(model).parse(gold).batch]).as_dict()

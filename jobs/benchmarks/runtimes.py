@@ -29,7 +29,7 @@ def main(dev: str, model: str = "en") -> None:
     loaded, bank = Model.load(model), bank_of(dev)
     step, offsets = loaded.steps[0], bank.offsets()
     arrays = {name.partition(".")[2]: array for name, array in loaded.arrays.items()}
-    network = Network(step.design._replace(drafts=0), arrays)
+    network = Network(step.architecture._replace(drafts=0), arrays)
     pieces, lengths = step.vocabulary.rows(bank.flat("tokens")), np.diff(offsets)
     embedded = np.split(unrounded(arrays, "embeddings")[pieces].sum(axis=1), offsets[1:-1])
     session = onnx_session(arrays, step.depth, step.width)

@@ -18,15 +18,15 @@ from raybook.corpus.batch import Arcs
 from raybook.evaluation.metrics import score
 from raybook.parsers.options import CHOICES, Options
 from raybook.parsers.transition.head import marks_of, planarised, restore
-from raybook.parsers.transition.system import HEAD, Grammar
+from raybook.parsers.transition.system import HEAD, TransitionSystem
 from raybook.pipeline.runner import Pipeline
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 from raybook.steps.analysis import Gold
 from raybook.steps.base import inventory, numbers_in
 from raybook.training.checkpoint import State
 from raybook.training.data import learnable
-from raybook.training.recipes import design
-from raybook.training.trainer import Training
+from raybook.training.recipes import build_stages
+from raybook.training.trainer import Trainer
 
 app = typer.Typer(help=__doc__)
 
@@ -44,8 +44,8 @@ def coverage(banks: list[str]) -> None:
 
 
 def covered(gold: Gold, system: str) -> tuple[float, float]:
-    grammar = Grammar(system=system)
-    built, _ = grammar.arcs(gold.lengths, grammar.derivations(gold), GRAPH)
+    transition_system = TransitionSystem(system=system)
+    built, _ = transition_system.arcs(gold.lengths, transition_system.derivations(gold), GRAPH)
     if system == HEAD:
         labels = inventory(planarised(gold).batch.labels())
         chosen = numbers_in(labels, planarised(gold).labels)
@@ -66,13 +66,13 @@ def keys_of(arcs: Arcs, lengths: Ints) -> Array:
 def synchronous(train: str, dev: str, epochs: int = Options.epochs) -> None:
     """Train with each scorer on banks that have trees, and score both structures on DEV."""
     bank, gold, rows = learnable(bank_of(train)), bank_of(dev), []
-    shared = State(design(Options(parser="synchronous"), bank)[:-1])
-    Training(bank, None, Options(), shared, Watcher()).run()
+    shared = State(build_stages(Options(parser="synchronous"), bank)[:-1])
+    Trainer(bank, None, Options(), shared, ProgressCallback()).run()
     for scorer in ("linear", "latent"):
         options = Options(parser="synchronous", scorer=scorer, epochs=epochs)
         started = time.process_time()
-        state = State(design(options, bank), shared.stage, arrays=shared.arrays)
-        model = Training(bank, gold, options, state, Watcher()).run()
+        state = State(build_stages(options, bank), shared.stage, arrays=shared.arrays)
+        model = Trainer(bank, gold, options, state, ProgressCallback()).run()
         seconds, parsed = time.process_time() - started, Pipeline(model).parse(gold).batch
         heads, labels = (
             np.array(parsed.flat(column)) == np.array(gold.flat(column))

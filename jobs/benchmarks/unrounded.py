@@ -4,18 +4,18 @@ import numpy as np
 import torch
 
 from raybook.corpus.arrays import Floats, Ints
-from raybook.parsers.neural.architecture import Design
-from raybook.parsers.neural.forward import Reading
+from raybook.parsers.neural.architecture import Architecture
+from raybook.parsers.neural.forward import NetworkOutput
 from raybook.parsers.neural.torch_network import TorchNetwork
 
 
 class UnroundedNetwork:
-    def __init__(self, design: Design, weights: Floats) -> None:
-        self._weights = {name: torch.tensor(it) for name, it in design.views(weights).items()}
-        self._network = TorchNetwork(design, self._weights)
+    def __init__(self, architecture: Architecture, weights: Floats) -> None:
+        self._weights = {name: torch.tensor(it) for name, it in architecture.views(weights).items()}
+        self._network = TorchNetwork(architecture, self._weights)
 
     @torch.no_grad()
-    def read(self, pieces: Ints, offsets: Ints, floor: float) -> Reading:
+    def forward(self, pieces: Ints, offsets: Ints, floor: float) -> NetworkOutput:
         readings = []
         for first, length in zip(offsets, np.diff(offsets), strict=False):
             embedded = self._weights["embeddings.weights"][pieces[None, first : first + length]]
@@ -27,4 +27,4 @@ class UnroundedNetwork:
             readings.append(
                 (scores.words[0], heads, dependents, of_pairs[kept], scores.labels[kept])
             )
-        return Reading(*(torch.cat(parts).numpy() for parts in zip(*readings, strict=True)))
+        return NetworkOutput(*(torch.cat(parts).numpy() for parts in zip(*readings, strict=True)))

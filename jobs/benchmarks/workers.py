@@ -5,16 +5,16 @@ from dataclasses import replace
 import typer
 from measuring import bank_of, markdown
 
-from raybook.cluster.train.launch import Posts, launcher
+from raybook.cluster.train.launch import ScalingConfig, launcher
 from raybook.parsers.options import Options
-from raybook.progress import Epoch, Watcher
+from raybook.progress import Epoch, ProgressCallback
 from raybook.training.checkpoint import State
 from raybook.training.data import learnable
-from raybook.training.recipes import design
-from raybook.training.trainer import Training
+from raybook.training.recipes import build_stages
+from raybook.training.trainer import Trainer
 
 
-class Timer(Watcher):
+class Timer(ProgressCallback):
     """Adds up the epochs, dev scoring included. Reading and starting Ray are left out."""
 
     seconds = 0.0
@@ -31,12 +31,14 @@ def main(
 ) -> None:
     bank, gold, rows = learnable(bank_of(train)), bank_of(dev), []
     few, options = bank.slice(0, 100), Options(epochs=1)
-    Training(few, few, options, State(design(options, few)), Watcher()).run()  # compiles
+    Trainer(
+        few, few, options, State(build_stages(options, few)), ProgressCallback()
+    ).run()  # compiles
     for rule in mixing:
         for count in workers:
             options, timer = replace(Options(), workers=count, mixing=rule), Timer()
-            model = Training(bank, gold, options, State(design(options, bank)), timer).run(
-                launcher(Posts(options.workers), timer)
+            model = Trainer(bank, gold, options, State(build_stages(options, bank)), timer).run(
+                launcher(ScalingConfig(options.workers), timer)
             )
             dev_score = 100 * model.metadata["dev"]["LF"]
             rows.append([rule, count, f"{dev_score:.2f}", f"{timer.seconds:.0f}"])

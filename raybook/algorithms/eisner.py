@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raybook.algorithms.links import NO_LINK, Links
-from raybook.algorithms.tree_parts import ROOT, Families
+from raybook.algorithms.tree_parts import ROOT, TreeParts
 from raybook.corpus.arrays import Flags, Floats, Ints
 from raybook.jit import f32, i64, inline, kernel, routine
 
@@ -22,7 +22,7 @@ from raybook.jit import f32, i64, inline, kernel, routine
 class Eisner(NamedTuple):
     """A tree has one root. It scores its links, adjacent siblings, and chains of two links."""
 
-    families: Families
+    tree_parts: TreeParts
     sibling_scores: Floats
     grandparent_scores: Floats
     halves: Floats  # by link and word, both counted within the sentence at hand
@@ -36,11 +36,13 @@ class _Sentence(NamedTuple):
     first_word: int
 
 
-def new_eisner(links: Links, families: Families, siblings: Floats, grandparents: Floats) -> Eisner:
+def new_eisner(
+    links: Links, tree_parts: TreeParts, siblings: Floats, grandparents: Floats
+) -> Eisner:
     """The scores are by page and part, as for every decoder."""
     words, count = links.lengths.max(initial=0), np.diff(links.offsets).max(initial=0)
     return Eisner(
-        families,
+        tree_parts,
         siblings,
         grandparents,
         halves=np.empty((count, words), np.float32),
@@ -63,11 +65,11 @@ def decode_tree(
     decoder: Eisner, links: Links, sentence: int, page: int, scores: Floats, chosen: Flags
 ) -> float:
     """Mark the best tree, and return its score. If the links hold no tree, nothing is marked."""
-    families, length = decoder.families, i64(links.lengths[sentence])
-    at = _Sentence(i64(links.offsets[sentence]), i64(families.word_offsets[sentence]))
+    tree_parts, length = decoder.tree_parts, i64(links.lengths[sentence])
+    at = _Sentence(i64(links.offsets[sentence]), i64(tree_parts.word_offsets[sentence]))
     for link in range(at.first_link, links.offsets[sentence + 1]):
         chosen[link] = False
-        decoder.halves[link - at.first_link, families.dependents[link] - at.first_word] = 0
+        decoder.halves[link - at.first_link, tree_parts.dependents[link] - at.first_word] = 0
     first, last = at.first_word, at.first_word + length - 1
     for width in range(1, length):
         for start in range(first, last + 1 - width):
@@ -91,32 +93,34 @@ def mark_tree(
     decoder: Eisner, links: Links, sentence: int, page: int, marks: tuple[Flags, ...]
 ) -> None:
     """Given a tree's links in `marks[0]`, mark its sibling and grandparent parts."""
-    families, chosen = decoder.families, marks[0][page]
+    tree_parts, chosen = decoder.tree_parts, marks[0][page]
     for above in range(links.offsets[sentence], links.offsets[sentence + 1]):
-        head = families.dependents[above]
+        head = tree_parts.dependents[above]
         for side in range(2 * head, 2 * head + 2 * chosen[above]):
-            first, inner, link = families.outgoing_offsets[side], 0, NO_LINK
-            for place in range(first, families.outgoing_offsets[side + 1]):
-                if chosen[families.outgoing[place]]:
-                    link = families.outgoing[place]
-                    marks[1][page, families.sibling_offsets[link] + inner] = True
-                    marks[2][page, families.grandparent_offsets[link] + _rank(families, above)] = 1
+            first, inner, link = tree_parts.outgoing_offsets[side], 0, NO_LINK
+            for place in range(first, tree_parts.outgoing_offsets[side + 1]):
+                if chosen[tree_parts.outgoing[place]]:
+                    link = tree_parts.outgoing[place]
+                    marks[1][page, tree_parts.sibling_offsets[link] + inner] = True
+                    marks[2][
+                        page, tree_parts.grandparent_offsets[link] + _rank(tree_parts, above)
+                    ] = 1
                     inner = place - first + 1
             if link != NO_LINK:
-                marks[1][page, families.sibling_offsets[link] + inner] = True
+                marks[1][page, tree_parts.sibling_offsets[link] + inner] = True
 
 
 @inline
 def _fill_span(
     decoder: Eisner, at: _Sentence, page: int, scores: Floats, head: int, end: int
 ) -> None:
-    families = decoder.families
-    first, stop = _links_up_to(families, head, end)
-    if stop > first and families.dependents[families.outgoing[stop - 1]] == end:
+    tree_parts = decoder.tree_parts
+    first, stop = _links_up_to(tree_parts, head, end)
+    if stop > first and tree_parts.dependents[tree_parts.outgoing[stop - 1]] == end:
         _attach(decoder, at, page, scores, first, stop - 1)
-    incoming = families.incoming_offsets[head]
-    for rank in range(families.incoming_offsets[head + 1] - incoming):
-        row = families.incoming[incoming + rank] - at.first_link
+    incoming = tree_parts.incoming_offsets[head]
+    for rank in range(tree_parts.incoming_offsets[head + 1] - incoming):
+        row = tree_parts.incoming[incoming + rank] - at.first_link
         best = _best_outermost(decoder, at, page, rank, first, stop, end)[0]
         decoder.halves[row, end - at.first_word] = best
 
@@ -126,13 +130,13 @@ def _attach(
     decoder: Eisner, at: _Sentence, page: int, scores: Floats, first: int, place: int
 ) -> None:
     """Fill in B and A for the link at a place in `outgoing`."""
-    families = decoder.families
-    link = families.outgoing[place]
+    tree_parts = decoder.tree_parts
+    link = tree_parts.outgoing[place]
     for inner in range(first, place):
-        best = _best_split(decoder, at, families.outgoing[inner], link)[0]
-        decoder.between[families.sibling_offsets[link] + 1 + inner - first] = best
-    parts = families.grandparent_offsets[link]
-    for rank in range(families.grandparent_offsets[link + 1] - parts):
+        best = _best_split(decoder, at, tree_parts.outgoing[inner], link)[0]
+        decoder.between[tree_parts.sibling_offsets[link] + 1 + inner - first] = best
+    parts = tree_parts.grandparent_offsets[link]
+    for rank in range(tree_parts.grandparent_offsets[link + 1] - parts):
         own = scores[link] + decoder.grandparent_scores[page, parts + rank]
         decoder.attached[parts + rank] = own + _best_inner(decoder, at, page, rank, first, place)[0]
 
@@ -142,11 +146,11 @@ def _best_outermost(
     decoder: Eisner, at: _Sentence, page: int, rank: int, first: int, stop: int, end: int
 ) -> tuple[float, int]:
     """H[a, e] = A[a, b] + H[b, e] + score(b is outermost). `rank` stands for `a`."""
-    families, best, best_place = decoder.families, f32(-np.inf), NO_LINK
+    tree_parts, best, best_place = decoder.tree_parts, f32(-np.inf), NO_LINK
     for place in range(first, stop):
-        link = families.outgoing[place]
-        total = decoder.attached[families.grandparent_offsets[link] + rank]
-        total += decoder.sibling_scores[page, families.sibling_offsets[link + 1] - 1]
+        link = tree_parts.outgoing[place]
+        total = decoder.attached[tree_parts.grandparent_offsets[link] + rank]
+        total += decoder.sibling_scores[page, tree_parts.sibling_offsets[link + 1] - 1]
         total += _half(decoder, at, link, end)
         if total > best:
             best, best_place = total, place
@@ -161,13 +165,16 @@ def _best_inner(
 
     Where `b` has no inner sibling `c`, its dependent's half fills the span alone.
     """
-    families, link = decoder.families, decoder.families.outgoing[place]
-    part, beside_head = families.sibling_offsets[link], families.heads[link] + _step(families, link)
+    tree_parts, link = decoder.tree_parts, decoder.tree_parts.outgoing[place]
+    part, beside_head = (
+        tree_parts.sibling_offsets[link],
+        tree_parts.heads[link] + _step(tree_parts, link),
+    )
     best = decoder.sibling_scores[page, part] + _half(decoder, at, link, beside_head)
     best_place = NO_LINK
     for inner in range(first, place):
         part += 1
-        total = decoder.attached[families.grandparent_offsets[families.outgoing[inner]] + rank]
+        total = decoder.attached[tree_parts.grandparent_offsets[tree_parts.outgoing[inner]] + rank]
         total += decoder.between[part] + decoder.sibling_scores[page, part]
         if total > best:
             best, best_place = total, inner
@@ -177,7 +184,7 @@ def _best_inner(
 @inline
 def _best_split(decoder: Eisner, at: _Sentence, inner: int, outer: int) -> tuple[float, int]:
     """B[c, b] = H[c, k] + H[b, the word after k]."""
-    dependents, step = decoder.families.dependents, _step(decoder.families, outer)
+    dependents, step = decoder.tree_parts.dependents, _step(decoder.tree_parts, outer)
     best, best_word = f32(-np.inf), i64(dependents[inner])
     for word in range(dependents[inner], dependents[outer], step):
         total = _half(decoder, at, inner, word) + _half(decoder, at, outer, word + step)
@@ -189,39 +196,39 @@ def _best_split(decoder: Eisner, at: _Sentence, inner: int, outer: int) -> tuple
 @routine
 def _trace(decoder: Eisner, at: _Sentence, page: int, pending: int, chosen: Flags) -> None:
     """Mark the links in the halves on the agenda, by asking each rule again what was best."""
-    families = decoder.families
+    tree_parts = decoder.tree_parts
     while pending:
         pending -= 1
         above, end = i64(decoder.agenda[pending, 0]), i64(decoder.agenda[pending, 1])
-        head, rank = i64(families.dependents[above]), _rank(families, above)
-        first, stop = _links_up_to(families, head, end)
+        head, rank = i64(tree_parts.dependents[above]), _rank(tree_parts, above)
+        first, stop = _links_up_to(tree_parts, head, end)
         place = _best_outermost(decoder, at, page, rank, first, stop, end)[1]
         while place != NO_LINK:
-            link = i64(families.outgoing[place])
+            link = i64(tree_parts.outgoing[place])
             chosen[link] = True
             pending = _push(decoder, pending, link, end)
             place, end = _best_inner(decoder, at, page, rank, first, place)[1], head
             if place != NO_LINK:
-                end = _best_split(decoder, at, families.outgoing[place], link)[1]
-            pending = _push(decoder, pending, link, end + _step(families, link))
+                end = _best_split(decoder, at, tree_parts.outgoing[place], link)[1]
+            pending = _push(decoder, pending, link, end + _step(tree_parts, link))
 
 
 @inline
-def _links_up_to(families: Families, head: int, end: int) -> tuple[int, int]:
+def _links_up_to(tree_parts: TreeParts, head: int, end: int) -> tuple[int, int]:
     """The places in `outgoing` of a head's links that lead towards `end` and no farther."""
     side = 2 * head + (head < end)
-    first, stop = i64(families.outgoing_offsets[side]), i64(families.outgoing_offsets[side + 1])
+    first, stop = i64(tree_parts.outgoing_offsets[side]), i64(tree_parts.outgoing_offsets[side + 1])
     width = abs(end - head)
-    while stop > first and abs(families.dependents[families.outgoing[stop - 1]] - head) > width:
+    while stop > first and abs(tree_parts.dependents[tree_parts.outgoing[stop - 1]] - head) > width:
         stop -= 1
     return first, stop
 
 
 @inline
-def _rank(families: Families, link: int) -> int:
+def _rank(tree_parts: TreeParts, link: int) -> int:
     """A link's place among those into its dependent."""
-    first, rank = families.incoming_offsets[families.dependents[link]], 0
-    while families.incoming[first + rank] != link:
+    first, rank = tree_parts.incoming_offsets[tree_parts.dependents[link]], 0
+    while tree_parts.incoming[first + rank] != link:
         rank += 1
     return rank
 
@@ -232,8 +239,8 @@ def _half(decoder: Eisner, at: _Sentence, link: int, end: int) -> float:
 
 
 @inline
-def _step(families: Families, link: int) -> int:
-    return 1 if families.heads[link] < families.dependents[link] else -1
+def _step(tree_parts: TreeParts, link: int) -> int:
+    return 1 if tree_parts.heads[link] < tree_parts.dependents[link] else -1
 
 
 @inline

@@ -23,7 +23,12 @@ from raybook.algorithms.beams import (
     new_cell,
 )
 from raybook.algorithms.chart import first_link_from
-from raybook.algorithms.higher_order_parts import Contexts, both_sides_part, outer_part, triple_part
+from raybook.algorithms.higher_order_parts import (
+    HigherOrderParts,
+    both_sides_part,
+    outer_part,
+    triple_part,
+)
 from raybook.algorithms.links import NO_LINK, Links
 from raybook.algorithms.neighbours import LEFT_END, RIGHT_END, Neighbours, chosen_part
 from raybook.corpus.arrays import Flags, Floats
@@ -37,7 +42,7 @@ class Generalised(NamedTuple):
 
     beams: Beams
     neighbours: Neighbours
-    contexts: Contexts
+    higher_order: HigherOrderParts
     neighbour_scores: Floats  # by page and part, like the next two
     both_side_scores: Floats
     triple_scores: Floats
@@ -49,7 +54,7 @@ def decode_generalised(
 ) -> float:
     beams, length = decoder.beams, i64(links.lengths[sentence])
     stop = i64(links.offsets[sentence + 1])
-    origin = i64(decoder.contexts.first_words[sentence])
+    origin = i64(decoder.higher_order.first_words[sentence])
     _start_chart(beams, links, sentence)
     for start in range(length - 1, -1, -1):
         first = link = first_link_from(links, start, links.offsets[sentence], stop)
@@ -178,7 +183,7 @@ def _close(decoder: Generalised, link: int, page: int, score: float, inside: int
             part = outer_part(decoder.neighbours, link, end, inner)
             total += decoder.neighbour_scores[page, part]
             if third_order and inner != NO_LINK:
-                triple = triple_part(decoder.neighbours, decoder.contexts, part, end, second)
+                triple = triple_part(decoder.neighbours, decoder.higher_order, part, end, second)
                 total += decoder.triple_scores[page, triple]
         at_start = item[AT_START] if third_order else NO_LINK
         at_end = item[AT_END] if third_order else NO_LINK
@@ -190,7 +195,7 @@ def _close(decoder: Generalised, link: int, page: int, score: float, inside: int
 def _both_sides(decoder: Generalised, page: int, word: int, left: int, right: int) -> float:
     if decoder.both_side_scores.shape[1] == 0:
         return f32(0)
-    part = both_sides_part(decoder.neighbours, decoder.contexts, word, left, right)
+    part = both_sides_part(decoder.neighbours, decoder.higher_order, word, left, right)
     return decoder.both_side_scores[page, part]
 
 
@@ -223,7 +228,7 @@ def _trace(decoder: Generalised, page: int, origin: int, length: int, chosen: Fl
 def mark_generalised(
     decoder: Generalised, links: Links, sentence: int, page: int, marks: tuple[Flags, ...]
 ) -> None:
-    neighbours, contexts, chosen = decoder.neighbours, decoder.contexts, marks[0][page]
+    neighbours, higher_order, chosen = decoder.neighbours, decoder.higher_order, marks[0][page]
     outermost = decoder.beams.frontier  # Free between decodings, and long enough.
     outermost[: links.lengths[sentence]] = NO_LINK
     for link in range(links.offsets[sentence], links.offsets[sentence + 1]):
@@ -233,11 +238,11 @@ def mark_generalised(
             inner = neighbours.inner[part]
             if inner != NO_LINK and decoder.triple_scores.shape[1]:
                 second = neighbours.inner[chosen_part(neighbours, inner, end, chosen)]
-                marks[3][page, triple_part(neighbours, contexts, part, end, second)] = True
+                marks[3][page, triple_part(neighbours, higher_order, part, end, second)] = True
             word = links.left[link] if end == LEFT_END else links.right[link]
             if end == LEFT_END or outermost[word, end] == NO_LINK:
                 outermost[word, end] = link
     for word in range(links.lengths[sentence] if decoder.both_side_scores.shape[1] else 0):
-        place = contexts.first_words[sentence] + word
+        place = higher_order.first_words[sentence] + word
         left, right = outermost[word, RIGHT_END], outermost[word, LEFT_END]
-        marks[2][page, both_sides_part(neighbours, contexts, place, left, right)] = True
+        marks[2][page, both_sides_part(neighbours, higher_order, place, left, right)] = True

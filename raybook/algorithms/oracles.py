@@ -19,11 +19,11 @@ from raybook.algorithms.transitions import (
     TREE,
     TURN,
     WORD,
-    Machines,
+    Configurations,
     System,
     is_finished,
     make_move,
-    new_machines,
+    new_configurations,
     start,
     top_place,
 )
@@ -53,9 +53,9 @@ def derive(system: System, exhaustive: bool, links: Links, parents: Ints = NO_TR
 
     An `exhaustive` oracle swaps ahead of need. `parents` are projective trees with one root.
     """
-    machines = new_machines(system, 1, links.lengths.max(initial=0))
+    configurations = new_configurations(system, 1, links.lengths.max(initial=0))
     while True:
-        derivations, built = _derive(machines, exhaustive, links, parents)
+        derivations, built = _derive(configurations, exhaustive, links, parents)
         if built.all():
             return derivations
         # Once more, or words would wait on the stack for links that never come.
@@ -64,23 +64,23 @@ def derive(system: System, exhaustive: bool, links: Links, parents: Ints = NO_TR
 
 def replay(system: System, lengths: Ints, derivations: Derivations) -> Ints:
     """The top and the front at each move, which are the ends of the link that it builds."""
-    return _replay(new_machines(system, 1, lengths.max(initial=0)), lengths, derivations)
+    return _replay(new_configurations(system, 1, lengths.max(initial=0)), lengths, derivations)
 
 
 @kernel
-def _replay(machines: Machines, lengths: Ints, derivations: Derivations) -> Ints:
-    ends, state = np.empty((2, len(derivations.moves)), np.int32), machines.registers[0]
+def _replay(configurations: Configurations, lengths: Ints, derivations: Derivations) -> Ints:
+    ends, state = np.empty((2, len(derivations.moves)), np.int32), configurations.registers[0]
     for sentence in range(len(lengths)):
-        start(machines, i64(0), i64(lengths[sentence]))
+        start(configurations, i64(0), i64(lengths[sentence]))
         for step in range(derivations.offsets[sentence], derivations.offsets[sentence + 1]):
-            ends[0, step] = machines.stacks[0, state[TURN], top_place(state), WORD]
+            ends[0, step] = configurations.stacks[0, state[TURN], top_place(state), WORD]
             ends[1, step] = state[FRONT]
-            make_move(machines, i64(0), i64(derivations.moves[step]), i64(step))
+            make_move(configurations, i64(0), i64(derivations.moves[step]), i64(step))
     return ends
 
 
 def _derive(
-    machines: Machines, exhaustive: bool, links: Links, parents: Ints
+    configurations: Configurations, exhaustive: bool, links: Links, parents: Ints
 ) -> tuple[Derivations, Flags]:
     firsts, spans = offsets_of(links.lengths), links.right - links.left
     lefts = np.repeat(firsts[:-1], np.diff(links.offsets)) + links.left
@@ -90,30 +90,41 @@ def _derive(
     # A word is shifted and popped once a track. Digs go with those, with links, or under a link.
     moves = np.empty(6 * firsts[-1] + 2 * spans.sum(), np.int32)
     offsets = np.zeros(len(firsts), np.int32)
-    _follow(machines, exhaustive, firsts, agenda, parents, Derivations(offsets, moves))
+    _follow(configurations, exhaustive, firsts, agenda, parents, Derivations(offsets, moves))
     return Derivations(offsets, moves[: offsets[-1]].copy()), built
 
 
 @kernel
 def _follow(
-    machines: Machines, exhaustive: bool, firsts: Ints, due: _Agenda, trees: Ints, out: Derivations
+    configurations: Configurations,
+    exhaustive: bool,
+    firsts: Ints,
+    due: _Agenda,
+    trees: Ints,
+    out: Derivations,
 ) -> None:
-    state, step = machines.registers[0], i64(0)
+    state, step = configurations.registers[0], i64(0)
     for sentence in range(len(firsts) - 1):
         first, stop = firsts[sentence], firsts[sentence + 1]
         agenda = _Agenda(
             due.right, due.direction, due.built, due.next[first:stop], due.stop[first:stop]
         )
-        start(machines, i64(0), i64(stop - first))
+        start(configurations, i64(0), i64(stop - first))
         while not is_finished(state):
-            stack, place, front = machines.stacks[0, state[TURN]], top_place(state), state[FRONT]
+            stack, place, front = (
+                configurations.stacks[0, state[TURN]],
+                top_place(state),
+                state[FRONT],
+            )
             if place < FLOOR:
                 move = PER_TRACK * state[TURN] + SHIFT
             elif state[TURN] == GRAPH:
-                move = _graph_move(machines.system.kind, exhaustive, agenda, stack, place, front)
+                move = _graph_move(
+                    configurations.system.kind, exhaustive, agenda, stack, place, front
+                )
             else:
                 move = PER_TRACK * TREE + _tree_move(trees[first:stop], stack, place, front)
-            make_move(machines, i64(0), move, step)
+            make_move(configurations, i64(0), move, step)
             out.moves[step] = move
             step += 1
         out.offsets[sentence + 1] = step

@@ -10,14 +10,14 @@ from raybook.algorithms.transitions import (
     LENGTH,
     MOVES,
     NOTHING,
-    Machines,
+    Configurations,
     System,
     action_of,
-    copy_machine,
+    copy_configuration,
     is_finished,
     legal_moves,
     make_move,
-    new_machines,
+    new_configurations,
 )
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import i64, inline, routine
@@ -27,13 +27,13 @@ from raybook.jit import i64, inline, routine
 _PATIENCE = 12
 MOST_MOVES_A_WORD = _PATIENCE + 4
 
-SPARE_SLOTS = (-1, -2)  # of the machines, for the caller
+SPARE_SLOTS = (-1, -2)  # of the configurations, for the caller
 
 
 class Beam(NamedTuple):
     """The hypotheses after each number of steps, the best first."""
 
-    machines: Machines
+    configurations: Configurations
     scores: Floats  # of the coming moves, by rank and move
     sizes: Ints
     totals: Array  # by step and rank, like the next two
@@ -52,7 +52,7 @@ def new_beam(system: System, width: int, lengths: Ints, forced_moves: int = 0) -
     longest = lengths.max(initial=0)
     shape = (MOST_MOVES_A_WORD * longest + forced_moves + 1, width)
     return Beam(
-        new_machines(system, 2 * width + len(SPARE_SLOTS), longest),
+        new_configurations(system, 2 * width + len(SPARE_SLOTS), longest),
         np.zeros((width, MOVES), np.float32),
         np.empty(shape[0], np.int32),
         np.empty(shape, np.float64),
@@ -79,8 +79,8 @@ def stamp_of(beam: Beam, step: int, rank: int) -> int:
 
 @routine
 def restart(beam: Beam, step: int, slot: int) -> None:
-    """Go on from the machine in a spare slot alone."""
-    copy_machine(beam.machines, slot, slot_of(beam, step, i64(0)))
+    """Go on from the configuration in a spare slot alone."""
+    copy_configuration(beam.configurations, slot, slot_of(beam, step, i64(0)))
     beam.sizes[step], beam.totals[step, 0] = 1, 0
 
 
@@ -90,25 +90,25 @@ def advance(beam: Beam, step: int, forced_moves: int) -> bool:
 
     Within `forced_moves`, the length of a gold derivation, the search never loses patience.
     """
-    machines, unfinished = beam.machines, False
+    configurations, unfinished = beam.configurations, False
     beam.sizes[step + 1] = 0
     for rank in range(beam.sizes[step]):
         slot, total = slot_of(beam, step, rank), beam.totals[step, rank]
-        if is_finished(machines.registers[slot]):
+        if is_finished(configurations.registers[slot]):
             _offer(beam, step + 1, total, rank, i64(NOTHING))
             continue
-        legal = legal_moves(machines, slot)
-        may_dig = step < max(_PATIENCE * machines.registers[slot, LENGTH], forced_moves)
+        legal = legal_moves(configurations, slot)
+        may_dig = step < max(_PATIENCE * configurations.registers[slot, LENGTH], forced_moves)
         for move in range(MOVES):
             if legal >> move & 1 and (may_dig or action_of(move) != DIG):
                 _offer(beam, step + 1, total + beam.scores[rank, move], rank, move)
     for rank in range(beam.sizes[step + 1]):
         origin, move = i64(beam.origins[step + 1, rank]), i64(beam.moves[step + 1, rank])
         slot = slot_of(beam, step + 1, rank)
-        copy_machine(machines, slot_of(beam, step, origin), slot)
+        copy_configuration(configurations, slot_of(beam, step, origin), slot)
         if move != NOTHING:
-            make_move(machines, slot, move, stamp_of(beam, step, origin))
-        unfinished |= not is_finished(machines.registers[slot])
+            make_move(configurations, slot, move, stamp_of(beam, step, origin))
+        unfinished |= not is_finished(configurations.registers[slot])
     return unfinished
 
 

@@ -22,7 +22,7 @@ PER_TRACK, MOVES = 12, 24
 SHIFT, POP, DIG = 0, 4, 8
 NOTHING = -1
 
-# The registers of a machine. STAMP names the state that it was last in.
+# The registers of a configuration. STAMP names the state that it was last in.
 LENGTH, FRONT, TURN, PASSED, LAST_MOVE, EARLIER_MOVE, STAMP, HEIGHT = range(8)
 # An item of a stack. ARCS counts its arcs by side and direction, up to 3 each. LINKED is the
 # last front that it was linked to, and SEEN the last state that had it as its top or front.
@@ -37,7 +37,7 @@ class System(NamedTuple):
     synchronous: bool  # whether a tree's derivation takes its turn first at each word
 
 
-class Machines(NamedTuple):
+class Configurations(NamedTuple):
     """Configurations, one in each slot. The front's item lies just above the stack."""
 
     system: System
@@ -46,8 +46,8 @@ class Machines(NamedTuple):
     parents: Ints  # in the tree, by slot and word
 
 
-def new_machines(system: System, slots: int, longest: int) -> Machines:
-    return Machines(
+def new_configurations(system: System, slots: int, longest: int) -> Configurations:
+    return Configurations(
         system,
         np.zeros((slots, HEIGHT + 2), np.int32),
         np.full((slots, 2, FLOOR + longest + 1, _FIELDS), NOTHING, np.int32),
@@ -56,14 +56,16 @@ def new_machines(system: System, slots: int, longest: int) -> Machines:
 
 
 @routine
-def start(machines: Machines, slot: int, length: int) -> None:
-    state = machines.registers[slot]
+def start(configurations: Configurations, slot: int, length: int) -> None:
+    state = configurations.registers[slot]
     state[LENGTH], state[FRONT], state[PASSED] = length, 0, 0
-    state[LAST_MOVE] = state[EARLIER_MOVE] = state[STAMP] = machines.parents[slot, 0] = NOTHING
-    state[TURN] = TREE if machines.system.synchronous else GRAPH
+    state[LAST_MOVE] = state[EARLIER_MOVE] = state[STAMP] = configurations.parents[slot, 0] = (
+        NOTHING
+    )
+    state[TURN] = TREE if configurations.system.synchronous else GRAPH
     for track in range(2):
         state[HEIGHT + track] = FLOOR
-        _new_item(machines.stacks[slot, track, FLOOR], i64(0))
+        _new_item(configurations.stacks[slot, track, FLOOR], i64(0))
 
 
 @inline
@@ -83,22 +85,22 @@ def action_of(move: int) -> int:
 
 
 @routine
-def legal_moves(machines: Machines, slot: int) -> int:
+def legal_moves(configurations: Configurations, slot: int) -> int:
     """A bit for each. Every run of legal moves ends, and builds no arc twice."""
-    state = machines.registers[slot]
-    stack, place = machines.stacks[slot, state[TURN]], top_place(state)
+    state = configurations.registers[slot]
+    stack, place = configurations.stacks[slot, state[TURN]], top_place(state)
     is_last = state[FRONT] == state[LENGTH] - 1
     if place < FLOOR:
         return 1 << PER_TRACK * state[TURN] + SHIFT
     if state[TURN] == TREE:
         return _tree_moves(stack, place, is_last) << PER_TRACK
-    links = 0b1111 if machines.system.two_way else 0b0111
+    links = 0b1111 if configurations.system.two_way else 0b0111
     links = 1 if stack[place, LINKED] == state[FRONT] else links
     if is_last:
         return links << POP
     legal = links << SHIFT | links << POP
-    if place > FLOOR and machines.system.kind != PLANAR:
-        undoes = machines.system.kind == SWAP and action_of(i64(state[LAST_MOVE])) == DIG
+    if place > FLOOR and configurations.system.kind != PLANAR:
+        undoes = configurations.system.kind == SWAP and action_of(i64(state[LAST_MOVE])) == DIG
         legal |= (links & ~1 if undoes else links) << DIG
     return legal
 
@@ -116,11 +118,11 @@ def _tree_moves(stack: Ints, place: int, is_last: bool) -> int:
 
 
 @routine
-def make_move(machines: Machines, slot: int, move: int, stamp: int) -> None:
+def make_move(configurations: Configurations, slot: int, move: int, stamp: int) -> None:
     """`stamp` names the state that the move leaves."""
-    state = machines.registers[slot]
+    state = configurations.registers[slot]
     track, place = state[TURN], top_place(state)
-    stack, height = machines.stacks[slot, track], state[HEIGHT + track]
+    stack, height = configurations.stacks[slot, track], state[HEIGHT + track]
     top, front, action = stack[place], stack[height], action_of(move)
     state[EARLIER_MOVE], state[LAST_MOVE] = state[LAST_MOVE], move
     state[STAMP] = front[SEEN] = stamp
@@ -131,20 +133,20 @@ def make_move(machines: Machines, slot: int, move: int, stamp: int) -> None:
             _attach(head, dependent, direction)
             top[LINKED] = front[WORD]
             if track == TREE:
-                machines.parents[slot, dependent[WORD]] = head[WORD]
+                configurations.parents[slot, dependent[WORD]] = head[WORD]
     if action == SHIFT:
         _new_item(stack[height + 1], front[WORD] + 1)
         state[HEIGHT + track], state[PASSED], state[TURN] = height + 1, 0, GRAPH
         if track == GRAPH:
             state[FRONT] += 1
-            state[TURN] = TREE if machines.system.synchronous else GRAPH
-            machines.parents[slot, state[FRONT]] = NOTHING
+            state[TURN] = TREE if configurations.system.synchronous else GRAPH
+            configurations.parents[slot, state[FRONT]] = NOTHING
     elif action == POP:
         for higher in range(place, height):
             for field in range(_FIELDS):
                 stack[higher, field] = stack[higher + 1, field]
         state[HEIGHT + track] -= 1
-    elif machines.system.kind == NAIVE:
+    elif configurations.system.kind == NAIVE:
         state[PASSED] += 1
     else:
         for field in range(_FIELDS):
@@ -152,18 +154,18 @@ def make_move(machines: Machines, slot: int, move: int, stamp: int) -> None:
 
 
 @routine
-def copy_machine(machines: Machines, source: int, target: int) -> None:
-    state = machines.registers[source]
+def copy_configuration(configurations: Configurations, source: int, target: int) -> None:
+    state = configurations.registers[source]
     for register in range(len(state)):
-        machines.registers[target, register] = state[register]
-    for track in range(1 + machines.system.synchronous):
-        old, new = machines.stacks[source, track], machines.stacks[target, track]
+        configurations.registers[target, register] = state[register]
+    for track in range(1 + configurations.system.synchronous):
+        old, new = configurations.stacks[source, track], configurations.stacks[target, track]
         for place in range(FLOOR, state[HEIGHT + track] + 1):
             for field in range(_FIELDS):
                 new[place, field] = old[place, field]
-    if machines.system.synchronous:
+    if configurations.system.synchronous:
         for word in range(state[FRONT] + 1):
-            machines.parents[target, word] = machines.parents[source, word]
+            configurations.parents[target, word] = configurations.parents[source, word]
 
 
 @inline

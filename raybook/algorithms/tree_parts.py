@@ -10,7 +10,7 @@ from raybook.corpus.arrays import Array, Ints, offsets_of, owners_of
 ROOT = 0  # the direction of a link from a word to itself, which makes it the root
 
 
-class Families(NamedTuple):
+class TreeParts(NamedTuple):
     """Words count from the start of the batch. Side 0 is a head's left, and side 1 its right.
 
     A link's sibling parts are: with no sibling inside it, with each shorter link on its side in
@@ -47,7 +47,7 @@ def links_between(heads: Array, dependents: Array, lengths: Ints) -> Links:
     return Links(lengths, offsets, starts, starts + (rest >> 2), rest & 3)
 
 
-def find_families(links: Links) -> Families:
+def find_tree_parts(links: Links) -> TreeParts:
     heads, dependents = ends_of(links)
     words, proper = int(links.lengths.sum()), links.direction != ROOT
     incoming_counts = np.bincount(dependents, minlength=words)
@@ -57,7 +57,7 @@ def find_families(links: Links) -> Families:
     outgoing_offsets = offsets_of(np.bincount(sides[outgoing], minlength=2 * words))
     siblings = np.zeros(len(heads), np.int32)
     siblings[outgoing] = 2 + np.arange(len(outgoing)) - outgoing_offsets[sides[outgoing]]
-    return Families(
+    return TreeParts(
         word_offsets=offsets_of(links.lengths),
         heads=heads,
         dependents=dependents,
@@ -70,18 +70,18 @@ def find_families(links: Links) -> Families:
     )
 
 
-def sibling_links(families: Families) -> tuple[Ints, Ints, Ints]:
+def sibling_links(tree_parts: TreeParts) -> tuple[Ints, Ints, Ints]:
     """For each sibling part: the link that owns it, then its inner and outer link or NO_LINK."""
-    owners = owners_of(families.sibling_offsets)
-    ranks = np.arange(len(owners)) - families.sibling_offsets[owners]
-    last = ranks == np.diff(families.sibling_offsets)[owners] - 1
-    sides = (2 * families.heads + (families.heads < families.dependents))[owners]
-    inner = families.outgoing[families.outgoing_offsets[sides] + ranks - 1]
+    owners = owners_of(tree_parts.sibling_offsets)
+    ranks = np.arange(len(owners)) - tree_parts.sibling_offsets[owners]
+    last = ranks == np.diff(tree_parts.sibling_offsets)[owners] - 1
+    sides = (2 * tree_parts.heads + (tree_parts.heads < tree_parts.dependents))[owners]
+    inner = tree_parts.outgoing[tree_parts.outgoing_offsets[sides] + ranks - 1]
     return owners, np.where(ranks > 0, inner, NO_LINK), np.where(last, NO_LINK, owners)
 
 
-def grandparent_links(families: Families) -> tuple[Ints, Ints]:
+def grandparent_links(tree_parts: TreeParts) -> tuple[Ints, Ints]:
     """For each grandparent part: the link into a word, and the link out of it."""
-    lower = owners_of(families.grandparent_offsets)
-    ranks = np.arange(len(lower)) - families.grandparent_offsets[lower]
-    return families.incoming[families.incoming_offsets[families.heads[lower]] + ranks], lower
+    lower = owners_of(tree_parts.grandparent_offsets)
+    ranks = np.arange(len(lower)) - tree_parts.grandparent_offsets[lower]
+    return tree_parts.incoming[tree_parts.incoming_offsets[tree_parts.heads[lower]] + ranks], lower

@@ -9,7 +9,7 @@ import pyarrow as pa
 from raybook.api.graph import Graph
 from raybook.api.sources import own_columns
 from raybook.corpus.storage import Url
-from raybook.corpus.validated import Screened
+from raybook.corpus.validated import Validated
 from raybook.errors import InputError, UsageError
 from raybook.formats.base.columns import Columns
 from raybook.formats.tables.parquet import batch_of_table
@@ -69,7 +69,7 @@ class Parser:
     def _parse_table(self, table: pa.Table | pa.RecordBatch) -> pa.Table:
         batch = batch_of_table(table, Columns(keep=own_columns(table), gold=False))
         parsed = self._pipeline.parse(batch)
-        batch = Screened(parsed.batch, parsed.rejections).strictly("The input")
+        batch = Validated(parsed.batch, parsed.rejections).strictly("The input")
         return pa.Table.from_batches([batch.rows])
 
 

@@ -14,12 +14,12 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 
 _LOG_SECONDS = 15
 
 
-class Display(Watcher):
+class Display(ProgressCallback):
     """A bar on a terminal; in a log, such as a submitted job's, a line now and then."""
 
     def __init__(self, target: str) -> None:

@@ -8,7 +8,7 @@ import typer
 from raybook.cli.file_options import Companion, Encoding
 from raybook.errors import JobError
 from raybook.parsers.options import CHOICES, Options
-from raybook.progress import Epoch, Watcher
+from raybook.progress import Epoch, ProgressCallback
 
 
 def _choice(name: str, help: str) -> Any:
@@ -100,7 +100,7 @@ def command(
             dev_companion=dev_companion,
             address=address,
             encoding=encoding,
-            watcher=_Display(),
+            callback=_Display(),
         )
     except KeyboardInterrupt:
         raise JobError("Interrupted. Run the same command to resume.") from None
@@ -108,7 +108,7 @@ def command(
     print(f"Stored epoch {summary['epoch']} in {model}{scores}")
 
 
-class _Display(Watcher):
+class _Display(ProgressCallback):
     def notice(self, message: str) -> None:
         print(message, file=sys.stderr, flush=True)
 

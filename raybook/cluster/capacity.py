@@ -6,7 +6,7 @@ import time
 import ray
 
 from raybook.errors import JobError, UsageError
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 
 _FIRST_NOTICE_SECONDS = 20.0
 _LOOK_SECONDS = 1.0
@@ -14,8 +14,10 @@ _PATIENCE_SECONDS = 900
 
 
 class Capacity:
-    def __init__(self, workers: int | None, watcher: Watcher, all_or_nothing: bool = False) -> None:
-        self._workers, self._watcher = workers, watcher
+    def __init__(
+        self, workers: int | None, callback: ProgressCallback, all_or_nothing: bool = False
+    ) -> None:
+        self._workers, self._callback = workers, callback
         self._enough = (workers or 1) if all_or_nothing else 1
         self._patience = _patience()
         self._cores, self._looked_at = _cores(), time.monotonic()
@@ -43,7 +45,7 @@ class Capacity:
             self._short_since, self._next_notice = now, _FIRST_NOTICE_SECONDS
         elif now - self._short_since >= self._next_notice:
             self._next_notice = max(_FIRST_NOTICE_SECONDS, 2 * self._next_notice)
-            self._watcher.notice(
+            self._callback.notice(
                 f"Waiting for room: {placed} of {wanted} workers have a CPU, and the cluster has "
                 f"{self._cores} in all. Each worker starts as soon as there is one for it."
             )

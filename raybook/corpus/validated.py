@@ -19,7 +19,7 @@ class Rejection(NamedTuple):
         return f"{source}{row} (id {self.id}): {self.reason}"
 
 
-class Screened(NamedTuple):
+class Validated(NamedTuple):
     batch: Batch
     rejections: Sequence[Rejection] = ()
     empty_rows: int = 0

@@ -45,14 +45,14 @@ def draw(row: Row, gold: Row | None = None) -> Figure:
         list(map(_word_width, tokens, tags)), marks, [label_width(mark) for mark in marks]
     )
     above, below = (_page_height(layout, side) for side in (ABOVE, BELOW))
-    sheet = _Sheet(layout, above, above + (46 if any(tags) else 32), mirrored)
+    canvas = _Canvas(layout, above, above + (46 if any(tags) else 32), mirrored)
     tops = {mark.dependent for mark in marks if mark.head is None and gold is None}
-    elements = [_word(sheet, row, word, tags[word], word in tops) for word in range(len(tokens))]
-    elements += [_link(sheet, route, tokens) for route in layout.routes]
+    elements = [_word(canvas, row, word, tags[word], word in tops) for word in range(len(tokens))]
+    elements += [_link(canvas, route, tokens) for route in layout.routes]
     return Figure(
         "\n".join(elements),
         round(layout.width + 1),
-        sheet.bottom + below,
+        canvas.bottom + below,
         text,
         mirrored,
         Counter(mark.verdict for mark in marks),
@@ -80,7 +80,7 @@ def label(mark: Mark, x: float, y: float) -> str:
     )
 
 
-class _Sheet(NamedTuple):
+class _Canvas(NamedTuple):
     layout: Layout
     top: int  # of the words
     bottom: int
@@ -104,29 +104,29 @@ def _page_height(layout: Layout, side: int) -> int:
     return _rise(max(levels)) + _LABEL_HEIGHT // 2 + 2 if levels else 1
 
 
-def _word(sheet: _Sheet, row: Row, word: int, tag: str, is_top: bool) -> str:
-    x, box = sheet.x(sheet.layout.centres[word]), sheet.layout.widths[word]
+def _word(canvas: _Canvas, row: Row, word: int, tag: str, is_top: bool) -> str:
+    x, box = canvas.x(canvas.layout.centres[word]), canvas.layout.widths[word]
     token = row["tokens"][word]
     facts = [f"{token}[{word}]"]
     facts += [f"{name}: {row[f'{name}s'][word]}" for name in ("lemma", "frame") if row[f"{name}s"]]
     tag = (
         tag
-        and f'<text class="tag" x="{x:.1f}" y="{sheet.top + 38}">{escaped(shortened(tag))}</text>'
+        and f'<text class="tag" x="{x:.1f}" y="{canvas.top + 38}">{escaped(shortened(tag))}</text>'
     )
     return (
         f'<g class="word{" top" * is_top}"><title>{escaped(" · ".join(facts))}</title>'
-        f'<rect x="{x - box / 2:.1f}" y="{sheet.top}" width="{box:.1f}" '
-        f'height="{sheet.bottom - sheet.top}" rx="7"/>'
-        f'<text x="{x:.1f}" y="{sheet.top + 21}">{escaped(shortened(token))}</text>{tag}</g>'
+        f'<rect x="{x - box / 2:.1f}" y="{canvas.top}" width="{box:.1f}" '
+        f'height="{canvas.bottom - canvas.top}" rx="7"/>'
+        f'<text x="{x:.1f}" y="{canvas.top + 21}">{escaped(shortened(token))}</text>{tag}</g>'
     )
 
 
-def _link(sheet: _Sheet, route: Route, tokens: list[str]) -> str:
+def _link(canvas: _Canvas, route: Route, tokens: list[str]) -> str:
     mark = route.mark
-    outward, base = (-1, sheet.top - 1) if mark.side == ABOVE else (1, sheet.bottom + 1)
+    outward, base = (-1, canvas.top - 1) if mark.side == ABOVE else (1, canvas.bottom + 1)
     y, neck = base + outward * (_rise(route.level) - 1), base + outward * _ARROW
     start, end, *stretch = (
-        sheet.x(sheet.layout.x(port)) for port in (route.left, route.right, *route.stretch)
+        canvas.x(canvas.layout.x(port)) for port in (route.left, route.right, *route.stretch)
     )
     if mark.head is None:
         line = f"M{end:.1f} {y}V{neck}"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raybook.algorithms.higher_order_parts import Contexts, both_side_links, triple_pairs
+from raybook.algorithms.higher_order_parts import HigherOrderParts, both_side_links, triple_pairs
 from raybook.algorithms.links import LEFTWARD, NO_LINK, Links, first_words
 from raybook.algorithms.neighbours import LEFT_END, Neighbours
 from raybook.corpus.arrays import Array, Ints
@@ -33,9 +33,11 @@ def neighbour_parts(links: Links, neighbours: Neighbours) -> dict[str, Array]:
     return dict(zip(_NEIGHBOUR_COLUMNS, _neighbour_parts(links, neighbours), strict=True))
 
 
-def both_side_parts(links: Links, neighbours: Neighbours, contexts: Contexts) -> dict[str, Array]:
+def both_side_parts(
+    links: Links, neighbours: Neighbours, higher_order: HigherOrderParts
+) -> dict[str, Array]:
     """A `word`'s outermost links lead to a word `before` and a word `after` it."""
-    words, to_left, to_right = both_side_links(links, neighbours, contexts)
+    words, to_left, to_right = both_side_links(links, neighbours, higher_order)
     first = first_words(links.lengths, links.offsets)
     direction = np.append(links.direction, 0)
     return {
@@ -47,10 +49,10 @@ def both_side_parts(links: Links, neighbours: Neighbours, contexts: Contexts) ->
 
 
 def triple_parts(
-    pairs: dict[str, Array], neighbours: Neighbours, contexts: Contexts
+    pairs: dict[str, Array], neighbours: Neighbours, higher_order: HigherOrderParts
 ) -> dict[str, Array]:
     """Three links on one side of a `word` lead to an `outer`, a `middle` and an `inner` word."""
-    outer, inner = triple_pairs(neighbours, contexts)
+    outer, inner = triple_pairs(neighbours, higher_order)
     return {
         "word": pairs["word"][outer],
         "outer": pairs["outer"][outer],

@@ -1,6 +1,6 @@
 """Any input as batches, and batches to any output."""
 
-from raybook.formats.reading import read_batches, read_sentences, screen_batches
+from raybook.formats.reading import read_batches, read_sentences, validate_batches
 from raybook.formats.writing import is_single_file, write_batches
 
-__all__ = ["is_single_file", "read_batches", "read_sentences", "screen_batches", "write_batches"]
+__all__ = ["is_single_file", "read_batches", "read_sentences", "validate_batches", "write_batches"]

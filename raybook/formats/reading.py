@@ -9,7 +9,7 @@ from typing import BinaryIO, cast
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import Url, open_file
-from raybook.corpus.validated import Screened
+from raybook.corpus.validated import Validated
 from raybook.errors import InputError, UsageError
 from raybook.formats.base.columns import ColumnError, Columns
 from raybook.formats.base.compression import DAMAGE, decompressed, peek, without_compression_suffix
@@ -37,9 +37,11 @@ def read_batches(
 ) -> Iterator[Batch]:
     """The rows of an input, in order. A row that cannot be used is an InputError."""
     losses = Losses()
-    for name, screened in screen_batches(source, format=format, encoding=encoding, columns=columns):
-        losses.add("rows with neither text nor tokens", screened.empty_rows)
-        yield screened.strictly(name)
+    for name, validated in validate_batches(
+        source, format=format, encoding=encoding, columns=columns
+    ):
+        losses.add("rows with neither text nor tokens", validated.empty_rows)
+        yield validated.strictly(name)
     losses.report(f"Skipped in {os.fspath(source)}")
 
 
@@ -53,35 +55,35 @@ def read_sentences(
         yield batch
 
 
-def screen_batches(
+def validate_batches(
     source: Url,
     *,
     format: str | None = None,
     encoding: str | None = None,
     columns: Columns = ALL_COLUMNS,
-) -> Iterator[tuple[str, Screened]]:
+) -> Iterator[tuple[str, Validated]]:
     """Like `read_batches`, with rejected rows set aside, and with the name of each batch's file."""
     if os.fspath(source) == STANDARD_STREAM:
         name = "standard input"
-        for screened in screen_file(sys.stdin.buffer, name, format, encoding, columns):
-            yield name, screened
+        for validated in validate_file(sys.stdin.buffer, name, format, encoding, columns):
+            yield name, validated
         return
     files = data_files(source)
     for found in files:
         id_prefix = f"{found.name}:" if len(files) > 1 else ""
         with open_file(found.url) as file:
-            for screened in screen_file(file, found.url, format, encoding, columns, id_prefix):
-                yield found.url, screened
+            for validated in validate_file(file, found.url, format, encoding, columns, id_prefix):
+                yield found.url, validated
 
 
-def screen_file(
+def validate_file(
     file: BinaryIO,
     name: str,
     format: str | None = None,
     encoding: str | None = None,
     columns: Columns = ALL_COLUMNS,
     id_prefix: str = "",
-) -> Iterator[Screened]:
+) -> Iterator[Validated]:
     """The rows of one open file. A sentence without an id gets `id_prefix` and its number."""
     try:
         head, stream = peek(decompressed(file), _HEAD_BYTES)
@@ -89,7 +91,7 @@ def screen_file(
         raise damaged(name, error) from None
     format = checked_format(format) if format else _detect(name, head, encoding)
     if format == PARQUET:
-        yield from _screen_parquet(file, stream, name, columns)
+        yield from _validate_parquet(file, stream, name, columns)
         return
     read = TEXT_FORMATS[format].read
     if read is None:
@@ -121,11 +123,11 @@ def _detect(name: str, head: bytes, encoding: str | None) -> str:
     return found
 
 
-def _screen_parquet(
+def _validate_parquet(
     file: BinaryIO, stream: BinaryIO, name: str, columns: Columns
-) -> Iterator[Screened]:
+) -> Iterator[Validated]:
     if file.seekable() and _starts_with(file, _PARQUET_MAGIC):
-        yield from ParquetInput(file, name, columns).screen()
+        yield from ParquetInput(file, name, columns).validate()
         return
     # Parquet is read from its end, which a pipe or a compressed stream cannot offer.
     with tempfile.TemporaryFile() as spool:
@@ -133,7 +135,7 @@ def _screen_parquet(
             shutil.copyfileobj(stream, spool)
         except DAMAGE as error:
             raise damaged(name, error) from None
-        yield from ParquetInput(cast(BinaryIO, spool), name, columns).screen()
+        yield from ParquetInput(cast(BinaryIO, spool), name, columns).validate()
 
 
 def _starts_with(file: BinaryIO, magic: bytes) -> bool:

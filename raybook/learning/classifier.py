@@ -13,7 +13,7 @@ from raybook.errors import ModelError
 from raybook.jit import i64, inline, kernel, routine, u32, u64
 from raybook.learning.feature_hashing import Features, hash_features
 from raybook.learning.scoring import Weights
-from raybook.learning.table import Rule, Table, commit, push
+from raybook.learning.table import Rule, Table, accumulate, apply_update
 from raybook.simd.intrinsics import LANES, add_lanes, prefetch
 
 MOST_CLASSES = 2048  # half of the smallest table
@@ -77,7 +77,7 @@ def _update(table: Table, rule: Rule, rows: Array, scores: Floats, right: int) -
         gradient = (number == right) - scores[number] / total
         if abs(gradient) > _NEGLIGIBLE / 2:
             _push_class(table, rows, number, gradient)
-    commit(table, rule, 0.0)
+    apply_update(table, rule, 0.0)
 
 
 @inline
@@ -85,7 +85,7 @@ def _push_class(table: Table, rows: Array, number: int, gradient: float) -> None
     for row in rows:
         prefetch(table.entry_of, row + number)
     for row in rows:
-        push(table, row + number, gradient)
+        accumulate(table, row + number, gradient)
 
 
 @inline

@@ -68,8 +68,8 @@ class Mixer:
         return _average(self.table.weights, self.moments, clock)
 
 
-def adopt(table: Table, values: Values) -> None:
-    _adopt(table, *_read_only(values))
+def set_weights(table: Table, values: Values) -> None:
+    _set_weights(table, *_read_only(values))
 
 
 def _read_only(arrays: Changes | Values) -> Changes | Values:
@@ -137,7 +137,7 @@ def _average(weights: Floats, moments: Floats, clock: float) -> Floats:
 
 
 @kernel
-def _adopt(table: Table, cells: Ints, amounts: Floats) -> None:
+def _set_weights(table: Table, cells: Ints, amounts: Floats) -> None:
     for entry in range(len(cells)):
         prefetch(table.weights, _coming(cells, entry))
         prefetch(table.squares, _coming(cells, entry))

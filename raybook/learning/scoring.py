@@ -7,7 +7,7 @@ import numpy as np
 from raybook.corpus.arrays import Array, Floats, Hashes
 from raybook.jit import i64, inline, kernel, routine, u64
 from raybook.learning.feature_hashing import BLOCK, Features, hash_block
-from raybook.learning.table import Table, push
+from raybook.learning.table import Table, accumulate
 from raybook.simd.intrinsics import prefetch
 
 _LOOKUPS_AHEAD = 48
@@ -72,14 +72,14 @@ def sum_rows(
 
 
 @routine
-def push_part(table: Table, keys: Hashes, part: int, first: float, second: float) -> None:
+def accumulate_part(table: Table, keys: Hashes, part: int, first: float, second: float) -> None:
     """Add to the gradients of a part's first and second score."""
     for template in range(len(keys)):
         prefetch(table.entry_of, _cell(keys[template, part], 0, table.weights))
     for template in range(len(keys)):
         for column, gradient in enumerate((first, second)):
             if gradient != 0:
-                push(table, i64(_cell(keys[template, part], column, table.weights)), gradient)
+                accumulate(table, i64(_cell(keys[template, part], column, table.weights)), gradient)
 
 
 @inline

@@ -64,7 +64,7 @@ def entry_for(table: Table, cell: int) -> int:
 
 
 @inline
-def push(table: Table, cell: int, gradient: float) -> None:
+def accumulate(table: Table, cell: int, gradient: float) -> None:
     """Add to a cell's gradient. What the right and the wrong answer share cancels out here."""
     entry = entry_for(table, cell)
     if table.journal[entry, PENDING] == 0:
@@ -75,8 +75,8 @@ def push(table: Table, cell: int, gradient: float) -> None:
 
 
 @routine
-def commit(table: Table, rule: Rule, violation: float) -> None:
-    """Step along the pushed gradient, for an answer that missed its margin by `violation`.
+def apply_update(table: Table, rule: Rule, violation: float) -> None:
+    """Step along the accumulated gradient, for an answer that missed its margin by `violation`.
 
     The perceptron scales each weight's step as AdaGrad does. Passive-aggressive learning takes
     the shortest step that mends the violation, but at most `rate` times the gradient.

@@ -15,7 +15,7 @@ from raybook.steps.analysis import Gold
 from raybook.steps.base import Stage, inventory, numbers_in
 from raybook.steps.labeller import Labeller
 from raybook.steps.lemmatiser import Lemmatiser, lemma_rules
-from raybook.steps.length_dictionary import Reach, learn_reach
+from raybook.steps.length_dictionary import LengthDictionary, learn_length_dictionary
 from raybook.steps.pruner import Pruner
 from raybook.steps.supertags import FramePredictor, ValencyPredictor, valencies
 from raybook.steps.table_step import SMALLEST_TABLE
@@ -36,7 +36,7 @@ class Pruning(NamedTuple):
 _TIGHT, _MODERATE, _LOOSE = Pruning(0.975, -0.8), Pruning(0.985, -1.0), Pruning(0.995, -1.5)
 
 
-class Workshop:
+class StepFactory:
     def __init__(self, options: Options, bank: Batch) -> None:
         self.options, self.bank, self.gold = options, bank, Gold(bank)
         self.tokens = int(bank.offsets()[-1])
@@ -121,9 +121,9 @@ class Workshop:
         # On little data a pruner learns its sentences by heart, and the parser would trust it.
         return Stage("pruner", (pruner,), epochs=2, folds=4 * self.is_small)
 
-    def reach(self, graphs: Links) -> Reach:
+    def reach(self, graphs: Links) -> LengthDictionary:
         tags = np.maximum(numbers_in(self.tags, self.bank.by_token("pos")), 0)
-        return learn_reach(graphs, tags, len(self.tags) or 1)
+        return learn_length_dictionary(graphs, tags, len(self.tags) or 1)
 
     def labeller(self) -> Labeller:
         return Labeller(

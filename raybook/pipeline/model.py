@@ -27,7 +27,7 @@ from raybook.parsers.transition.tree_labeller import RelationLabeller
 from raybook.parsers.tree.labellers import GraphRestorer, TreeSupplier
 from raybook.parsers.tree.pruner import TreePruner
 from raybook.parsers.tree.step import TreeParser
-from raybook.pipeline.tensor_file import Archive, read_archive, read_envelope, write_archive
+from raybook.pipeline.tensor_file import TensorFile, read_envelope, read_tensors, write_tensors
 from raybook.steps.base import Step
 from raybook.steps.labeller import Labeller
 from raybook.steps.lemmatiser import Lemmatiser
@@ -92,7 +92,7 @@ class Model:
         """The model at a path or URL, or a bundled one by name."""
         url = model_url(url)
         try:
-            model = cls(*read_archive(url, "model", FORMAT_VERSION))
+            model = cls(*read_tensors(url, "model", FORMAT_VERSION))
         except FileNotFoundError as error:
             raise ModelError(
                 f"No model is at {url}. Check the path, train one, or use {' or '.join(_BUNDLED)}."
@@ -101,7 +101,7 @@ class Model:
         return model
 
     def save(self, url: Url) -> None:
-        write_archive(url, "model", FORMAT_VERSION, Archive(self.metadata, self.arrays))
+        write_tensors(url, "model", FORMAT_VERSION, TensorFile(self.metadata, self.arrays))
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:

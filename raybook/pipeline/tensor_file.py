@@ -17,18 +17,18 @@ from raybook.errors import ModelError
 _LONGEST_HEADER = 100_000_000  # the format's own limit
 
 
-class Archive(NamedTuple):
+class TensorFile(NamedTuple):
     metadata: dict[str, Any]
     arrays: Mapping[str, Array]
 
 
-def write_archive(url: Url, kind: str, version: int, archive: Archive) -> None:
-    arrays = {name: np.ascontiguousarray(array) for name, array in archive.arrays.items()}
+def write_tensors(url: Url, kind: str, version: int, tensors: TensorFile) -> None:
+    arrays = {name: np.ascontiguousarray(array) for name, array in tensors.arrays.items()}
     envelope = {
         "format": f"raybook {kind}",
         "format_version": version,
-        "checksum": _checksum(Archive(archive.metadata, arrays)),
-        "metadata": archive.metadata,
+        "checksum": _checksum(TensorFile(tensors.metadata, arrays)),
+        "metadata": tensors.metadata,
     }
     # One key, because safetensors writes several in no fixed order.
     write_bytes(url, safetensors.numpy.save(arrays, {"raybook": json.dumps(envelope)}))
@@ -51,7 +51,7 @@ def read_envelope(url: Url, kind: str) -> dict[str, Any]:
     return envelope
 
 
-def read_archive(url: Url, kind: str, newest_version: int) -> Archive:
+def read_tensors(url: Url, kind: str, newest_version: int) -> TensorFile:
     """Raises FileNotFoundError if there is no such file. The arrays are read-only."""
     envelope = read_envelope(url, kind)
     if envelope.get("format_version") not in range(1, newest_version + 1):
@@ -64,14 +64,14 @@ def read_archive(url: Url, kind: str, newest_version: int) -> Archive:
     try:
         # Copied, since numpy puts its own large arrays on huge pages, which speed up look-ups.
         arrays = {name: array.copy() for name, array in safetensors.numpy.load(data).items()}
-        archive = Archive(dict(envelope["metadata"]), arrays)
+        tensors = TensorFile(dict(envelope["metadata"]), arrays)
     except (SafetensorError, KeyError, TypeError, ValueError) as error:
         raise damaged from error
-    if _checksum(archive) != envelope.get("checksum"):
+    if _checksum(tensors) != envelope.get("checksum"):
         raise damaged
     for array in arrays.values():
         array.flags.writeable = False
-    return archive
+    return tensors
 
 
 def _envelope(header: bytes) -> dict[str, Any]:
@@ -81,8 +81,8 @@ def _envelope(header: bytes) -> dict[str, Any]:
         return {}
 
 
-def _checksum(archive: Archive) -> int:
-    checksum = crc32(json.dumps(archive.metadata, sort_keys=True).encode())
-    for name in sorted(archive.arrays):
-        checksum = crc32(archive.arrays[name].data, checksum)
+def _checksum(tensors: TensorFile) -> int:
+    checksum = crc32(json.dumps(tensors.metadata, sort_keys=True).encode())
+    for name in sorted(tensors.arrays):
+        checksum = crc32(tensors.arrays[name].data, checksum)
     return checksum

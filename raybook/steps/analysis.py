@@ -15,7 +15,7 @@ from raybook.corpus.schema import ARC
 from raybook.features.words import Words
 
 
-class Proposals(NamedTuple):
+class ScoredArcs(NamedTuple):
     """The arcs that a network finds worth a look, sorted. Ends count from the batch's start."""
 
     heads: Ints
@@ -28,8 +28,8 @@ class Analysis:
     """Each step reads what the ones before it have set. It never holds a gold answer."""
 
     candidates: Links
-    priors: Floats | None = None  # by page and candidate, where a network has scored them
-    proposals: Proposals
+    link_scores: Floats | None = None  # by page and candidate, where a network has scored them
+    scored_arcs: ScoredArcs
     arcs: Arcs  # sorted by head, then dependent
     pages: Array
     scores: Floats

@@ -39,9 +39,9 @@ class Round(NamedTuple):
 
 
 class Learner(Protocol):
-    """A worker's copy of a step's weights. It has no state but what `adopt` gives it."""
+    """A worker's copy of a step's weights. It has no state but what `set_weights` gives it."""
 
-    def adopt(self, values: Any) -> None:
+    def set_weights(self, values: Any) -> None:
         """Take over what the step's `Mixing` gave out."""
 
     def learn(self, examples: Sequence[tuple[Example, float]], turn: Round) -> Any:

@@ -6,7 +6,7 @@ from raybook.algorithms.links import Links, first_words
 from raybook.corpus.arrays import Ints, offsets_of
 from raybook.jit import kernel
 
-Reach = tuple[tuple[int, ...], ...]  # by the left and the right word's tag
+LengthDictionary = tuple[tuple[int, ...], ...]  # by the left and the right word's tag
 
 UNBOUNDED = 1 << 20
 _FARTHEST_COUNTED = 50
@@ -14,7 +14,7 @@ _PAIRS_WORTH_A_LINK = 1000
 _EVIDENCE = 2  # in links: a bound needs that much in its favour, so rare tags get none
 
 
-def learn_reach(graphs: Links, tags: Ints, count: int) -> Reach:
+def learn_length_dictionary(graphs: Links, tags: Ints, count: int) -> LengthDictionary:
     """Cut each pair of tags off where words beyond are linked too seldom to be worth scoring."""
     first = first_words(graphs.lengths, graphs.offsets)
     left, right = tags[first + graphs.left], tags[first + graphs.right]

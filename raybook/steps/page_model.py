@@ -36,9 +36,9 @@ class PageModel(TableStep):
         words, links = example.analysis.words, example.analysis.candidates
         target = self._target(example.gold.links, links)
         scores = score_parts(self._link_features(words, links), Weights(table.weights, 1.0))
-        priors = example.analysis.priors
-        priors = np.zeros_like(scores) if priors is None else priors
-        kept = target | (np.maximum(*(scores + priors)) > self.floor - self.slack)
+        link_scores = example.analysis.link_scores
+        link_scores = np.zeros_like(scores) if link_scores is None else link_scores
+        kept = target | (np.maximum(*(scores + link_scores)) > self.floor - self.slack)
         links, target = select(links, kept), target[kept]
         kinds: list[Parts] = []
 
@@ -50,14 +50,16 @@ class PageModel(TableStep):
         enrol(self._link_features(words, links), links.offsets)
         decoder, gold = self._decoder(words, links, enrol), self._gold_pages(links, target)
         spurious, missed = self.costs
-        costs = np.where(gold, -missed, spurious) + np.compress(kept, priors[: len(gold)], axis=1)
+        costs = np.where(gold, -missed, spurious) + np.compress(
+            kept, link_scores[: len(gold)], axis=1
+        )
         learn_pages(decoder, links, kinds, gold, table, self.rule(clock), costs)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words, links, weights = analysis.words, analysis.candidates, self.weights(arrays)
         scores = score_parts(self._link_features(words, links), weights)
-        if analysis.priors is not None:
-            scores += analysis.priors
+        if analysis.link_scores is not None:
+            scores += analysis.link_scores
         kept = np.maximum(*scores) > self.floor
         links, scores = select(links, kept), np.compress(kept, scores, axis=1)
         decoder = self._decoder(words, links, lambda features, _: score_parts(features, weights))

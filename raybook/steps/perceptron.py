@@ -9,8 +9,8 @@ from raybook.algorithms.links import Links
 from raybook.algorithms.pages import Decoder, decode_page, mark_parts
 from raybook.corpus.arrays import Array, Flags, Floats, Hashes, Ints
 from raybook.jit import i64, kernel, routine
-from raybook.learning.scoring import push_part, sum_rows
-from raybook.learning.table import Rule, Table, commit
+from raybook.learning.scoring import accumulate_part, sum_rows
+from raybook.learning.table import Rule, Table, apply_update
 
 
 class Parts(NamedTuple):
@@ -68,7 +68,7 @@ def _learn(
         lead = 0.0
         for kind in range(len(kinds)):
             lead += _push_difference(table, kinds[kind], sentence, right[kind], found[kind])
-        commit(table, rule, np.sqrt(mistakes) - lead)
+        apply_update(table, rule, np.sqrt(mistakes) - lead)
 
 
 @routine
@@ -80,6 +80,6 @@ def _push_difference(
     for part in range(parts.offsets[sentence], parts.offsets[sentence + 1]):
         first, second = 1.0 * right[0, part] - found[0, part], 1.0 * right[1, part] - found[1, part]
         if first != 0 or second != 0:
-            push_part(table, parts.keys, part, first, second)
+            accumulate_part(table, parts.keys, part, first, second)
             lead += first * parts.scores[0, part] + second * parts.scores[1, part]
     return lead

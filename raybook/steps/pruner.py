@@ -13,11 +13,11 @@ from raybook.features.spans import span_traits
 from raybook.features.words import Words
 from raybook.jit import i64, kernel
 from raybook.learning.feature_hashing import Features, compile_templates, hash_features
-from raybook.learning.scoring import push_part, score_parts, sum_rows
-from raybook.learning.table import Rule, Table, commit
+from raybook.learning.scoring import accumulate_part, score_parts, sum_rows
+from raybook.learning.table import Rule, Table, apply_update
 from raybook.steps.analysis import Analysis, Example
 from raybook.steps.base import Arrays
-from raybook.steps.length_dictionary import UNBOUNDED, Reach, pairs_within
+from raybook.steps.length_dictionary import UNBOUNDED, LengthDictionary, pairs_within
 from raybook.steps.table_step import TableStep
 
 _SMALL_ERROR = 0.1
@@ -32,7 +32,7 @@ class Pruner(TableStep):
     templates: tuple[str, ...]
     recall: float  # the share of held-out gold arcs within reach that pass the threshold
     two_way: bool
-    reach: Reach = ((UNBOUNDED,),)
+    reach: LengthDictionary = ((UNBOUNDED,),)
     farthest: int = 80  # whatever the tags, so that long sentences cost in step with their length
     most_per_word: int = 10  # bounds the charts' work on input unlike any in training
 
@@ -94,8 +94,8 @@ def _learn(keys: Hashes, offsets: Ints, right: Ints, table: Table, rule: Rule) -
             if owed >= _SMALL_ERROR:
                 owed -= _SMALL_ERROR
                 weight = max(_SMALL_ERROR / max(size, 1e-9), 1.0)
-                push_part(table, keys, pair, weight * rightward, weight * leftward)
-        commit(table, rule, 0.0)
+                accumulate_part(table, keys, pair, weight * rightward, weight * leftward)
+        apply_update(table, rule, 0.0)
 
 
 @kernel

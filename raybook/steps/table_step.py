@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from raybook.corpus.arrays import Array, Floats
-from raybook.learning.mixing import Changes, Mixer, Values, adopt, take_changes
+from raybook.learning.mixing import Changes, Mixer, Values, set_weights, take_changes
 from raybook.learning.scoring import Weights, quantise
 from raybook.learning.table import PASSIVE_AGGRESSIVE, PERCEPTRON, Rule, Table, new_table
 from raybook.steps.analysis import Example
@@ -59,8 +59,8 @@ class _TableLearner:
     def __init__(self, step: TableStep) -> None:
         self._step, self._table = step, new_table(2**step.bits)
 
-    def adopt(self, values: Values) -> None:
-        adopt(self._table, values)
+    def set_weights(self, values: Values) -> None:
+        set_weights(self._table, values)
 
     def learn(self, examples: Sequence[tuple[Example, float]], turn: Round) -> Changes:
         for example, done in examples:

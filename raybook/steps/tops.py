@@ -11,9 +11,9 @@ from raybook.corpus.batch import Arcs, Tops
 from raybook.features.words import Words
 from raybook.jit import i64, inline, kernel
 from raybook.learning.feature_hashing import NO_WORD, Features, compile_templates, hash_features
-from raybook.learning.scoring import push_part, score_parts, sum_rows
+from raybook.learning.scoring import accumulate_part, score_parts, sum_rows
 from raybook.learning.strings import hash_names
-from raybook.learning.table import Rule, Table, commit
+from raybook.learning.table import Rule, Table, apply_update
 from raybook.steps.analysis import Analysis, Example
 from raybook.steps.base import Arrays
 from raybook.steps.labeller import ends_in_batch, sum_by_word
@@ -104,9 +104,9 @@ def _learn(keys: Hashes, offsets: Ints, right: Flags, table: Table, rule: Rule) 
             if loser != top and scores[_FIRST, top] < scores[_FIRST, loser] + 1:
                 for word, sign in ((top, 1.0), (loser, -1.0)):
                     if word != NO_WORD:
-                        push_part(table, keys, word, sign, 0.0)
+                        accumulate_part(table, keys, word, sign, 0.0)
         for word in range(first, stop):
             sign = 1.0 if right[word] else -1.0
             if word != top and sign * scores[_FURTHER, word] < 1:
-                push_part(table, keys, word, 0.0, sign)
-        commit(table, rule, 0.0)
+                accumulate_part(table, keys, word, 0.0, sign)
+        apply_update(table, rule, 0.0)

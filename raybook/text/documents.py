@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Ints, offsets_of, owners_of
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import TOKEN_COLUMNS
-from raybook.corpus.validated import Rejection, Screened
+from raybook.corpus.validated import Rejection, Validated
 from raybook.jit import kernel
 from raybook.text.characters import outline_of
 from raybook.text.sentences import sentence_cuts
@@ -23,16 +23,16 @@ MAX_COPIED_BYTES = 512 << 20
 _BYTES_AT_A_TIME = 1 << 19
 
 
-def split_documents(batch: Batch, watch: Stopwatch | None = None) -> Screened:
+def split_documents(batch: Batch, watch: Stopwatch | None = None) -> Validated:
     """Split and tokenise the rows whose `tokens` are null."""
     if not batch["tokens"].null_count:
-        return Screened(batch)
+        return Validated(batch)
     watch = watch or Stopwatch()
     parts = [_split_part(part, watch) for part in _parts(batch)]
     sentences = Batch.concatenate(part.batch for part in parts)
     watch.lap("tokenising")
     rejections = [rejection for part in parts for rejection in part.rejections]
-    return Screened(sentences, rejections, sum(part.empty_rows for part in parts))
+    return Validated(sentences, rejections, sum(part.empty_rows for part in parts))
 
 
 def _parts(batch: Batch) -> Iterator[Batch]:
@@ -45,7 +45,7 @@ def _sizes(batch: Batch) -> Array:
     return np.asarray(pc.binary_length(batch["text"]).fill_null(0))
 
 
-def _split_part(batch: Batch, watch: Stopwatch) -> Screened:
+def _split_part(batch: Batch, watch: Stopwatch) -> Validated:
     is_raw, sizes = np.asarray(batch["tokens"].is_null()), _sizes(batch)
     reasons = {
         row: f"the document has {sizes[row]:,} bytes, and the limit is {MAX_DOCUMENT_BYTES:,}; "
@@ -72,7 +72,7 @@ def _split_part(batch: Batch, watch: Stopwatch) -> Screened:
         Rejection(None, batch["id"][row].as_py(), reasons[row]) for row in sorted(reasons)
     ]
     watch.lap("tokenising")
-    return Screened(sentences, rejections, empty_rows)
+    return Validated(sentences, rejections, empty_rows)
 
 
 def _too_wide(shared: Batch, counts: Array) -> dict[int, str]:

@@ -16,7 +16,7 @@ from raybook.corpus.batch import Batch
 from raybook.corpus.storage import remove
 from raybook.parsers.options import Options
 from raybook.pipeline.model import describe_step, step_of
-from raybook.pipeline.tensor_file import Archive, read_archive, write_archive
+from raybook.pipeline.tensor_file import TensorFile, read_tensors, write_tensors
 from raybook.steps.base import Mixing, Stage, Step
 
 FORMAT_VERSION = 1
@@ -52,7 +52,7 @@ class Checkpoint:
 
     def load(self) -> State | None:
         """Raises FileNotFoundError without a checkpoint; None means that it is another job's."""
-        metadata, arrays = read_archive(self.url, "checkpoint", FORMAT_VERSION)
+        metadata, arrays = read_tensors(self.url, "checkpoint", FORMAT_VERSION)
         # Options that are newer than the checkpoint count as left at their default.
         options = asdict(Options()) | metadata["options"]
         if {"options": options, "data": metadata["data"]} != self._identity:
@@ -76,9 +76,9 @@ class Checkpoint:
         ]
         place = {"stage": state.stage, "epoch": state.epoch, "best": state.best}
         tables = {_TABLE + name: mixer.snapshot() for name, mixer in state.mixers.items()}
-        archive = Archive(self._identity | place | {"stages": stages}, state.arrays | tables)
+        tensors = TensorFile(self._identity | place | {"stages": stages}, state.arrays | tables)
         self._writing = self._writer.submit(
-            write_archive, self.url, "checkpoint", FORMAT_VERSION, archive
+            write_tensors, self.url, "checkpoint", FORMAT_VERSION, tensors
         )
 
     @contextmanager

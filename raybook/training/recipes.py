@@ -5,7 +5,7 @@ from collections.abc import Callable
 from raybook.corpus.batch import Batch
 from raybook.parsers.book.recipe import book_stages
 from raybook.parsers.edge.recipe import logistic_stages, svm_stages
-from raybook.parsers.factory import Workshop
+from raybook.parsers.factory import StepFactory
 from raybook.parsers.neural.recipe import neural_stages
 from raybook.parsers.noncrossing.recipe import noncrossing_stages
 from raybook.parsers.options import Options
@@ -13,7 +13,7 @@ from raybook.parsers.transition.recipe import synchronous_stages, transition_sta
 from raybook.parsers.tree.recipe import approximation_stages
 from raybook.steps.base import Stage
 
-_RECIPES: dict[str, Callable[[Workshop], list[Stage]]] = {
+_RECIPES: dict[str, Callable[[StepFactory], list[Stage]]] = {
     "book": book_stages,
     "noncrossing": noncrossing_stages,
     "logistic-edge": logistic_stages,
@@ -24,9 +24,9 @@ _RECIPES: dict[str, Callable[[Workshop], list[Stage]]] = {
 }
 
 
-def design(options: Options, bank: Batch) -> list[Stage]:
+def build_stages(options: Options, bank: Batch) -> list[Stage]:
     """The stages that train a parser on a graph bank. The last one is scored on dev."""
-    workshop = Workshop(options, bank)
+    factory = StepFactory(options, bank)
     if options.scorer == "neural":
-        return neural_stages(workshop)
-    return [*workshop.word_stages(), *_RECIPES[options.parser](workshop)]
+        return neural_stages(factory)
+    return [*factory.word_stages(), *_RECIPES[options.parser](factory)]

@@ -13,64 +13,64 @@ from raybook.evaluation.metrics import score
 from raybook.machine import local_cores
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
-from raybook.progress import Epoch, Watcher
+from raybook.progress import Epoch, ProgressCallback
 from raybook.steps.analysis import Example
 from raybook.steps.base import Round, Stage
 from raybook.training.checkpoint import State
 from raybook.training.data import cut
-from raybook.training.worker import Lesson, prepare
-from raybook.training.worker_group import Crew, Launcher, in_process
+from raybook.training.worker import StageState, prepare
+from raybook.training.worker_group import Launcher, WorkerGroup, in_process
 
 _MOST_HELD_OUT = 32
 
 
-class Training:
+class Trainer:
     def __init__(
         self,
         bank: Batch,
         dev: Batch | None,
         options: Options,
         state: State,
-        watcher: Watcher,
+        callback: ProgressCallback,
         keep: Callable[[State], None] = lambda state: None,
     ) -> None:
         """Goes on from `state`, and hands it to `keep` after each epoch."""
         self._dev, self._options, self._state = dev, options, state
-        self._watcher, self._keep = watcher, keep
+        self._callback, self._keep = callback, keep
         self._chunks = cut(bank, options.seed, options.workers)
 
     def run(self, start: Launcher = in_process, **notes: Any) -> Model:
         state, options = self._state, self._options
         dev = Batch.from_rows([]) if self._dev is None else self._dev.without_gold()
-        with start(self._chunks, dev, self._lesson) as crew:
+        with start(self._chunks, dev, self._stage_state) as group:
             for stage in state.stages[state.stage :]:
-                self._run_stage(stage, crew)
+                self._run_stage(stage, group)
                 state.stage, state.epoch, state.mixers = state.stage + 1, 0, {}
         notes |= {"options": asdict(options), **state.best}
         return Model.of(state.finished_steps, state.arrays, **notes)
 
-    def _run_stage(self, stage: Stage, crew: Crew) -> None:
+    def _run_stage(self, stage: Stage, group: WorkerGroup) -> None:
         state = self._state
         state.mixers = state.mixers or {step.name: step.mixing() for step in stage.learners}
-        crew.begin()
+        group.begin()
         held_out = self._held_out(stage)
         scored = self._dev is not None and stage is state.stages[-1]
         mixed: dict[str, Any] = {}
         while state.epoch < stage.epochs:
             started = time.perf_counter()
-            mixed = self._run_epoch(crew, mixed)
+            mixed = self._run_epoch(group, mixed)
             state.epoch += 1
             scores = None
             if scored or state.epoch == stage.epochs:
                 arrays = state.arrays | self._finish(stage, held_out)
-                scores = self._score(stage, arrays, crew) if scored else None
+                scores = self._score(stage, arrays, group) if scored else None
                 if not (scores and state.best["dev"]) or scores["LF"] > state.best["dev"]["LF"]:
                     state.arrays, state.best = arrays, {"epoch": state.epoch, "dev": scores}
             self._keep(state)
             seconds = time.perf_counter() - started
-            self._watcher.epoch(Epoch(stage.name, state.epoch, stage.epochs, seconds, scores))
+            self._callback.epoch(Epoch(stage.name, state.epoch, stage.epochs, seconds, scores))
 
-    def _run_epoch(self, crew: Crew, mixed: dict[str, Any]) -> dict[str, Any]:
+    def _run_epoch(self, group: WorkerGroup, mixed: dict[str, Any]) -> dict[str, Any]:
         options, state = self._options, self._state
         plain_mean = options.mixing == "mean"
         rounds = 1 if plain_mean else self._rounds(state.stages[state.stage])
@@ -81,7 +81,7 @@ class Training:
         # Every worker waits while the driver mixes, so it mixes the tables side by side.
         with ThreadPoolExecutor(min(options.workers, local_cores())) as pool:
             for number in range(rounds):
-                changes = crew.learn(Round(options.seed, state.epoch, number, rounds), mixed)
+                changes = group.learn(Round(options.seed, state.epoch, number, rounds), mixed)
                 mixed = dict(zip(state.mixers, pool.map(mix, state.mixers), strict=True))
         return mixed
 
@@ -100,9 +100,11 @@ class Training:
             arrays |= step.finish(self._state.mixers[step.name].average(clock), held_out)
         return arrays
 
-    def _score(self, stage: Stage, arrays: dict[str, Array], crew: Crew) -> dict[str, float]:
+    def _score(
+        self, stage: Stage, arrays: dict[str, Array], group: WorkerGroup
+    ) -> dict[str, float]:
         assert self._dev is not None
-        parsed = crew.parse_dev(Model.of(self._state.finished_steps + stage.steps, arrays))
+        parsed = group.parse_dev(Model.of(self._state.finished_steps + stage.steps, arrays))
         return score([self._dev], parsed).as_dict()
 
     def _held_out(self, stage: Stage) -> list[Example]:
@@ -112,7 +114,7 @@ class Training:
         earlier, arrays = self._state.finished, self._state.arrays
         return [prepare(chunk, earlier, arrays) for chunk in chunks[:_MOST_HELD_OUT]]
 
-    def _lesson(self) -> Lesson:
+    def _stage_state(self) -> StageState:
         state = self._state
         values = {name: mixer.values() for name, mixer in state.mixers.items()}
-        return Lesson(state.stages[state.stage], state.finished, state.arrays, values)
+        return StageState(state.stages[state.stage], state.finished, state.arrays, values)

@@ -14,7 +14,7 @@ from raybook.steps.base import Arrays, Learner, Round, Stage, TrainedStep
 from raybook.training.data import Chunk
 
 
-class Lesson(NamedTuple):
+class StageState(NamedTuple):
     """A stage, the finished ones before it, and where its weights stand."""
 
     stage: Stage
@@ -31,22 +31,24 @@ def prepare(chunk: Chunk, earlier: Sequence[Stage], arrays: Arrays) -> Example:
     return Example(analysis, Gold(chunk.batch))
 
 
-class Trainee:
+class TrainingWorker:
     def __init__(self, chunks: Sequence[Chunk], dev: Batch) -> None:
         self._chunks, self._dev = chunks, dev
         self._stage = Stage("", (), 0)
         self._examples: list[Example] = []
         self._learners: dict[str, Learner] = {}
 
-    def begin(self, lesson: Lesson) -> None:
-        self._stage = lesson.stage
-        self._examples = [prepare(chunk, lesson.earlier, lesson.arrays) for chunk in self._chunks]
+    def begin(self, stage_state: StageState) -> None:
+        self._stage = stage_state.stage
+        self._examples = [
+            prepare(chunk, stage_state.earlier, stage_state.arrays) for chunk in self._chunks
+        ]
         self._learners = {step.name: step.learner() for step in self._stage.learners}
-        self._adopt(lesson.values)
+        self._set_weights(stage_state.values)
 
     def learn(self, turn: Round, mixed: Mapping[str, Any]) -> dict[str, Any]:
         """Take the last mixing's result, learn from this round's chunks, and give the changes."""
-        self._adopt(mixed)
+        self._set_weights(mixed)
         order = np.random.default_rng([turn.seed, turn.epoch]).permutation(len(self._chunks))
         places = order[turn.number :: turn.per_epoch]
         changes = {}
@@ -68,6 +70,6 @@ class Trainee:
         unaware = {other.name for other in self._stage.unaware_of(chunk.number)}
         return not (self._stage.folds and step.name in unaware)
 
-    def _adopt(self, values: Mapping[str, Any]) -> None:
+    def _set_weights(self, values: Mapping[str, Any]) -> None:
         for name, new in values.items():
-            self._learners[name].adopt(new)
+            self._learners[name].set_weights(new)

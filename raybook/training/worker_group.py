@@ -9,22 +9,22 @@ from raybook.corpus.batch import Batch
 from raybook.pipeline.model import Model
 from raybook.steps.base import Round
 from raybook.training.data import Chunk
-from raybook.training.worker import Lesson, Trainee
+from raybook.training.worker import StageState, TrainingWorker
 
 Shard = tuple[Sequence[Chunk], Batch]
 
 
-class Crew(ABC):
+class WorkerGroup(ABC):
     """Gives every worker the same order. Answers come in the workers' order."""
 
-    def __init__(self, lesson: Callable[[], Lesson]) -> None:
-        self.lesson = lesson
+    def __init__(self, stage_state: Callable[[], StageState]) -> None:
+        self.stage_state = stage_state
 
     @abstractmethod
     def call(self, method: str, *arguments: Any) -> list[Any]: ...
 
     def begin(self) -> None:
-        self.call("begin", self.lesson())
+        self.call("begin", self.stage_state())
 
     def learn(self, turn: Round, mixed: Mapping[str, Any]) -> list[dict[str, Any]]:
         return self.call("learn", turn, mixed)
@@ -33,21 +33,23 @@ class Crew(ABC):
         return self.call("parse_dev", model)
 
 
-class _Alone(Crew):
-    def __init__(self, shard: Shard, lesson: Callable[[], Lesson]) -> None:
-        super().__init__(lesson)
-        self._trainee = Trainee(*shard)
+class LocalWorkers(WorkerGroup):
+    def __init__(self, shard: Shard, stage_state: Callable[[], StageState]) -> None:
+        super().__init__(stage_state)
+        self._worker = TrainingWorker(*shard)
 
     def call(self, method: str, *arguments: Any) -> list[Any]:
-        return [getattr(self._trainee, method)(*arguments)]
+        return [getattr(self._worker, method)(*arguments)]
 
 
 # Starts the workers on the chunks and the dev sentences. The last argument tells where training
 # stands, for a worker that begins or begins again.
-Launcher = Callable[[Sequence[Chunk], Batch, Callable[[], Lesson]], AbstractContextManager[Crew]]
+Launcher = Callable[
+    [Sequence[Chunk], Batch, Callable[[], StageState]], AbstractContextManager[WorkerGroup]
+]
 
 
 def in_process(
-    chunks: Sequence[Chunk], dev: Batch, lesson: Callable[[], Lesson]
-) -> AbstractContextManager[Crew]:
-    return nullcontext(_Alone((chunks, dev), lesson))
+    chunks: Sequence[Chunk], dev: Batch, stage_state: Callable[[], StageState]
+) -> AbstractContextManager[WorkerGroup]:
+    return nullcontext(LocalWorkers((chunks, dev), stage_state))

@@ -8,7 +8,11 @@ from raybook.algorithms.beams import new_beams
 from raybook.algorithms.chart import new_chart
 from raybook.algorithms.first_order import FirstOrder
 from raybook.algorithms.generalised import Generalised
-from raybook.algorithms.higher_order_parts import both_side_links, find_contexts, triple_pairs
+from raybook.algorithms.higher_order_parts import (
+    both_side_links,
+    find_higher_order_parts,
+    triple_pairs,
+)
 from raybook.algorithms.links import NO_LINK, Links
 from raybook.algorithms.neighbours import find_neighbours
 from raybook.algorithms.second_order import SecondOrder
@@ -68,11 +72,11 @@ class RandomModel:
             for part in range(*self.neighbours.offsets[place : place + 2])
         }
 
-        self.contexts = find_contexts(links, self.neighbours)
-        both_sides = zip(*both_side_links(links, self.neighbours, self.contexts), strict=True)
+        self.higher_order = find_higher_order_parts(links, self.neighbours)
+        both_sides = zip(*both_side_links(links, self.neighbours, self.higher_order), strict=True)
         self.both_sides = {key: part for part, key in enumerate(both_sides) if order >= "m4"}
         pairs = list(self.parts)
-        triples = zip(*triple_pairs(self.neighbours, self.contexts), strict=True)
+        triples = zip(*triple_pairs(self.neighbours, self.higher_order), strict=True)
         self.triples = {
             (*pairs[outer], pairs[inner][2]): part
             for part, (outer, inner) in enumerate(triples)
@@ -89,7 +93,7 @@ class RandomModel:
             return SecondOrder(chart, self.neighbours, self.part_scores)
         scores = self.part_scores, self.both_side_scores, self.triple_scores
         return Generalised(
-            new_beams(self.links, self.beam), self.neighbours, self.contexts, *scores
+            new_beams(self.links, self.beam), self.neighbours, self.higher_order, *scores
         )
 
     def parts_of(self, page, sentence=0):

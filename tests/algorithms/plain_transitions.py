@@ -7,7 +7,7 @@ from raybook.algorithms.transitions import DIG, NAIVE, PER_TRACK, PLANAR, POP, S
 
 
 @dataclass(frozen=True)
-class PlainMachine:
+class PlainConfiguration:
     system: System
     length: int
     front: int = 0

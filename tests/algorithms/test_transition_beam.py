@@ -11,13 +11,13 @@ from raybook.algorithms.transition_beam import (
 )
 from raybook.algorithms.transitions import DIG, MOVES, NAIVE, PLANAR, POP, SWAP, System, start
 from raybook.jit import i64, kernel
-from tests.algorithms.plain_transitions import PlainMachine
+from tests.algorithms.plain_transitions import PlainConfiguration
 
 
 @kernel
 def search(beam, length, scores, found):
     """A move's score depends on the step, and on the move before it."""
-    start(beam.machines, i64(-1), length)
+    start(beam.configurations, i64(-1), length)
     restart(beam, i64(0), i64(-1))
     step, unfinished = i64(0), True
     while unfinished:
@@ -37,13 +37,13 @@ def compiled_search(system, length, width, scores):
 
 
 def plain_search(system, length, width, scores):
-    beam = [(0.0, [], PlainMachine(system, length))]
-    while not all(machine.finished for _, _, machine in beam):
+    beam = [(0.0, [], PlainConfiguration(system, length))]
+    while not all(configuration.finished for _, _, configuration in beam):
         offers = [hypothesis for hypothesis in beam if hypothesis[2].finished]
-        for total, moves, machine in beam:
-            for move in () if machine.finished else machine.legal_moves():
+        for total, moves, configuration in beam:
+            for move in () if configuration.finished else configuration.legal_moves():
                 score = float(scores[len(moves), moves[-1] if moves else 0, move])
-                offers.append((total + score, [*moves, move], machine.after(move)))
+                offers.append((total + score, [*moves, move], configuration.after(move)))
         beam = sorted(offers, key=lambda offer: -offer[0])[:width]
     return beam[0][1]
 
@@ -64,8 +64,11 @@ def test_a_scorer_that_always_digs_still_ends_in_linear_time():
     length, system = 100, System(NAIVE, True, True)
     scores = np.zeros((MOST_MOVES_A_WORD * length, MOVES, MOVES), np.float32)
     scores[..., DIG], scores[..., POP : POP + 4] = 1, -1
-    machine, moves = PlainMachine(system, length), compiled_search(system, length, 2, scores)
+    configuration, moves = (
+        PlainConfiguration(system, length),
+        compiled_search(system, length, 2, scores),
+    )
     for move in moves:
-        machine = machine.after(move)
-    assert machine.finished
+        configuration = configuration.after(move)
+    assert configuration.finished
     assert 10 * length < len(moves) <= MOST_MOVES_A_WORD * length

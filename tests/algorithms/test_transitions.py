@@ -9,7 +9,7 @@ from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY, Links
 from raybook.algorithms.oracles import NO_TREES, derive, replay
 from raybook.algorithms.transitions import NAIVE, PLANAR, SWAP, System
 from raybook.corpus.arrays import offsets_of
-from tests.algorithms.plain_transitions import PlainMachine
+from tests.algorithms.plain_transitions import PlainConfiguration
 
 ORACLES = {
     "planar": (PLANAR, False),
@@ -42,25 +42,25 @@ def as_links(sentences):
 
 
 def rebuilt(oracle, sentences, parents=NO_TREES):
-    """The plain machines that have made the oracle's moves, each checked to be legal."""
+    """The plain configurations that have made the oracle's moves, each checked to be legal."""
     kind, exhaustive = ORACLES[oracle]
     system, links = System(kind, True, len(parents) > 0), as_links(sentences)
     derivations = derive(system, exhaustive, links, parents)
-    ends, machines = replay(system, links.lengths, derivations).T.tolist(), []
+    ends, configurations = replay(system, links.lengths, derivations).T.tolist(), []
     for sentence, length in enumerate(links.lengths.tolist()):
-        machine = PlainMachine(system, length)
+        configuration = PlainConfiguration(system, length)
         for step in range(*derivations.offsets[sentence : sentence + 2]):
-            assert derivations.moves[step] in machine.legal_moves()
-            assert ends[step] == [machine.top, machine.front]
-            machine = machine.after(int(derivations.moves[step]))
-        assert machine.finished
-        machines.append(machine)
-    return machines
+            assert derivations.moves[step] in configuration.legal_moves()
+            assert ends[step] == [configuration.top, configuration.front]
+            configuration = configuration.after(int(derivations.moves[step]))
+        assert configuration.finished
+        configurations.append(configuration)
+    return configurations
 
 
 @cache
 def covered(oracle):
-    built = [machine.links for machine in rebuilt(oracle, graphs())]
+    built = [configuration.links for configuration in rebuilt(oracle, graphs())]
     assert all(some <= links for some, (_, links) in zip(built, graphs(), strict=True))
     return np.array([some == links for some, (_, links) in zip(built, graphs(), strict=True)])
 
@@ -115,6 +115,8 @@ def test_each_oracle_covers_more_than_the_one_before():
 def test_a_synchronous_derivation_rebuilds_the_tree_beside_the_graph(oracle):
     rng, sentences = np.random.default_rng(1), graphs()[2::7]
     trees = [make_projective(rng.integers(-1, n, n).astype(np.int32)) for n, _ in sentences]
-    machines = rebuilt(oracle, sentences, np.concatenate(trees))
-    assert [list(machine.parents) for machine in machines] == [tree.tolist() for tree in trees]
-    assert [m.links for m in machines] == [m.links for m in rebuilt(oracle, sentences)]
+    configurations = rebuilt(oracle, sentences, np.concatenate(trees))
+    assert [list(configuration.parents) for configuration in configurations] == [
+        tree.tolist() for tree in trees
+    ]
+    assert [m.links for m in configurations] == [m.links for m in rebuilt(oracle, sentences)]

@@ -7,7 +7,7 @@ from raybook.algorithms.eisner import decode_trees, mark_tree, new_eisner
 from raybook.algorithms.lifting import make_projective
 from raybook.algorithms.links import NO_LINK
 from raybook.algorithms.tree_parts import (
-    find_families,
+    find_tree_parts,
     grandparent_links,
     links_between,
     sibling_links,
@@ -47,19 +47,19 @@ class Problem:
         kept = (rng.random(len(heads)) < 0.65) | (heads == np.maximum(dependents - 1, 2))
         heads, dependents = np.append([0, 0], heads[kept]), np.append([0, 1], dependents[kept])
         self.links = links_between(heads, dependents, lengths)
-        self.families = families = find_families(self.links)
-        siblings, chains = sibling_links(families)[1:], grandparent_links(families)
+        self.tree_parts = tree_parts = find_tree_parts(self.links)
+        siblings, chains = sibling_links(tree_parts)[1:], grandparent_links(tree_parts)
         self.places = [
             {pair: place for place, pair in enumerate(zip(*links, strict=True))}
             for links in (siblings, chains)
         ]
         counts = (len(self.links.left), len(siblings[0]), len(chains[0]))
         self.scores = [rng.normal(size=(1, count)).astype(np.float32) for count in counts]
-        self.decoder = new_eisner(self.links, families, *self.scores[1:])
+        self.decoder = new_eisner(self.links, tree_parts, *self.scores[1:])
 
     def trees(self):
         """Each projective tree, as the link into each word."""
-        heads, dependents = self.families.heads - 2, self.families.dependents - 2
+        heads, dependents = self.tree_parts.heads - 2, self.tree_parts.dependents - 2
         for tree in product(*(np.flatnonzero(dependents == w) for w in range(self.length))):
             parents = [-1 if heads[link] == word else heads[link] for word, link in enumerate(tree)]
             if is_projective_tree(parents):
@@ -69,7 +69,7 @@ class Problem:
         siblings, chains = [], []
         for head, above in enumerate(tree):
             for side in (tree[:head][::-1], tree[head + 1 :]):
-                own = [link for link in side if self.families.heads[link] - 2 == head]
+                own = [link for link in side if self.tree_parts.heads[link] - 2 == head]
                 chains += [self.places[1][above, link] for link in own]
                 pairs = pairwise([NO_LINK, *own, NO_LINK]) if own else []
                 siblings += [self.places[0][pair] for pair in pairs]

@@ -8,7 +8,7 @@ from raybook.corpus.arrays import offsets_of
 from raybook.features.parts import neighbour_parts
 from raybook.features.spans import span_traits
 from raybook.features.words import KINDS, Words
-from raybook.steps.length_dictionary import UNBOUNDED, learn_reach, pairs_within
+from raybook.steps.length_dictionary import UNBOUNDED, learn_length_dictionary, pairs_within
 from raybook.steps.pruner import _survivors
 from tests.algorithms.enumeration import links_from
 
@@ -64,7 +64,7 @@ def test_neighbour_parts_name_their_words():
 def test_tags_that_are_never_linked_from_afar_get_a_bound():
     sentence = (30, [(word, word + 2, 1) for word in range(26)] + [(0, 29, 1)])
     tags = np.array(([0] * 29 + [1]) * 100, np.int32)
-    reach = learn_reach(links_from(*[sentence] * 100), tags, 2)
+    reach = learn_length_dictionary(links_from(*[sentence] * 100), tags, 2)
     assert reach == ((2, UNBOUNDED), (UNBOUNDED, UNBOUNDED))
     pairs = pairs_within(np.array([30], np.int32), tags[:30], np.array(reach, np.int32))
     expected = [(a, b) for a, b in combinations(range(30), 2) if b - a <= 2 or b == 29]

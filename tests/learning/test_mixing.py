@@ -1,20 +1,27 @@
 import numpy as np
 import pytest
 
-from raybook.learning.mixing import Mixer, adopt, take_changes
-from raybook.learning.table import PASSIVE_AGGRESSIVE, PERCEPTRON, Rule, commit, new_table, push
+from raybook.learning.mixing import Mixer, set_weights, take_changes
+from raybook.learning.table import (
+    PASSIVE_AGGRESSIVE,
+    PERCEPTRON,
+    Rule,
+    accumulate,
+    apply_update,
+    new_table,
+)
 
 
 def update(table, gradient, rule, violation=0.0):
     """Runs the routines as plain Python, since only kernels may call the compiled ones."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(push.py_func.__globals__, "entry_for", ENTRY_FOR)
+        patch.setitem(accumulate.py_func.__globals__, "entry_for", ENTRY_FOR)
         for cell, amount in gradient:
-            push.py_func(table, cell, amount)
-    commit.py_func(table, rule, violation)
+            accumulate.py_func(table, cell, amount)
+    apply_update.py_func(table, rule, violation)
 
 
-ENTRY_FOR = push.py_func.__globals__["entry_for"].py_func
+ENTRY_FOR = accumulate.py_func.__globals__["entry_for"].py_func
 
 
 def test_perceptron_steps_shrink_with_a_weights_history():
@@ -44,7 +51,7 @@ def test_the_average_is_the_mean_of_the_weights_over_time():
         update(table, gradient, Rule(PERCEPTRON, 0.5, float(clock)))
         history.append(table.weights.copy())
         if clock % 5 == 4:
-            adopt(table, mixer.mix([take_changes(table)], plain_mean=False))
+            set_weights(table, mixer.mix([take_changes(table)], plain_mean=False))
     assert mixer.average(40.0) == pytest.approx(np.mean(history, axis=0), abs=1e-5)
 
 
@@ -56,5 +63,5 @@ def test_mixing_rules_and_that_all_workers_end_up_alike(plain_mean, expected):
         update(table, gradient, Rule(PASSIVE_AGGRESSIVE, 1.0, 0.0), violation=100.0)
     values = mixer.mix([take_changes(table) for table in tables], plain_mean)
     for table in tables:
-        adopt(table, values)
+        set_weights(table, values)
         assert table.weights == pytest.approx(expected)

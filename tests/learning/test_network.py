@@ -15,8 +15,8 @@ from raybook.learning.network.dense import (
     apply_dense,
     apply_finely,
     new_dense,
+    quantise_rows,
     round_weights,
-    rounded,
 )
 from raybook.learning.network.recurrent import Lstm, add_states, by_length
 
@@ -39,7 +39,7 @@ def assert_products_are_exact():
         values = rng.choice([-127, -1, 0, 126, 127], (count, inputs))
         values[:, :2] = 127, -127  # so that the scale is 1
         layer = new_dense(weights, np.ones(outputs, np.float32), np.zeros(outputs, np.float32))
-        products = apply_dense(layer, rounded(values.astype(np.float32)))
+        products = apply_dense(layer, quantise_rows(values.astype(np.float32)))
         assert np.array_equal(products, values @ weights.T.astype(int))
 
 
@@ -58,7 +58,7 @@ def test_products_are_exact_without_special_instructions():
 @pytest.mark.parametrize("shift", [-9, 0, 2, 9])
 def test_rounding_is_off_by_half_a_step_at_most(size, shift):
     inputs = (normal(np.random.default_rng(0), 20, 36) + shift) * np.float32(size)
-    values, zeros, scales = rounded(inputs)
+    values, zeros, scales = quantise_rows(inputs)
     errors = (values - zeros[:, None]) * scales[:, None] - inputs
     assert (abs(errors) <= 0.501 * scales[:, None]).all()
     assert np.allclose(
@@ -67,7 +67,9 @@ def test_rounding_is_off_by_half_a_step_at_most(size, shift):
 
 
 def test_normalised_rows_have_a_mean_square_of_one():
-    values, zeros, scales = rounded(7 * normal(np.random.default_rng(0), 5, 64), normalised=True)
+    values, zeros, scales = quantise_rows(
+        7 * normal(np.random.default_rng(0), 5, 64), normalised=True
+    )
     assert np.allclose((((values - zeros[:, None]) * scales[:, None]) ** 2).mean(axis=1), 1, 1e-3)
 
 
@@ -77,7 +79,9 @@ def test_a_second_pass_keeps_small_inputs_beside_a_large_one():
     inputs[:, 5] = 100
     expected = plain(inputs / np.sqrt((inputs**2).mean(axis=1, keepdims=True)))
     fine = abs(apply_finely(layer, inputs) - expected).mean()
-    assert fine < abs(apply_dense(layer, rounded(inputs, normalised=True)) - expected).mean() / 5
+    assert (
+        fine < abs(apply_dense(layer, quantise_rows(inputs, normalised=True)) - expected).mean() / 5
+    )
 
 
 def plain_lstm(from_input, from_state, inputs, units):
@@ -96,7 +100,7 @@ def test_the_lstm_follows_its_plain_twin(backward):
     layers, plain = zip(*(random_layer(rng, 4 * units, size) for size in (12, units)), strict=True)
     offsets = offsets_of(np.array([3, 0, 17, 1, 9, 9, 0, 40, 2, 0]))
     inputs, outputs = normal(rng, offsets[-1], 12), np.ones((offsets[-1], 4 + units), np.float32)
-    add_states(Lstm(*layers), rounded(inputs), by_length(offsets), backward, outputs, 4)
+    add_states(Lstm(*layers), quantise_rows(inputs), by_length(offsets), backward, outputs, 4)
     expected = [
         state
         for sentence in np.split(inputs, offsets[1:-1])

@@ -14,7 +14,7 @@ from raybook.parsers.ensemble.steps import Vote
 from raybook.parsers.ensemble.tuning import Voting, equal_voting, tune
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
-from raybook.pipeline.tensor_file import Archive, read_envelope, write_archive
+from raybook.pipeline.tensor_file import TensorFile, read_envelope, write_tensors
 from raybook.steps.analysis import Analysis
 from raybook.training.ensemble import combine, run_ensemble
 from tests.pipeline.test_model import SCHEMA, changed
@@ -37,14 +37,14 @@ def voted(ballots, weights, threshold):
     return analysis.result()
 
 
-def plain_poll(votes, weights):
+def plain_count(votes, weights):
     """For each question, the winning answer and the weight of all who answered."""
-    tallies, turnouts = {}, Counter()
+    tallies, supports = {}, Counter()
     for answers, weight in zip(votes, weights, strict=True):
         for question, answer in answers:
             tallies.setdefault(question, Counter())[answer] += weight
-        turnouts.update(dict.fromkeys((question for question, _ in answers), weight))
-    return {q: (max(tally, key=tally.get), turnouts[q]) for q, tally in sorted(tallies.items())}
+        supports.update(dict.fromkeys((question for question, _ in answers), weight))
+    return {q: (max(tally, key=tally.get), supports[q]) for q, tally in sorted(tallies.items())}
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -58,13 +58,13 @@ def test_voting_equals_a_plain_count(seed):
         arcs = [[((a["head"], a["dependent"]), a["label"]) for a in row["arcs"]] for row in rows]
         assert [(a["head"], a["dependent"], a["label"], a["score"]) for a in found["arcs"]] == [
             (*pair, label, pytest.approx(weight / sum(weights)))
-            for pair, (label, weight) in plain_poll(arcs, weights).items()
+            for pair, (label, weight) in plain_count(arcs, weights).items()
             if weight >= threshold
         ]
-        frames = plain_poll([list(enumerate(row["frames"])) for row in rows], weights)
+        frames = plain_count([list(enumerate(row["frames"])) for row in rows], weights)
         assert found["frames"] == [frame for frame, _ in frames.values()]
-        each = plain_poll([[(top, top) for top in row["tops"]] for row in rows], weights)
-        favourite = plain_poll([[("top", top) for top in row["tops"]] for row in rows], weights)
+        each = plain_count([[(top, top) for top in row["tops"]] for row in rows], weights)
+        favourite = plain_count([[("top", top) for top in row["tops"]] for row in rows], weights)
         tops = {top for top, weight in (*each.values(), *favourite.values()) if weight >= threshold}
         assert found["tops"] == sorted(tops)
 
@@ -138,8 +138,8 @@ def test_the_command_stores_a_model_like_any_other(model_path, sample, tmp_path,
 )
 def test_an_inconsistent_ensemble_is_refused(model_path, tmp_path, name, fields, message):
     model = combine([Model.load(model_path)] * 2, equal_voting(2))
-    write_archive(
-        tmp_path / "odd", "model", 1, Archive(changed(model, name, **fields), model.arrays)
+    write_tensors(
+        tmp_path / "odd", "model", 1, TensorFile(changed(model, name, **fields), model.arrays)
     )
     with pytest.raises(raybook.ModelError, match=message):
         raybook.load(tmp_path / "odd")

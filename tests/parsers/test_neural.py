@@ -13,7 +13,7 @@ import raybook
 from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY
 from raybook.corpus.arrays import offsets_of
 from raybook.formats.files import read_batches
-from raybook.learning.network.dense import rounded
+from raybook.learning.network.dense import quantise_rows
 from raybook.parsers.neural.architecture import DISTANCES, distance_classes
 from raybook.parsers.neural.pairs import (
     MOST_DEPENDENTS,
@@ -25,7 +25,7 @@ from raybook.parsers.neural.pairs import (
 from raybook.parsers.neural.vocabulary import UNSEEN, Vocabulary, packed_vocabulary
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model, model_url
-from raybook.pipeline.tensor_file import Archive, write_archive
+from raybook.pipeline.tensor_file import TensorFile, write_tensors
 from tests.pipeline.test_model import changed
 
 TINY = Path(__file__).parents[1] / "stored" / "1" / "neural.model"
@@ -34,12 +34,17 @@ TINY = Path(__file__).parents[1] / "stored" / "1" / "neural.model"
 @pytest.mark.parametrize("floor", [-1e9, 0.0, 1e9])
 def test_the_likely_arcs_are_the_best_above_the_floor(floor):
     rng, offsets = np.random.default_rng(0), offsets_of(np.array([5, 0, 1, MOST_DEPENDENTS + 9]))
-    wishes, offers = (rounded(rng.normal(size=(offsets[-1], 8)).astype("f4")) for _ in "wo")
+    head_vectors, dependent_vectors = (
+        quantise_rows(rng.normal(size=(offsets[-1], 8)).astype("f4")) for _ in "wo"
+    )
     by_distance, distances = (
         rng.normal(size=(offsets[-1], DISTANCES)).astype("f4"),
         distance_classes(50),
     )
-    one, other = ((it.values - it.zeros[:, None]) * it.scales[:, None] for it in (wishes, offers))
+    one, other = (
+        (it.values - it.zeros[:, None]) * it.scales[:, None]
+        for it in (head_vectors, dependent_vectors)
+    )
     expected = {}
     for sentence in np.split(np.arange(offsets[-1]), offsets[1:-1]):
         for head in sentence:
@@ -49,7 +54,9 @@ def test_the_likely_arcs_are_the_best_above_the_floor(floor):
             }
             best = sorted(scores, key=scores.get)[-MOST_DEPENDENTS:]
             expected |= {arc: scores[arc] for arc in sorted(best) if scores[arc] > floor}
-    heads, dependents, scores = likely_arcs(wishes, offers, by_distance, distances, offsets, floor)
+    heads, dependents, scores = likely_arcs(
+        head_vectors, dependent_vectors, by_distance, distances, offsets, floor
+    )
     assert list(zip(heads, dependents, strict=True)) == list(expected)
     assert scores.tolist() == pytest.approx(list(expected.values()), abs=1e-4)
 
@@ -105,7 +112,7 @@ def test_a_graph_depends_on_its_own_tokens_alone(sample):
 
 def test_an_arc_is_scored_by_its_log_odds_whatever_its_page(sample):
     model, [batch] = Model.load(TINY), read_batches(sample)
-    reading = model.steps[0].read(batch.flat("tokens"), batch.offsets(), model.arrays)
+    reading = model.steps[0].forward(batch.flat("tokens"), batch.offsets(), model.arrays)
     odds = dict(
         zip(zip(reading.heads, reading.dependents, strict=True), reading.arc_scores, strict=True)
     )
@@ -178,7 +185,7 @@ def test_defaults_follow_the_scorer():
 def test_a_network_that_does_not_fit_its_weights_is_refused(tmp_path, fields):
     model = Model.load(TINY)
     metadata = changed(model, "network", **fields)
-    write_archive(tmp_path / "odd", "model", 1, Archive(metadata, model.arrays))
+    write_tensors(tmp_path / "odd", "model", 1, TensorFile(metadata, model.arrays))
     with pytest.raises(raybook.ModelError, match="odd"):
         raybook.load(tmp_path / "odd")
 

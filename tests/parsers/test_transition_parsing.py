@@ -12,7 +12,7 @@ from raybook.errors import InputError, UsageError
 from raybook.formats.files import read_batches, write_batches
 from raybook.parsers.options import CHOICES, Options
 from raybook.parsers.transition.head import marks_of, planarised, restore
-from raybook.parsers.transition.system import Grammar
+from raybook.parsers.transition.system import TransitionSystem
 from raybook.parsers.tree.conversion import trees_of
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
@@ -59,9 +59,13 @@ def synchronous(request, bank, tmp_path_factory):
 
 @pytest.mark.parametrize("reverse", [False, True])
 def test_derivations_give_back_graph_and_tree_in_either_reading_order(bank, reverse):
-    gold, grammar = Gold(bank), Grammar(system="naive", reverse=reverse, synchronous=True)
+    gold, transition_system = (
+        Gold(bank),
+        TransitionSystem(system="naive", reverse=reverse, synchronous=True),
+    )
     graph, tree = (
-        grammar.arcs(gold.lengths, grammar.derivations(gold), track)[0] for track in (GRAPH, TREE)
+        transition_system.arcs(gold.lengths, transition_system.derivations(gold), track)[0]
+        for track in (GRAPH, TREE)
     )
     assert [array.tolist() for array in graph] == [array.tolist() for array in gold.arcs]
     trees = bank["tree_heads"].to_pylist()

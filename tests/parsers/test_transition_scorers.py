@@ -3,14 +3,14 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from raybook.algorithms.transitions import MOVES, new_machines
+from raybook.algorithms.transitions import MOVES, new_configurations
 from raybook.corpus.batch import Batch
 from raybook.learning.scoring import Weights
 from raybook.learning.table import PERCEPTRON, Rule, new_table
 from raybook.parsers.transition import latent, templates
 from raybook.parsers.transition.step import LatentTransitions, LinearTransitions
 from raybook.steps.analysis import Analysis, Example, Gold
-from tests.algorithms.plain_transitions import PlainMachine
+from tests.algorithms.plain_transitions import PlainConfiguration
 
 SETTINGS = {
     "name": "transitions",
@@ -46,18 +46,18 @@ def test_a_passive_aggressive_step_just_earns_the_margin():
 
 def log_likelihood(step, example, weights):
     """Of the gold derivation, as the learner's forward pass sees it."""
-    words, gold = example.analysis.words, step.grammar.derivations(example.gold)
-    sight, dense = step._sight(words), np.empty(latent.DENSE_SHAPE, np.float32)
+    words, gold = example.analysis.words, step.transition_system.derivations(example.gold)
+    features, dense = step._features(words), np.empty(latent.DENSE_SHAPE, np.float32)
     table = new_table(len(weights))
     table.weights[:] = weights
-    network = latent.new_network(sight, Weights(table.weights, 1.0), dense, len(gold.moves))
-    machines = new_machines(step.grammar.rules, 1, len(words))
-    latent.learn(sight, network, machines, gold, table, Rule(PERCEPTRON, 0.0, 0.0))
-    total, machine = 0.0, PlainMachine(step.grammar.rules, len(words))
+    network = latent.new_network(features, Weights(table.weights, 1.0), dense, len(gold.moves))
+    configurations = new_configurations(step.transition_system.rules, 1, len(words))
+    latent.learn(features, network, configurations, gold, table, Rule(PERCEPTRON, 0.0, 0.0))
+    total, configuration = 0.0, PlainConfiguration(step.transition_system.rules, len(words))
     for move, means in zip(gold.moves.tolist(), network.means, strict=True):
         scores = dense[-MOVES:].astype(float) @ means
-        total += scores[move] - np.logaddexp.reduce(scores[machine.legal_moves()])
-        machine = machine.after(move)
+        total += scores[move] - np.logaddexp.reduce(scores[configuration.legal_moves()])
+        configuration = configuration.after(move)
     return total
 
 

@@ -8,7 +8,7 @@ import safetensors.numpy
 
 import raybook
 from raybook.pipeline.model import KINDS, Model
-from raybook.pipeline.tensor_file import Archive, read_envelope, write_archive
+from raybook.pipeline.tensor_file import TensorFile, read_envelope, write_tensors
 
 SCHEMA = json.loads((Path(__file__).parents[2] / "schemas" / "model.json").read_text())
 
@@ -59,7 +59,7 @@ def changed(model, name, **fields):
 )
 def test_a_newer_or_inconsistent_model_is_refused(model_path, tmp_path, version, change, message):
     model = Model.load(model_path)
-    write_archive(tmp_path / "odd", "model", version, Archive(change(model), model.arrays))
+    write_tensors(tmp_path / "odd", "model", version, TensorFile(change(model), model.arrays))
     with pytest.raises(raybook.ModelError, match=message):
         raybook.load(tmp_path / "odd")
 

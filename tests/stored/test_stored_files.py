@@ -13,11 +13,11 @@ import pyarrow.parquet as pq
 import pytest
 
 import raybook
-from raybook.cluster.parse.job_record import Ledger
+from raybook.cluster.parse.job_record import JobRecord
 from raybook.cluster.train.job import run_training
 from raybook.parsers.options import Options
 from raybook.pipeline.model import KINDS, Model
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 
 STORED = Path(__file__).parent / "1"
 
@@ -55,17 +55,17 @@ def test_stored_output_is_read_whole():
 
 def test_a_stored_checkpoint_resumes(tmp_path):
     shutil.copy(STORED / "interrupted.checkpoint", tmp_path / "model.checkpoint")
-    watcher, epochs = Watcher(), []
-    watcher.epoch = lambda epoch: epochs.append((epoch.stage, epoch.number))
+    callback, epochs = ProgressCallback(), []
+    callback.epoch = lambda epoch: epochs.append((epoch.stage, epoch.number))
     run_training(
-        [STORED / "bank.sdp"], tmp_path / "model", None, Options(epochs=3), watcher=watcher
+        [STORED / "bank.sdp"], tmp_path / "model", None, Options(epochs=3), callback=callback
     )
     assert epochs == [("parser", 2), ("parser", 3)]
     assert raybook.load(tmp_path / "model")("The cook tried to slice bread.")[0].arcs
 
 
 def test_a_stored_job_record_is_understood():
-    ledger = Ledger(str(STORED / "job"))
-    ledger.load()
-    assert [entry["done"]["tally"]["sentences"] for entry in ledger.entries.values()] == [8]
-    assert ledger.audit() == []
+    record = JobRecord(str(STORED / "job"))
+    record.load()
+    assert [entry["done"]["tally"]["sentences"] for entry in record.entries.values()] == [8]
+    assert record.audit() == []

@@ -21,10 +21,10 @@ def test_both_forward_passes_agree(bank):
     """PyTorch sees all sentences padded to one length, so this checks its masks too."""
     model = Model.load("en")
     step, offsets = model.steps[0], bank.offsets()
-    reading = step.read(bank.flat("tokens"), offsets, model.arrays)
+    reading = step.forward(bank.flat("tokens"), offsets, model.arrays)
 
     weights = {}
-    for name in step.design.parameters():
+    for name in step.architecture.parameters():
         scales = model.arrays.get(f"network.{name}".replace("weights", "scales"))
         values = model.arrays[f"network.{name}"]
         weights[name] = torch.tensor(values * scales[:, None] if values.ndim == 2 else values)
@@ -36,7 +36,7 @@ def test_both_forward_passes_agree(bank):
     ].sum(1)
     sentences, places = np.nonzero(is_word)
     arcs = (sentences[reading.heads], places[reading.heads], places[reading.dependents])
-    network = TorchNetwork(step.design, weights)
+    network = TorchNetwork(step.architecture, weights)
     scores = network(embedded, torch.tensor(lengths), torch.tensor(np.stack(arcs)))
 
     for ours, theirs in [

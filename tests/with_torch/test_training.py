@@ -20,7 +20,7 @@ STORED = Path(__file__).parents[1] / "stored" / "1"
 
 
 def train(bank, path, diary=None, **options):
-    run_training([bank], path, bank, Options.given(scorer="neural", **options), watcher=diary)
+    run_training([bank], path, bank, Options.given(scorer="neural", **options), callback=diary)
     return path.read_bytes()
 
 
@@ -87,14 +87,14 @@ def test_two_workers_train_and_parse(two_workers, sample, tmp_path):
 
 
 def test_a_lost_worker_changes_nothing(two_workers, sample, tmp_path, monkeypatch):
-    call = training_actors.Actors.call
+    call = training_actors.RayWorkers.call
 
-    def call_and_kill(crew, method, *arguments):
+    def call_and_kill(group, method, *arguments):
         if method == "learn" and arguments[0][1:3] == (7, 0):
-            ray.kill(crew.actors[1])
-        return call(crew, method, *arguments)
+            ray.kill(group.actors[1])
+        return call(group, method, *arguments)
 
-    monkeypatch.setattr(training_actors.Actors, "call", call_and_kill)
+    monkeypatch.setattr(training_actors.RayWorkers, "call", call_and_kill)
     assert (
         train(sample, tmp_path / "model", diary := Diary(), workers=2) == two_workers.read_bytes()
     )

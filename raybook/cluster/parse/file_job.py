@@ -7,7 +7,7 @@ from typing import Any
 
 from raybook.cluster.parse.report import Report
 from raybook.cluster.parse.request import Request
-from raybook.cluster.parse.sources import screen_files, screen_standard_input
+from raybook.cluster.parse.sources import validate_files, validate_standard_input
 from raybook.cluster.parse.stream import Reject, parse_stream, rejects_file
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import InputFile, absolute, remove
@@ -21,22 +21,22 @@ from raybook.pipeline.runner import Pipeline
 def parse_to_file(
     request: Request, files: Sequence[InputFile], model: Model, report: Report
 ) -> dict[str, Any]:
-    watcher, options, tally = request.watcher, request.options, report.tally
-    watcher.stage("Loading the kernels")
+    callback, options, tally = request.callback, request.options, report.tally
+    callback.stage("Loading the kernels")
     pipeline = Pipeline(model, options.max_tokens)
     pipeline.warm_up()
     report.run.startup_seconds = time.monotonic() - report.started
     tally.restart()
-    watcher.stage("Parsing")
+    callback.stage("Parsing")
 
     def announce(source: str, rejection: Rejection) -> None:
-        watcher.notice(f"Rejected: {rejection.describe(source)}")
+        callback.notice(f"Rejected: {rejection.describe(source)}")
 
     def parsed(reject: Reject) -> Iterator[Batch]:
-        rows = screen_files(files, options) if files else screen_standard_input(options)
+        rows = validate_files(files, options) if files else validate_standard_input(options)
         for batch in parse_stream(pipeline, rows, tally, reject):
             report.run.sentences += len(batch)
-            watcher.progress(report.run.sentences)
+            callback.progress(report.run.sentences)
             yield batch
 
     if request.target != STANDARD_STREAM:
@@ -48,5 +48,5 @@ def parse_to_file(
     if report.rejects and not tally.sums["rejected_rows"]:
         remove([report.rejects])  # An earlier run's.
     summary = report.as_dict()
-    watcher.finished(summary)
+    callback.finished(summary)
     return summary

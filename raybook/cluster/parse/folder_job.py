@@ -6,7 +6,7 @@ from contextlib import closing
 from typing import Any
 
 from raybook.cluster.connection import connect, is_private
-from raybook.cluster.parse.job_record import Ledger
+from raybook.cluster.parse.job_record import JobRecord
 from raybook.cluster.parse.planning import plan
 from raybook.cluster.parse.report import Report
 from raybook.cluster.parse.request import Request
@@ -23,61 +23,61 @@ _UNSEEN = "a worker wrote it, but it is not there. Use storage that all nodes sh
 def parse_to_folder(
     request: Request, files: Sequence[InputFile], model: Model, report: Report
 ) -> dict[str, Any]:
-    ledger, pending = plan(request, files, model.fingerprint)
-    report.shards, report.rejects = len(ledger.entries), join(ledger.folder, "_rejects")
+    record, pending = plan(request, files, model.fingerprint)
+    report.shards, report.rejects = len(record.entries), join(record.folder, "_rejects")
     try:
         if pending:
-            _parse_on_ray(request, pending, model, ledger, report)
+            _parse_on_ray(request, pending, model, record, report)
     finally:
         # After Ctrl-C too, so that the next run finds everything that was finished.
-        summary = _close(ledger, report)
-        request.watcher.finished(summary)
+        summary = _close(record, report)
+        request.callback.finished(summary)
     if report.failures:
         raise JobError(_failure_message(report))
     return summary
 
 
 def _parse_on_ray(
-    request: Request, shards: Sequence[Shard], model: Model, ledger: Ledger, report: Report
+    request: Request, shards: Sequence[Shard], model: Model, record: JobRecord, report: Report
 ) -> None:
-    watcher, run, workers = request.watcher, report.run, request.workers
+    callback, run, workers = request.callback, report.run, request.workers
     if is_private(request.address):
         workers = min(workers or local_cores(), len(shards))
-    watcher.stage("Starting Ray" if is_private(request.address) else "Joining the cluster")
+    callback.stage("Starting Ray" if is_private(request.address) else "Joining the cluster")
     with connect(request.address, workers or 1):
         # Only now, because `connect` has settings to make before Ray is first imported.
         from raybook.cluster.parse.pool import Pool
         from raybook.cluster.parse.worker import Failed
 
-        watcher.stage("Starting workers (the first run on a machine compiles)")
+        callback.stage("Starting workers (the first run on a machine compiles)")
         with closing(Pool(request, model, workers, run)) as pool:
             for settled in pool.run(shards):
                 for shard, outcome in settled:
                     if isinstance(outcome, Failed):
                         report.failures.append({"shard": str(shard), "reason": outcome.reason})
                     else:
-                        ledger.record(shard, outcome.completion)
+                        record.add(shard, outcome.completion)
                         run.add_shard(outcome.completion["tally"], outcome.peak_memory)
                 if run.nodes:
                     run.startup_seconds = run.startup_seconds or time.monotonic() - report.started
                     done = report.shards - len(shards) + run.shards
-                    watcher.progress(run.sentences, done, report.shards)
+                    callback.progress(run.sentences, done, report.shards)
                 try:
-                    ledger.save_when_due()
+                    record.save_when_due()
                 except StorageError as error:
-                    watcher.notice(f"{error}\nThe job goes on, and will save its record later.")
+                    callback.notice(f"{error}\nThe job goes on, and will save its record later.")
         report.ended = time.monotonic()
 
 
-def _close(ledger: Ledger, report: Report) -> dict[str, Any]:
-    for stem in ledger.audit():
-        report.failures.append({"shard": join(ledger.folder, output_name(stem)), "reason": _UNSEEN})
-    for entry in ledger.entries.values():
+def _close(record: JobRecord, report: Report) -> dict[str, Any]:
+    for stem in record.audit():
+        report.failures.append({"shard": join(record.folder, output_name(stem)), "reason": _UNSEEN})
+    for entry in record.entries.values():
         if entry["done"]:
             report.shards_done += 1
             report.tally.add(entry["done"]["tally"])
     summary = report.as_dict()
-    ledger.close(summary)
+    record.close(summary)
     return summary
 
 

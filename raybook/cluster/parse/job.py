@@ -42,6 +42,6 @@ def _check_arguments(request: Request) -> None:
     if request.workers is not None and request.workers < 1:
         raise UsageError(f"--workers must be at least 1, not {request.workers}.")
     if not request.to_folder and (request.address or (request.workers or 1) > 1):
-        request.watcher.notice(
+        request.callback.notice(
             "One file is written by this process alone. To use workers, make the output a folder."
         )

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
 from raybook.cluster.parse.shards import Shard, output_name, rejects_name
-from raybook.corpus.storage import is_draft, join, list_folder, read_bytes, remove, write_bytes
+from raybook.corpus.storage import is_temporary, join, list_folder, read_bytes, remove, write_bytes
 from raybook.errors import JobError, StorageError
 
 FORMAT_VERSION = 1
@@ -37,7 +37,7 @@ class Entry(TypedDict):
     done: Completion | None
 
 
-class Ledger:
+class JobRecord:
     """Only the driver writes it, and only after the files that it vouches for are published."""
 
     def __init__(self, folder: str) -> None:
@@ -100,7 +100,7 @@ class Ledger:
         self._rewrite()
         return pending
 
-    def record(self, shard: Shard, completion: Completion) -> None:
+    def add(self, shard: Shard, completion: Completion) -> None:
         self.entries[shard.stem]["done"] = self._unsaved[shard.stem] = completion
 
     def save_when_due(self) -> None:
@@ -130,7 +130,7 @@ class Ledger:
     def close(self, report: Mapping[str, Any]) -> None:
         """Save, clear away the drafts of killed workers, and write the report and the marker."""
         self._rewrite()
-        self._remove([name for name in self.sizes if is_draft(name)])
+        self._remove([name for name in self.sizes if is_temporary(name)])
         write_bytes(join(self.folder, REPORT), json.dumps(report, indent=2).encode() + b"\n")
         if report["status"] == "complete":
             write_bytes(join(self.folder, SUCCESS), b"")

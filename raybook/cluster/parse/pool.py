@@ -22,8 +22,8 @@ _TICK_SECONDS = 0.25
 
 
 @dataclass
-class _Hand:
-    """An actor and the one call that it has in flight: `arrive`, then `prepare`, then `parse`."""
+class _ActorSlot:
+    """An actor and the one call that it has in flight: `ready`, then `prepare`, then `parse`."""
 
     actor: Any
     node: str | None = None
@@ -36,10 +36,10 @@ class Pool:
     def __init__(self, request: Request, model: Model, workers: int | None, run: Run) -> None:
         # The model enters the object store once, and each node fetches it once.
         self._setup = (ray.put(model), request.options, absolute(request.target))
-        self._capacity = Capacity(workers, request.watcher)
-        self._watcher, self._run = request.watcher, run
+        self._capacity = Capacity(workers, request.callback)
+        self._callback, self._run = request.callback, run
         self._actor_class: Any = ray.remote(num_cpus=1)(ShardWorker)
-        self._calls: dict[Any, _Hand] = {}
+        self._calls: dict[Any, _ActorSlot] = {}
         self._queue: deque[Shard] = deque()
         self._attempts: Counter[Shard] = Counter()
         self._failed_starts = 0
@@ -48,7 +48,7 @@ class Pool:
     def run(self, shards: Iterable[Shard]) -> Iterator[list[tuple[Shard, Finished | Failed]]]:
         """Several times a second, the shards whose fate has been settled since the last time."""
         self._queue.extend(shards)
-        while self._queue or any(hand.shard for hand in self._calls.values()):
+        while self._queue or any(slot.shard for slot in self._calls.values()):
             self._hire()
             calls = list(self._calls)
             if ray.wait(calls, timeout=_TICK_SECONDS)[0]:
@@ -62,46 +62,46 @@ class Pool:
             ray.kill(self._calls.pop(call).actor)
 
     def _hire(self) -> None:
-        hands = self._calls.values()
-        busy = sum(hand.shard is not None for hand in hands)
-        placed = sum(hand.node is not None for hand in hands)
+        slots = self._calls.values()
+        busy = sum(slot.shard is not None for slot in slots)
+        placed = sum(slot.node is not None for slot in slots)
         self._run.workers = max(self._run.workers, busy)
         wanted = min(self._capacity.wanted(), busy + len(self._queue))
         self._capacity.check(placed, wanted)
         for _ in range(wanted - len(self._calls)):
             actor = self._actor_class.remote()
-            self._calls[actor.arrive.remote()] = _Hand(actor)
+            self._calls[actor.ready.remote()] = _ActorSlot(actor)
         # An actor that is still waiting for room would make the autoscaler buy a node for nothing.
-        waiting = [call for call, hand in self._calls.items() if hand.node is None]
+        waiting = [call for call, slot in self._calls.items() if slot.node is None]
         for call in waiting[::-1][: max(0, len(self._calls) - wanted)]:
             ray.kill(self._calls.pop(call).actor)
 
     def _answer(self, call: Any) -> tuple[Shard, Finished | Failed] | None:
-        hand = self._calls.pop(call)
-        shard = hand.shard
+        slot = self._calls.pop(call)
+        shard = slot.shard
         try:
             answer = ray.get(call)
         except RayError as error:
-            ray.kill(hand.actor)
+            ray.kill(slot.actor)
             return self._lose(shard, error)
-        if hand.node is None:
-            hand.node = answer
-            self._calls[hand.actor.prepare.remote(*self._setup)] = hand
+        if slot.node is None:
+            slot.node = answer
+            self._calls[slot.actor.prepare.remote(*self._setup)] = slot
             return None
         self._failed_starts = 0
         settled = (shard, answer) if shard else None
         if shard and isinstance(answer, Failed) and answer.may_pass:
             settled = self._try_again(shard, answer.reason)
-        self._give_work(hand)
+        self._give_work(slot)
         return settled
 
-    def _give_work(self, hand: _Hand) -> None:
+    def _give_work(self, slot: _ActorSlot) -> None:
         if not self._queue:
-            ray.kill(hand.actor)
+            ray.kill(slot.actor)
             return
-        hand.shard = self._queue.popleft()
-        self._calls[hand.actor.parse.remote(hand.shard)] = hand
-        self._nodes.add(hand.node)
+        slot.shard = self._queue.popleft()
+        self._calls[slot.actor.parse.remote(slot.shard)] = slot
+        self._nodes.add(slot.node)
         self._run.nodes = len(self._nodes)
 
     def _lose(self, shard: Shard | None, error: RayError) -> tuple[Shard, Failed] | None:
@@ -124,7 +124,7 @@ class Pool:
         self._attempts[shard] += 1
         if self._attempts[shard] >= ATTEMPTS:
             return shard, Failed(f"given up after {ATTEMPTS} attempts: {reason}", may_pass=True)
-        self._watcher.notice(f"{shard} goes back in the queue: {reason}")
+        self._callback.notice(f"{shard} goes back in the queue: {reason}")
         self._queue.append(shard)
         self._run.retries += 1
         return None

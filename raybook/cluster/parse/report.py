@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from raybook.cluster.parse.stream import Tally
+from raybook.cluster.parse.stream import Counters
 from raybook.machine import peak_memory
 
 FORMAT_VERSION = 1
@@ -42,7 +42,7 @@ class Report:
     model: dict[str, Any] = field(default_factory=dict)
     started: float = field(default_factory=time.monotonic)
     ended: float | None = None  # before Ray is stopped
-    tally: Tally = field(default_factory=Tally)
+    tally: Counters = field(default_factory=Counters)
     run: Run = field(default_factory=Run)
     shards: int = 0
     shards_done: int = 0

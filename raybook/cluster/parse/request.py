@@ -6,7 +6,7 @@ from typing import Any
 from raybook.formats.base.columns import Columns
 from raybook.formats.writing import is_single_file
 from raybook.pipeline.runner import DEFAULT_MAX_TOKENS, check_max_tokens
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Request:
     address: str | None = None
     overwrite: bool = False
     output_format: str | None = None
-    watcher: Watcher = field(default_factory=Watcher)
+    callback: ProgressCallback = field(default_factory=ProgressCallback)
 
     @property
     def to_folder(self) -> bool:

@@ -8,40 +8,40 @@ from contextlib import contextmanager
 from raybook.cluster.parse.request import ParseOptions
 from raybook.cluster.parse.shards import Shard, is_divisible
 from raybook.corpus.storage import InputFile, absolute, join, open_file, publish, remove
-from raybook.corpus.validated import Screened
+from raybook.corpus.validated import Validated
 from raybook.errors import InputError
 from raybook.formats.base.columns import ColumnError
-from raybook.formats.reading import STANDARD_STREAM, screen_batches, screen_file
+from raybook.formats.reading import STANDARD_STREAM, validate_batches, validate_file
 from raybook.formats.tables.parquet import ParquetInput
 
 # Rows, each lot with the name of its file.
-Rows = Iterator[tuple[str, Screened]]
+Rows = Iterator[tuple[str, Validated]]
 
 
-def screen_shard(shard: Shard, options: ParseOptions) -> Rows:
+def validate_shard(shard: Shard, options: ParseOptions) -> Rows:
     url, name, columns = shard.file.url, shard.file.name, options.columns
     with open_file(url) as file:
         if is_divisible(shard.file):
             table = ParquetInput(file, url, columns, id_prefix=name)
             groups = len(table.row_groups)
             start, stop = (groups * part // shard.parts for part in (shard.part, shard.part + 1))
-            rows = table.screen(range(start, stop))
+            rows = table.validate(range(start, stop))
         else:
             format, encoding = options.input_format, options.encoding
-            rows = screen_file(file, url, format, encoding, columns, id_prefix=f"{name}:")
-        for screened in rows:
-            if missing := set(options.keep).difference(screened.batch.rows.schema.names):
+            rows = validate_file(file, url, format, encoding, columns, id_prefix=f"{name}:")
+        for validated in rows:
+            if missing := set(options.keep).difference(validated.batch.rows.schema.names):
                 raise ColumnError(f"{url} has no column `{min(missing)}` to keep.")
-            yield url, screened
+            yield url, validated
 
 
-def screen_files(files: Sequence[InputFile], options: ParseOptions) -> Rows:
+def validate_files(files: Sequence[InputFile], options: ParseOptions) -> Rows:
     for file in files:
-        yield from screen_shard(Shard(file), options)
+        yield from validate_shard(Shard(file), options)
 
 
-def screen_standard_input(options: ParseOptions) -> Rows:
-    return screen_batches(
+def validate_standard_input(options: ParseOptions) -> Rows:
+    return validate_batches(
         STANDARD_STREAM,
         format=options.input_format,
         encoding=options.encoding,
@@ -55,7 +55,7 @@ def refuse_unusable(files: Sequence[InputFile], options: ParseOptions) -> None:
     errors = []
     for file in samples:
         try:
-            next(screen_shard(Shard(file), options), None)
+            next(validate_shard(Shard(file), options), None)
         except InputError as error:
             errors.append(error)
         else:

@@ -1,4 +1,4 @@
-"""The loop at the heart of every parse: screened rows in, graphs out, everything counted."""
+"""The loop at the heart of every parse: validated rows in, graphs out, everything counted."""
 
 import json
 import time
@@ -9,13 +9,13 @@ from typing import BinaryIO
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import publish
-from raybook.corpus.validated import Rejection, Screened
+from raybook.corpus.validated import Rejection, Validated
 from raybook.pipeline.runner import Pipeline
 
 Reject = Callable[[str, Rejection], None]
 
 
-class Tally:
+class Counters:
     """Counts, and under `*_seconds` the time that each stage took."""
 
     def __init__(self) -> None:
@@ -43,7 +43,7 @@ class Tally:
 
 
 def parse_stream(
-    pipeline: Pipeline, rows: Iterable[tuple[str, Screened]], tally: Tally, reject: Reject
+    pipeline: Pipeline, rows: Iterable[tuple[str, Validated]], tally: Counters, reject: Reject
 ) -> Iterator[Batch]:
     """Parse the rows of named files. Time spent outside this generator counts as writing."""
     for source, (batch, rejections, empty_rows) in rows:

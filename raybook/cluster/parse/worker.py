@@ -9,8 +9,8 @@ import ray
 from raybook.cluster.parse.job_record import Completion
 from raybook.cluster.parse.request import ParseOptions
 from raybook.cluster.parse.shards import Shard, output_name, rejects_name
-from raybook.cluster.parse.sources import screen_shard
-from raybook.cluster.parse.stream import Tally, parse_stream, rejects_file
+from raybook.cluster.parse.sources import validate_shard
+from raybook.cluster.parse.stream import Counters, parse_stream, rejects_file
 from raybook.corpus.background import read_ahead
 from raybook.corpus.retry import is_passing
 from raybook.corpus.storage import join, publish
@@ -32,7 +32,7 @@ class Failed(NamedTuple):
 
 
 class ShardWorker:
-    def arrive(self) -> str:
+    def ready(self) -> str:
         """Answers, with its node, as soon as the cluster has found room for this actor."""
         return str(ray.get_runtime_context().get_node_id())
 
@@ -57,12 +57,12 @@ class ShardWorker:
             return Failed(f"a fault in raybook:\n{traceback.format_exc()}", may_pass=False)
 
     def _parse(self, shard: Shard) -> Completion:
-        tally = Tally()
+        tally = Counters()
         with (
             publish(join(self._folder, output_name(shard.stem))) as file,
             rejects_file(join(self._folder, rejects_name(shard.stem))) as reject,
         ):
-            rows = read_ahead(screen_shard(shard, self._options))
+            rows = read_ahead(validate_shard(shard, self._options))
             write_parquet(parse_stream(self._pipeline, rows, tally, reject), file)
             size = file.tell()
         tally.lap("write")

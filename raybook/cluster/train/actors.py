@@ -9,22 +9,22 @@ from ray.exceptions import RayError, RayTaskError
 
 from raybook.cluster.capacity import Capacity
 from raybook.errors import JobError
-from raybook.progress import Watcher
-from raybook.training.worker import Lesson, Trainee
-from raybook.training.worker_group import Crew, Shard
+from raybook.progress import ProgressCallback
+from raybook.training.worker import StageState, TrainingWorker
+from raybook.training.worker_group import Shard, WorkerGroup
 
 _ATTEMPTS = 4
 _TICK_SECONDS = 1.0
 
 
-class _Worker(Trainee):
+class _Worker(TrainingWorker):
     def __init__(self, shard: Shard) -> None:
         super().__init__(*shard)
 
-    def arrive(self) -> None:
+    def ready(self) -> None:
         """Answers once the actor has been placed."""
 
-    def obey(self, order: tuple[str, tuple[Any, ...]]) -> Any:
+    def execute(self, order: tuple[str, tuple[Any, ...]]) -> Any:
         method, arguments = order
         return getattr(self, method)(*arguments)
 
@@ -39,35 +39,35 @@ def _share_of_gpu(workers: int) -> float:
     return 0
 
 
-class Actors(Crew):
+class RayWorkers(WorkerGroup):
     def __init__(
         self,
         shards: Sequence[Shard],
-        lesson: Callable[[], Lesson],
-        watcher: Watcher,
+        stage_state: Callable[[], StageState],
+        callback: ProgressCallback,
         uses_gpu: bool,
     ) -> None:
-        super().__init__(lesson)
-        self._watcher = watcher
+        super().__init__(stage_state)
+        self._callback = callback
         # An actor fetches only its own shard, and so does one that takes its place.
         self._shards = [ray.put(shard) for shard in shards]
         share = _share_of_gpu(len(shards)) if uses_gpu else 0
         self._actor_class: Any = ray.remote(num_cpus=1, num_gpus=share)(_Worker)
         self.actors: list[Any] = [self._actor_class.remote(shard) for shard in self._shards]
 
-    def assemble(self) -> None:
+    def wait_ready(self) -> None:
         """Wait until every worker has a CPU. No round can end before that."""
-        capacity = Capacity(len(self.actors), self._watcher, all_or_nothing=True)
-        arrivals = [actor.arrive.remote() for actor in self.actors]
-        while arrivals := ray.wait(arrivals, num_returns=len(arrivals), timeout=_TICK_SECONDS)[1]:
-            capacity.check(len(self.actors) - len(arrivals), capacity.wanted())
+        capacity = Capacity(len(self.actors), self._callback, all_or_nothing=True)
+        pending = [actor.ready.remote() for actor in self.actors]
+        while pending := ray.wait(pending, num_returns=len(pending), timeout=_TICK_SECONDS)[1]:
+            capacity.check(len(self.actors) - len(pending), capacity.wanted())
 
     def call(self, method: str, *arguments: Any) -> list[Any]:
         order = ray.put((method, arguments))
-        calls = [actor.obey.remote(order) for actor in self.actors]
+        calls = [actor.execute.remote(order) for actor in self.actors]
         return [self._answer(worker, call, order) for worker, call in enumerate(calls)]
 
-    def dismiss(self) -> None:
+    def shutdown(self) -> None:
         for actor in self.actors:
             ray.kill(actor)
 
@@ -85,8 +85,11 @@ class Actors(Crew):
                         f"Training worker {worker + 1} was lost {losses} times in a row: {error}"
                         "\nCheck the nodes' memory. The same command resumes from the last epoch."
                     ) from error
-            self._watcher.notice(f"Training worker {worker + 1} was lost, and is being replaced.")
+            self._callback.notice(f"Training worker {worker + 1} was lost, and is being replaced.")
             ray.kill(self.actors[worker])
             actor = self.actors[worker] = self._actor_class.remote(self._shards[worker])
-            self.assemble()
-            calls = [actor.obey.remote(("begin", (self.lesson(),))), actor.obey.remote(order)]
+            self.wait_ready()
+            calls = [
+                actor.execute.remote(("begin", (self.stage_state(),))),
+                actor.execute.remote(order),
+            ]

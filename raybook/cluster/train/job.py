@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from raybook.cluster.train.launch import Posts, launcher
+from raybook.cluster.train.launch import ScalingConfig, launcher
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import Url, locate
 from raybook.errors import InputError, ModelError, UsageError
@@ -12,11 +12,11 @@ from raybook.formats.companion import with_companion
 from raybook.formats.files import read_batches
 from raybook.parsers.options import Options
 from raybook.pipeline.model import check_target
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 from raybook.training.checkpoint import Checkpoint, State, digest
 from raybook.training.data import MAX_TRAINING_TOKENS, graphs_of, learnable
-from raybook.training.recipes import design
-from raybook.training.trainer import Training
+from raybook.training.recipes import build_stages
+from raybook.training.trainer import Trainer
 
 
 def run_training(
@@ -29,10 +29,10 @@ def run_training(
     dev_companion: Url | None = None,
     address: str | None = None,
     encoding: str | None = None,
-    watcher: Watcher | None = None,
+    callback: ProgressCallback | None = None,
 ) -> dict[str, Any]:
     """Train, store the model at `target`, and return what it says of its training."""
-    watcher = watcher or Watcher()
+    callback = callback or ProgressCallback()
     if not sources:
         raise UsageError("Give at least one graph bank to train on.")
     if (companion or dev_companion) and not options.reads_trees:
@@ -47,7 +47,7 @@ def run_training(
     def read(source: Url) -> Batch:
         return graphs_of(os.fspath(source), list(read_batches(source, encoding=encoding)))
 
-    watcher.stage("Reading the graph bank")
+    callback.stage("Reading the graph bank")
     dev_bank = None
     if dev is not None:
         [dev_bank] = with_companion([read(dev)], dev_companion, encoding)
@@ -61,25 +61,27 @@ def run_training(
     if not len(bank.flat("arcs")):
         raise InputError(f"No sentence of up to {MAX_TRAINING_TOKENS} tokens has an arc to learn.")
     if left_out := sum(map(len, banks)) - len(bank):
-        watcher.notice(f"Sentences left out, over {MAX_TRAINING_TOKENS} tokens long: {left_out:,}.")
+        callback.notice(
+            f"Sentences left out, over {MAX_TRAINING_TOKENS} tokens long: {left_out:,}."
+        )
     del banks
 
-    watcher.stage(f"Training on {len(bank):,} sentences")
+    callback.stage(f"Training on {len(bank):,} sentences")
     inner, chain, outer = os.fspath(target).partition("::")
     data = digest({"train": bank, "dev": dev_bank})
     checkpoint = Checkpoint(f"{inner}.checkpoint{chain}{outer}", options, data)
-    state = _resumed(checkpoint, watcher) or State(design(options, bank))
-    training = Training(bank, dev_bank, options, state, watcher, checkpoint.save)
+    state = _resumed(checkpoint, callback) or State(build_stages(options, bank))
+    training = Trainer(bank, dev_bank, options, state, callback, checkpoint.save)
     del bank
     uses_gpu = any(step.uses_gpu for stage in state.stages for step in stage.learners)
-    start = launcher(Posts(options.workers, address, uses_gpu), watcher)
+    start = launcher(ScalingConfig(options.workers, address, uses_gpu), callback)
     with checkpoint.until_done():
         model = training.run(start, sources=described)
         model.save(target)
     return {name: model.metadata[name] for name in ("options", "sources", "epoch", "dev")}
 
 
-def _resumed(checkpoint: Checkpoint, watcher: Watcher) -> State | None:
+def _resumed(checkpoint: Checkpoint, callback: ProgressCallback) -> State | None:
     try:
         state = checkpoint.load()
     except FileNotFoundError:
@@ -87,8 +89,8 @@ def _resumed(checkpoint: Checkpoint, watcher: Watcher) -> State | None:
     except ModelError as error:
         raise ModelError(f"{error} To train from the start, remove it.") from error
     if state is None:
-        watcher.notice(f"{checkpoint.url} has other data or options. Training starts afresh.")
+        callback.notice(f"{checkpoint.url} has other data or options. Training starts afresh.")
     else:
         name = state.stages[state.stage].name
-        watcher.notice(f"Resuming from {checkpoint.url}, after epoch {state.epoch} of the {name}.")
+        callback.notice(f"Resuming from {checkpoint.url}, after epoch {state.epoch} of the {name}.")
     return state

@@ -9,13 +9,13 @@ import numpy as np
 
 from raybook.cluster.connection import connect
 from raybook.corpus.batch import Batch
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 from raybook.training.data import Chunk
-from raybook.training.worker import Lesson
-from raybook.training.worker_group import Crew, Launcher, Shard, in_process
+from raybook.training.worker import StageState
+from raybook.training.worker_group import Launcher, Shard, WorkerGroup, in_process
 
 
-class Posts(NamedTuple):
+class ScalingConfig(NamedTuple):
     """How many workers to start, and where."""
 
     workers: int
@@ -23,32 +23,32 @@ class Posts(NamedTuple):
     uses_gpu: bool = False
 
 
-def launcher(posts: Posts, watcher: Watcher) -> Launcher:
-    if posts.workers == 1 and posts.address is None:
+def launcher(scaling: ScalingConfig, callback: ProgressCallback) -> Launcher:
+    if scaling.workers == 1 and scaling.address is None:
         return in_process
-    return partial(hire, posts, watcher)
+    return partial(launch, scaling, callback)
 
 
 @contextmanager
-def hire(
-    posts: Posts,
-    watcher: Watcher,
+def launch(
+    scaling: ScalingConfig,
+    callback: ProgressCallback,
     chunks: Sequence[Chunk],
     dev: Batch,
-    lesson: Callable[[], Lesson],
-) -> Iterator[Crew]:
-    workers, address, uses_gpu = posts
+    stage_state: Callable[[], StageState],
+) -> Iterator[WorkerGroup]:
+    workers, address, uses_gpu = scaling
     bounds = [len(dev) * worker // workers for worker in range(workers + 1)]
     shards: list[Shard] = [
         (chunks[worker::workers], dev.take(np.arange(bounds[worker], bounds[worker + 1])))
         for worker in range(workers)
     ]
     with connect(address, workers, uses_gpu):
-        from raybook.cluster.train.actors import Actors
+        from raybook.cluster.train.actors import RayWorkers
 
-        actors = Actors(shards, lesson, watcher, uses_gpu)
+        actors = RayWorkers(shards, stage_state, callback, uses_gpu)
         try:
-            actors.assemble()
+            actors.wait_ready()
             yield actors
         finally:
-            actors.dismiss()
+            actors.shutdown()

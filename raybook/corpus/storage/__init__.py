@@ -3,14 +3,14 @@
 from raybook.corpus.storage.listing import InputFile, find_files, list_folder
 from raybook.corpus.storage.places import Url, absolute, join, locate
 from raybook.corpus.storage.reading import open_file, read_bytes
-from raybook.corpus.storage.writing import is_draft, publish, remove, write_bytes
+from raybook.corpus.storage.writing import is_temporary, publish, remove, write_bytes
 
 __all__ = [
     "InputFile",
     "Url",
     "absolute",
     "find_files",
-    "is_draft",
+    "is_temporary",
     "join",
     "list_folder",
     "locate",

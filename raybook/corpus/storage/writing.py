@@ -83,7 +83,7 @@ def _draft_name(name: str) -> str:
     return f"_{name[:40]}.{uuid.uuid4().hex[:12]}{_DRAFT_SUFFIX}"
 
 
-def is_draft(name: str) -> bool:
+def is_temporary(name: str) -> bool:
     """Whether a file is what `publish` leaves behind when its process is killed."""
     return name.endswith(_DRAFT_SUFFIX)
 

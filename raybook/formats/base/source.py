@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from raybook.corpus.batch import Batch
-from raybook.corpus.validated import Screened
+from raybook.corpus.validated import Validated
 from raybook.formats.base.columns import Columns
 from raybook.formats.base.lines import Lines
 from raybook.formats.base.losses import Losses
@@ -21,18 +21,18 @@ class Source:
     losses: Losses = field(default_factory=Losses)
 
 
-Reader = Callable[[Source], Iterator[Screened]]
+Reader = Callable[[Source], Iterator[Validated]]
 
 
 def batched(read: Callable[[Source], Iterator[Row]]) -> Reader:
     """The reader of a format whose sentences are either valid or an error."""
 
-    def screen(source: Source) -> Iterator[Screened]:
+    def validate(source: Source) -> Iterator[Validated]:
         for rows in _lots(read(source), source.id_prefix):
             batch = Batch.from_rows(rows)
-            yield Screened(batch if source.columns.gold else batch.without_gold())
+            yield Validated(batch if source.columns.gold else batch.without_gold())
 
-    return screen
+    return validate
 
 
 def _lots(rows: Iterator[Row], id_prefix: str) -> Iterator[list[Row]]:

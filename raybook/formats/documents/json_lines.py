@@ -9,13 +9,13 @@ from typing import Any
 import pyarrow as pa
 
 from raybook.corpus.schema import GOLD_COLUMNS, SCHEMA
-from raybook.corpus.validated import Screened
+from raybook.corpus.validated import Validated
 from raybook.formats.base.columns import ColumnError, Columns
 from raybook.formats.base.lines import TOO_LONG
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
-from raybook.formats.documents.records import Record, lots, screen_records
+from raybook.formats.documents.records import Record, lots, validate_records
 
 NAME = "jsonl"
 
@@ -35,13 +35,13 @@ def parse_object(line: str) -> Row:
     return found
 
 
-def read(source: Source) -> Iterator[Screened]:
+def read(source: Source) -> Iterator[Validated]:
     every_lot = lots(_objects(source))
     first = next(every_lot, [])
     schema = _schema(first, source)
     for lot in chain([first], every_lot):
         records = [_select(record, source.columns, schema) for record in lot]
-        yield screen_records(records, source.id_prefix, schema)
+        yield validate_records(records, source.id_prefix, schema)
 
 
 def _objects(source: Source) -> Iterator[Record]:

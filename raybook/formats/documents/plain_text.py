@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from raybook.corpus.validated import Screened
+from raybook.corpus.validated import Validated
 from raybook.formats.base.lines import TOO_LONG
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
-from raybook.formats.documents.records import Record, lots, screen_records
+from raybook.formats.documents.records import Record, lots, validate_records
 
 NAME = "text"
 
@@ -21,17 +21,17 @@ _MOST_JOINED_LINES = 1000
 _LONG_SHARE = 0.05  # a text with more lines beyond any wrap width was not wrapped
 
 
-def read(source: Source) -> Iterator[Screened]:
-    return _screened(_unwrapped(_lines(source)), source)
+def read(source: Source) -> Iterator[Validated]:
+    return _validated(_unwrapped(_lines(source)), source)
 
 
-def read_lines(source: Source) -> Iterator[Screened]:
+def read_lines(source: Source) -> Iterator[Validated]:
     """Every line on its own, however it ends."""
-    return _screened(_lines(source), source)
+    return _validated(_lines(source), source)
 
 
-def _screened(records: Iterator[Record], source: Source) -> Iterator[Screened]:
-    return (screen_records(lot, source.id_prefix) for lot in lots(records))
+def _validated(records: Iterator[Record], source: Source) -> Iterator[Validated]:
+    return (validate_records(lot, source.id_prefix) for lot in lots(records))
 
 
 def _lines(source: Source) -> Iterator[Record]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from raybook.corpus.schema import SCHEMA
-from raybook.corpus.validated import Rejection, Screened
+from raybook.corpus.validated import Rejection, Validated
 from raybook.formats.base.rows import Row
 from raybook.formats.tables.parquet import BATCH_BYTES, BATCH_ROWS
-from raybook.formats.tables.validation import screen
+from raybook.formats.tables.validation import validate
 
 _MISFIT = (pa.ArrowException, TypeError, ValueError, OverflowError)
 
@@ -33,7 +33,9 @@ def lots(records: Iterable[Record]) -> Iterator[list[Record]]:
         yield pending
 
 
-def screen_records(records: list[Record], id_prefix: str, schema: pa.Schema = SCHEMA) -> Screened:
+def validate_records(
+    records: list[Record], id_prefix: str, schema: pa.Schema = SCHEMA
+) -> Validated:
     for record in records:
         if record.row.get("id") is None:
             record.row["id"] = f"{id_prefix}{record.line}"
@@ -42,7 +44,7 @@ def screen_records(records: list[Record], id_prefix: str, schema: pa.Schema = SC
     except _MISFIT:
         records = [r._replace(flaw=r.flaw or _misfit(r.row, schema)) for r in records]
         rows = _table(records, schema)
-    batch, refused, empty_rows = screen(rows, id_prefix)
+    batch, refused, empty_rows = validate(rows, id_prefix)
     sound = [record for record in records if not record.flaw]
     flawed = [sound[row or 0]._replace(flaw=reason) for row, _, reason in refused]
     flawed += [record for record in records if record.flaw]
@@ -52,7 +54,7 @@ def screen_records(records: list[Record], id_prefix: str, schema: pa.Schema = SC
         )
         for line, _, row, flaw in sorted(flawed, key=lambda record: record.line)
     ]
-    return Screened(batch, rejections, empty_rows)
+    return Validated(batch, rejections, empty_rows)
 
 
 def _table(records: list[Record], schema: pa.Schema) -> pa.RecordBatch:

@@ -11,10 +11,10 @@ import pyarrow.parquet as pq
 from raybook.corpus.background import write_behind
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import FORMAT_VERSION, SCHEMA
-from raybook.corpus.validated import Screened
+from raybook.corpus.validated import Validated
 from raybook.errors import InputError
 from raybook.formats.base.columns import Columns, conform
-from raybook.formats.tables.validation import screen
+from raybook.formats.tables.validation import validate
 
 ALL_COLUMNS = Columns()
 
@@ -26,25 +26,25 @@ _READ_BUFFER = 1 << 20
 
 def batch_of_table(table: pa.Table | pa.RecordBatch, columns: Columns = ALL_COLUMNS) -> Batch:
     """The sentences and documents of a table in memory. A bad row is an InputError."""
-    return screen_table(table, columns).strictly("The table")
+    return validate_table(table, columns).strictly("The table")
 
 
-def screen_table(
+def validate_table(
     table: pa.Table | pa.RecordBatch,
     columns: Columns = ALL_COLUMNS,
     name: str = "row",
     first_row: int = 0,
-) -> Screened:
+) -> Validated:
     """Like `batch_of_table`, with bad rows set aside. Rows without an id are called `name:row`."""
     sources = columns.sources(table.schema, "The table" if name == "row" else name)
     chunks = table.to_batches() if isinstance(table, pa.Table) else [table]
     parts = [conform(chunk, sources) for chunk in chunks or [_no_rows(table.schema)]]
-    return screen(pa.concat_batches(parts) if len(parts) > 1 else parts[0], name, first_row)
+    return validate(pa.concat_batches(parts) if len(parts) > 1 else parts[0], name, first_row)
 
 
 def read_parquet(file: BinaryIO, name: str, columns: Columns = ALL_COLUMNS) -> Iterator[Batch]:
     """The batches of a seekable file. A bad row is an InputError."""
-    return (screened.strictly(name) for screened in ParquetInput(file, name, columns).screen())
+    return (validated.strictly(name) for validated in ParquetInput(file, name, columns).validate())
 
 
 class ParquetInput:
@@ -68,12 +68,12 @@ class ParquetInput:
         footer = self._file.metadata
         self.row_groups = [footer.row_group(group) for group in range(footer.num_row_groups)]
 
-    def screen(self, row_groups: Sequence[int] | None = None) -> Iterator[Screened]:
+    def validate(self, row_groups: Sequence[int] | None = None) -> Iterator[Validated]:
         """Stream some consecutive row groups, or all. Even no rows make a batch, for its schema."""
         chosen = range(len(self.row_groups)) if row_groups is None else row_groups
         rows = sum(self.row_groups[group].num_rows for group in chosen)
         if not rows:
-            yield screen(conform(_no_rows(self._schema), self._sources), self._id_prefix)
+            yield validate(conform(_no_rows(self._schema), self._sources), self._id_prefix)
             return
         size = sum(self.row_groups[group].total_byte_size for group in chosen)
         first_row = row = sum(group.num_rows for group in self.row_groups[: chosen[0]])
@@ -84,7 +84,7 @@ class ParquetInput:
                 columns=list(dict.fromkeys(self._sources.values())),
                 use_threads=False,
             ):
-                yield screen(conform(chunk, self._sources), self._id_prefix, row)
+                yield validate(conform(chunk, self._sources), self._id_prefix, row)
                 row += chunk.num_rows
             if row - first_row != rows:
                 raise pa.ArrowInvalid(f"found {row - first_row} rows where {rows} are listed")

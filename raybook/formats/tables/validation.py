@@ -9,14 +9,14 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Flags, owners_of
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import TOKEN_COLUMNS
-from raybook.corpus.validated import Rejection, Screened
+from raybook.corpus.validated import Rejection, Validated
 
 Flaws = Iterator[tuple[int, str]]
 
 _NOT_BLANK = r"[^\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
 
 
-def screen(rows: pa.RecordBatch, name: str, first_row: int = 0) -> Screened:
+def validate(rows: pa.RecordBatch, name: str, first_row: int = 0) -> Validated:
     """Sort conforming rows into valid, rejected and empty ones.
 
     A valid row has tokens, or else text and null tokens. One without an id gets `name:row`.
@@ -37,7 +37,7 @@ def screen(rows: pa.RecordBatch, name: str, first_row: int = 0) -> Screened:
         kept |= _flags(pc.match_substring_regex(batch["text"], _NOT_BLANK))
     kept[list(reasons)] = False
     valid = batch if kept.all() else Batch(batch.rows.filter(kept))
-    return Screened(valid, rejections, len(batch) - len(valid) - len(rejections))
+    return Validated(valid, rejections, len(batch) - len(valid) - len(rejections))
 
 
 def _with_ids(batch: Batch, name: str, first_row: int) -> Batch:

@@ -38,9 +38,9 @@ def new_dense(weights: Array, scales: Floats, biases: Floats) -> Dense:
     return Dense(tiled(weights), weights.sum(axis=1, dtype=np.int32), scales.copy(), biases.copy())
 
 
-def rounded(inputs: Floats, normalised: bool = False) -> Rows:
+def quantise_rows(inputs: Floats, normalised: bool = False) -> Rows:
     """`normalised` divides each row by the root of its mean square."""
-    return _rounded(np.ascontiguousarray(inputs), normalised)
+    return _quantise_rows(np.ascontiguousarray(inputs), normalised)
 
 
 @kernel
@@ -50,7 +50,7 @@ def new_rows(count: int, width: int) -> Rows:
 
 
 @kernel
-def _rounded(inputs: Floats, normalised: bool) -> Rows:
+def _quantise_rows(inputs: Floats, normalised: bool) -> Rows:
     rows = new_rows(*inputs.shape)
     for row in range(len(inputs)):
         round_row(inputs[row], rows, row)

@@ -2,7 +2,7 @@
 
 from raybook.features import templates
 from raybook.parsers.book.step import Book
-from raybook.parsers.factory import Workshop
+from raybook.parsers.factory import StepFactory
 from raybook.parsers.tree.recipe import tree_stages
 from raybook.steps.base import Stage
 
@@ -11,23 +11,23 @@ _RATES = {"perceptron": 0.03, "passive-aggressive": 0.01}
 _COSTS = {"perceptron": (0.65, 1.35), "passive-aggressive": (0.1, 0.15)}
 
 
-def book_stages(workshop: Workshop) -> list[Stage]:
-    options = workshop.options
+def book_stages(factory: StepFactory) -> list[Stage]:
+    options = factory.options
     update = options.update or "perceptron"
     pages = Book(
         name="pages",
-        bits=workshop.bits(64, most=23),
+        bits=factory.bits(64, most=23),
         rate=_RATES[update],
         update=update,
         decoder=options.decoder,
         binding=options.binding,
         beam=options.beam,
-        link_templates=workshop.templates("links", templates.LINKS),
-        neighbour_templates=workshop.templates("neighbours", templates.NEIGHBOURS),
-        both_side_templates=workshop.templates("both_sides", templates.BOTH_SIDES),
+        link_templates=factory.templates("links", templates.LINKS),
+        neighbour_templates=factory.templates("neighbours", templates.NEIGHBOURS),
+        both_side_templates=factory.templates("both_sides", templates.BOTH_SIDES),
         triple_templates=templates.TRIPLES,
-        floor=workshop.pruning.floor,
+        floor=factory.pruning.floor,
         costs=_COSTS[update],
     )
-    steps = (pages, workshop.labeller(), workshop.top_finder())
-    return [*tree_stages(workshop), workshop.pruner_stage(), Stage("parser", steps, options.epochs)]
+    steps = (pages, factory.labeller(), factory.top_finder())
+    return [*tree_stages(factory), factory.pruner_stage(), Stage("parser", steps, options.epochs)]

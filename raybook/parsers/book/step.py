@@ -12,7 +12,7 @@ from raybook.algorithms.chart import new_chart
 from raybook.algorithms.colouring import colour
 from raybook.algorithms.first_order import FirstOrder
 from raybook.algorithms.generalised import Generalised
-from raybook.algorithms.higher_order_parts import find_contexts
+from raybook.algorithms.higher_order_parts import find_higher_order_parts
 from raybook.algorithms.links import Links, closest_links, select
 from raybook.algorithms.neighbours import find_neighbours
 from raybook.algorithms.pages import Decoder
@@ -73,20 +73,20 @@ class Book(PageModel):
         pair_scores = score(self.neighbour_templates, pairs, by_sentence)
         if self.decoder == "m2":
             return SecondOrder(new_chart(links), neighbours, pair_scores)
-        contexts = find_contexts(links, neighbours)
+        higher_order = find_higher_order_parts(links, neighbours)
         if self.decoder == "m3":
             both_sides = score(self.both_side_templates, _NO_PARTS, 0 * by_sentence)
         else:
-            parts = both_side_parts(links, neighbours, contexts)
-            offsets = contexts.both_side_offsets[words.offsets]
+            parts = both_side_parts(links, neighbours, higher_order)
+            offsets = higher_order.both_side_offsets[words.offsets]
             both_sides = score(self.both_side_templates, parts, offsets)
         if self.decoder == "m5":
-            parts = triple_parts(pairs, neighbours, contexts)
-            triples = score(self.triple_templates, parts, contexts.triple_offsets[by_sentence])
+            parts = triple_parts(pairs, neighbours, higher_order)
+            triples = score(self.triple_templates, parts, higher_order.triple_offsets[by_sentence])
         else:
             triples = score(self.triple_templates, _NO_PARTS, 0 * by_sentence)
         beams = new_beams(links, self.beam)
-        return Generalised(beams, neighbours, contexts, pair_scores, both_sides, triples)
+        return Generalised(beams, neighbours, higher_order, pair_scores, both_sides, triples)
 
     def _bind(self, decoder: Decoder, links: Links, scores: Floats, counts: Counter[str]) -> Flags:
         binding = Binding(self.binding, self.rounds, self.first_step)

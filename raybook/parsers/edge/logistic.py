@@ -7,8 +7,8 @@ import numpy as np
 from raybook.corpus.arrays import Ints
 from raybook.jit import i64, kernel, routine
 from raybook.learning.feature_hashing import Features
-from raybook.learning.table import Rule, Table, commit
-from raybook.parsers.edge.rows import NO_EDGE, Sheet, find_rows, push_label, score_pair
+from raybook.learning.table import Rule, Table, apply_update
+from raybook.parsers.edge.rows import NO_EDGE, Workspace, accumulate_label, find_rows, score_pair
 from raybook.parsers.edge.step import EdgeModel
 
 _HOPELESS = 6.0  # a label this far below the best has no probability to speak of
@@ -20,9 +20,15 @@ class LogisticEdge(EdgeModel):
     no_edge_weight: float  # of a pair without an edge, in the loss
 
     def _learn(
-        self, features: Features, offsets: Ints, right: Ints, sheet: Sheet, table: Table, rule: Rule
+        self,
+        features: Features,
+        offsets: Ints,
+        right: Ints,
+        workspace: Workspace,
+        table: Table,
+        rule: Rule,
     ) -> None:
-        _learn(features, offsets, right, sheet, table, rule, float(self.no_edge_weight))
+        _learn(features, offsets, right, workspace, table, rule, float(self.no_edge_weight))
 
 
 @kernel
@@ -30,25 +36,29 @@ def _learn(
     features: Features,
     offsets: Ints,
     right: Ints,
-    sheet: Sheet,
+    workspace: Workspace,
     table: Table,
     rule: Rule,
     no_edge_weight: float,
 ) -> None:
     for head in range(len(offsets) - 1):
         first, count = i64(offsets[head]), i64(offsets[head + 1] - offsets[head])
-        find_rows(features, first, count, len(table.weights), sheet)
+        find_rows(features, first, count, len(table.weights), workspace)
         for pair in range(count):
-            score_pair(sheet, pair, count, table.weights)
+            score_pair(workspace, pair, count, table.weights)
             label = i64(right[first + pair])
-            _push_gradient(table, sheet, pair, label, no_edge_weight if label == NO_EDGE else 1.0)
-            commit(table, rule, 0.0)
+            _accumulate_gradient(
+                table, workspace, pair, label, no_edge_weight if label == NO_EDGE else 1.0
+            )
+            apply_update(table, rule, 0.0)
 
 
 @routine
-def _push_gradient(table: Table, sheet: Sheet, pair: int, right: int, weight: float) -> None:
+def _accumulate_gradient(
+    table: Table, workspace: Workspace, pair: int, right: int, weight: float
+) -> None:
     """Of the weighted log likelihood. The pair's gains are used up."""
-    odds, highest = sheet.gains[pair], 0.0
+    odds, highest = workspace.gains[pair], 0.0
     for label in range(len(odds)):
         highest = max(highest, odds[label])
     total = no_edge = np.exp(-highest) if highest else 1.0
@@ -61,4 +71,4 @@ def _push_gradient(table: Table, sheet: Sheet, pair: int, right: int, weight: fl
     for label in range(NO_EDGE, len(odds)):
         error = (label == right) - (no_edge if label == NO_EDGE else odds[label]) / total
         if abs(error) > _NEGLIGIBLE / 2:
-            push_label(table, sheet, pair, label, weight * error)
+            accumulate_label(table, workspace, pair, label, weight * error)

@@ -10,7 +10,7 @@ from raybook.steps.analysis import Example
 from raybook.steps.table_step import TableStep
 
 
-class Unclipped(TableStep):
+class MaxAbsQuantised(TableStep):
     """Where one answer is nearly always right, a few huge weights say so. Clipping them, as other
     steps do, would tip every decision the other way."""
 

@@ -12,9 +12,9 @@ from raybook.corpus.batch import Arcs, Tops
 from raybook.features.words import Words
 from raybook.jit import i64, kernel
 from raybook.learning.feature_hashing import Features, compile_templates, hash_features
-from raybook.learning.scoring import push_part, score_parts, sum_rows
-from raybook.learning.table import Rule, Table, commit
-from raybook.parsers.edge.max_abs import Unclipped
+from raybook.learning.scoring import accumulate_part, score_parts, sum_rows
+from raybook.learning.table import Rule, Table, apply_update
+from raybook.parsers.edge.max_abs import MaxAbsQuantised
 from raybook.parsers.edge.syntax import depths_of
 from raybook.steps.analysis import Analysis, Example
 from raybook.steps.base import Arrays
@@ -25,7 +25,7 @@ _NEGLIGIBLE = 0.002  # a smaller error is not worth a step
 
 
 @dataclass(frozen=True, kw_only=True)
-class SingletonPruner(Unclipped):
+class SingletonPruner(MaxAbsQuantised):
     """Sets the attribute `singleton` on the words that surely have no edge."""
 
     templates: tuple[str, ...]
@@ -45,7 +45,7 @@ class SingletonPruner(Unclipped):
         return compile_templates(self.templates).over(words, {"word": np.arange(len(words))})
 
 
-class TopClassifier(Unclipped, TopFinder):
+class TopClassifier(MaxAbsQuantised, TopFinder):
     """The likeliest predicate is the one top; in a graph without edges, the likeliest word."""
 
     def learn(self, example: Example, table: Table, clock: float) -> None:
@@ -80,5 +80,5 @@ def _learn(keys: Hashes, right: Flags, table: Table, rule: Rule) -> None:
         sum_rows(keys, word, word + 1, table.weights, 1.0, scores, i64(0))
         error = right[word] - 1 / (1 + np.exp(-scores[0, 0]))
         if abs(error) > _NEGLIGIBLE:
-            push_part(table, keys, word, error, 0.0)
-            commit(table, rule, 0.0)
+            accumulate_part(table, keys, word, error, 0.0)
+            apply_update(table, rule, 0.0)

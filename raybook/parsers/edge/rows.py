@@ -11,7 +11,7 @@ import numpy as np
 from raybook.corpus.arrays import Array, Flags, Floats, Hashes, Ints
 from raybook.jit import i64, inline, routine, u64
 from raybook.learning.feature_hashing import Features, hash_block
-from raybook.learning.table import Table, push
+from raybook.learning.table import Table, accumulate
 from raybook.simd.intrinsics import LANES, add_lanes, prefetch
 
 NO_EDGE = -1  # as a label
@@ -19,7 +19,7 @@ NO_EDGE = -1  # as a label
 _CACHE_LINE = 64  # bytes
 
 
-class Sheet(NamedTuple):
+class Workspace(NamedTuple):
     """Room for the work on one head."""
 
     atoms: Hashes
@@ -33,9 +33,11 @@ def row_width(labels: int) -> int:
     return (labels // LANES + 1) * LANES
 
 
-def new_sheet(features: Features, offsets: Ints, labels: int, sums: type[np.number]) -> Sheet:
+def new_workspace(
+    features: Features, offsets: Ints, labels: int, sums: type[np.number]
+) -> Workspace:
     pairs = int(np.diff(offsets).max(initial=1))
-    return Sheet(
+    return Workspace(
         atoms=np.empty((len(features.plan.roles) + len(features.traits), pairs), np.uint32),
         rows=np.empty((len(features.plan.seeds), pairs), np.uint32),
         sums=np.empty(row_width(labels), sums),
@@ -45,18 +47,18 @@ def new_sheet(features: Features, offsets: Ints, labels: int, sums: type[np.numb
 
 
 @routine
-def find_rows(features: Features, first: int, count: int, cells: int, sheet: Sheet) -> None:
-    rows, places = sheet.rows, u64(cells - len(sheet.sums) + 1)
-    hash_block(features, first, count, sheet.atoms, rows, i64(0))
+def find_rows(features: Features, first: int, count: int, cells: int, workspace: Workspace) -> None:
+    rows, places = workspace.rows, u64(cells - len(workspace.sums) + 1)
+    hash_block(features, first, count, workspace.atoms, rows, i64(0))
     for template in range(len(rows)):
         for pair in range(count):
             rows[template, pair] = u64(rows[template, pair]) * places >> u64(32)
 
 
 @routine
-def score_pair(sheet: Sheet, pair: int, count: int, values: Array) -> None:
+def score_pair(workspace: Workspace, pair: int, count: int, values: Array) -> None:
     """Fill in a pair's gains, and meanwhile fetch the rows of the next."""
-    rows, sums, coming = sheet.rows, sheet.sums, min(pair + 1, count - 1)
+    rows, sums, coming = workspace.rows, workspace.sums, min(pair + 1, count - 1)
     for column in range(len(sums)):
         sums[column] = 0
     for template in range(len(rows)):
@@ -66,19 +68,21 @@ def score_pair(sheet: Sheet, pair: int, count: int, values: Array) -> None:
                 prefetch(values, ahead + column)
             prefetch(values, ahead + LANES - 1)
             add_lanes(sums, lane, values, i64(rows[template, pair]) + lane)
-    for label in range(sheet.gains.shape[1]):
-        sheet.gains[pair, label] = sums[label + 1] - sums[0]
+    for label in range(workspace.gains.shape[1]):
+        workspace.gains[pair, label] = sums[label + 1] - sums[0]
 
 
 @routine
-def push_label(table: Table, sheet: Sheet, pair: int, label: int, gradient: float) -> None:
+def accumulate_label(
+    table: Table, workspace: Workspace, pair: int, label: int, gradient: float
+) -> None:
     """Add to the gradient of one label's score, or of NO_EDGE's."""
-    for template in range(len(sheet.rows)):
-        prefetch(table.entry_of, _cell(sheet, template, pair, label))
-    for template in range(len(sheet.rows)):
-        push(table, _cell(sheet, template, pair, label), gradient)
+    for template in range(len(workspace.rows)):
+        prefetch(table.entry_of, _cell(workspace, template, pair, label))
+    for template in range(len(workspace.rows)):
+        accumulate(table, _cell(workspace, template, pair, label), gradient)
 
 
 @inline
-def _cell(sheet: Sheet, template: int, pair: int, label: int) -> int:
-    return i64(sheet.rows[template, pair]) + label + 1
+def _cell(workspace: Workspace, template: int, pair: int, label: int) -> int:
+    return i64(workspace.rows[template, pair]) + label + 1

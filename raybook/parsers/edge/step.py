@@ -17,16 +17,16 @@ from raybook.jit import i64, kernel
 from raybook.learning.classifier import MOST_CLASSES, UNKNOWN
 from raybook.learning.feature_hashing import Features, compile_templates
 from raybook.learning.table import Rule, Table
-from raybook.parsers.edge.max_abs import Unclipped
+from raybook.parsers.edge.max_abs import MaxAbsQuantised
 from raybook.parsers.edge.pairs import Pairs, pair_keys, pair_parts, pairs_among, places_among
-from raybook.parsers.edge.rows import NO_EDGE, Sheet, find_rows, new_sheet, score_pair
+from raybook.parsers.edge.rows import NO_EDGE, Workspace, find_rows, new_workspace, score_pair
 from raybook.steps.analysis import Analysis, Example
 from raybook.steps.base import Arrays, named, numbers_in
 from raybook.steps.labeller import ends_in_batch
 
 
 @dataclass(frozen=True, kw_only=True)
-class EdgeModel(Unclipped):
+class EdgeModel(MaxAbsQuantised):
     cell: ClassVar[str] = "int16"  # the largest weight is hundreds of times the median
 
     templates: tuple[str, ...]
@@ -49,14 +49,14 @@ class EdgeModel(Unclipped):
         found &= labels != UNKNOWN
         right = np.full(len(pairs.heads), NO_EDGE, np.int32)
         right[places[found]] = labels[found]
-        sheet = new_sheet(features, pairs.offsets, len(self.labels), np.float32)
-        self._learn(features, pairs.offsets, right, sheet, table, self.rule(clock))
+        workspace = new_workspace(features, pairs.offsets, len(self.labels), np.float32)
+        self._learn(features, pairs.offsets, right, workspace, table, self.rule(clock))
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words, weights = analysis.words, self.weights(arrays)
         pairs, features = self._candidates(words)
-        sheet = new_sheet(features, pairs.offsets, len(self.labels), np.int32)
-        labels, gains = _decode(features, pairs.offsets, sheet, weights.values, self._is_single)
+        workspace = new_workspace(features, pairs.offsets, len(self.labels), np.int32)
+        labels, gains = _decode(features, pairs.offsets, workspace, weights.values, self._is_single)
         kept = np.flatnonzero(labels != NO_EDGE)
         if not self.two_way:
             kept = kept[stronger_ways(pairs.heads[kept], pairs.dependents[kept], gains[kept])]
@@ -69,7 +69,13 @@ class EdgeModel(Unclipped):
 
     @abstractmethod
     def _learn(
-        self, features: Features, offsets: Ints, right: Ints, sheet: Sheet, table: Table, rule: Rule
+        self,
+        features: Features,
+        offsets: Ints,
+        right: Ints,
+        workspace: Workspace,
+        table: Table,
+        rule: Rule,
     ) -> None:
         """One pass over the heads, given each pair's right label."""
 
@@ -91,18 +97,21 @@ def stronger_ways(heads: Ints, dependents: Ints, gains: Floats) -> Flags:
 
 @kernel
 def _decode(
-    features: Features, offsets: Ints, sheet: Sheet, values: Array, deterministic: Flags
+    features: Features, offsets: Ints, workspace: Workspace, values: Array, deterministic: Flags
 ) -> tuple[Ints, Floats]:
     """Each pair's label and its gain. Of several chosen for a pair, a graph holds only the best."""
     labels, gains = np.full(offsets[-1], NO_EDGE, np.int32), np.zeros(offsets[-1], np.float32)
     for head in range(len(offsets) - 1):
         first, count = i64(offsets[head]), i64(offsets[head + 1] - offsets[head])
-        find_rows(features, first, count, len(values), sheet)
+        find_rows(features, first, count, len(values), workspace)
         for pair in range(count):
-            score_pair(sheet, pair, count, values)
-        choose_edges(sheet.gains[:count], deterministic, sheet.chosen)
+            score_pair(workspace, pair, count, values)
+        choose_edges(workspace.gains[:count], deterministic, workspace.chosen)
         for pair in range(count):
             for label in range(len(deterministic)):
-                if sheet.chosen[pair, label] and sheet.gains[pair, label] > gains[first + pair]:
-                    labels[first + pair], gains[first + pair] = label, sheet.gains[pair, label]
+                if (
+                    workspace.chosen[pair, label]
+                    and workspace.gains[pair, label] > gains[first + pair]
+                ):
+                    labels[first + pair], gains[first + pair] = label, workspace.gains[pair, label]
     return labels, gains

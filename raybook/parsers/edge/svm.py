@@ -9,8 +9,8 @@ from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Flags, Ints
 from raybook.jit import i64, kernel
 from raybook.learning.feature_hashing import Features
-from raybook.learning.table import Rule, Table, commit
-from raybook.parsers.edge.rows import NO_EDGE, Sheet, find_rows, push_label, score_pair
+from raybook.learning.table import Rule, Table, apply_update
+from raybook.parsers.edge.rows import NO_EDGE, Workspace, accumulate_label, find_rows, score_pair
 from raybook.parsers.edge.step import EdgeModel
 from raybook.steps.analysis import Gold
 
@@ -22,9 +22,15 @@ class SvmEdge(EdgeModel):
     costs: tuple[float, float]  # of a spurious and a missed edge
 
     def _learn(
-        self, features: Features, offsets: Ints, right: Ints, sheet: Sheet, table: Table, rule: Rule
+        self,
+        features: Features,
+        offsets: Ints,
+        right: Ints,
+        workspace: Workspace,
+        table: Table,
+        rule: Rule,
     ) -> None:
-        _learn(features, offsets, right, sheet, table, rule, self._is_single, self.costs)
+        _learn(features, offsets, right, workspace, table, rule, self._is_single, self.costs)
 
 
 def deterministic_labels(gold: Gold) -> tuple[str, ...]:
@@ -42,7 +48,7 @@ def _learn(
     features: Features,
     offsets: Ints,
     right: Ints,
-    sheet: Sheet,
+    workspace: Workspace,
     table: Table,
     rule: Rule,
     deterministic: Flags,
@@ -52,19 +58,21 @@ def _learn(
     spurious, missed = costs
     for head in range(len(offsets) - 1):
         first, count = i64(offsets[head]), i64(offsets[head + 1] - offsets[head])
-        find_rows(features, first, count, len(table.weights), sheet)
+        find_rows(features, first, count, len(table.weights), workspace)
         for pair in range(count):
-            score_pair(sheet, pair, count, table.weights)
+            score_pair(workspace, pair, count, table.weights)
             for label in range(len(deterministic)):
-                sheet.gains[pair, label] += -missed if label == right[first + pair] else spurious
-        choose_edges(sheet.gains[:count], deterministic, sheet.chosen)
+                workspace.gains[pair, label] += (
+                    -missed if label == right[first + pair] else spurious
+                )
+        choose_edges(workspace.gains[:count], deterministic, workspace.chosen)
         for pair in range(count):
             total = 0.0
             for label in range(len(deterministic)):
-                if sheet.chosen[pair, label] != (label == right[first + pair]):
-                    error = -1.0 if sheet.chosen[pair, label] else 1.0
-                    push_label(table, sheet, pair, label, error)
+                if workspace.chosen[pair, label] != (label == right[first + pair]):
+                    error = -1.0 if workspace.chosen[pair, label] else 1.0
+                    accumulate_label(table, workspace, pair, label, error)
                     total += error
             if total:
-                push_label(table, sheet, pair, i64(NO_EDGE), -total)
-        commit(table, rule, 0.0)
+                accumulate_label(table, workspace, pair, i64(NO_EDGE), -total)
+        apply_update(table, rule, 0.0)

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
-from raybook.parsers.ensemble.voting import Election, Poll, Votes, numbered
+from raybook.parsers.ensemble.voting import GraphVotes, VoteCount, Votes, numbered
 from raybook.steps.analysis import Analysis
 from raybook.steps.base import Arrays, Step
 
@@ -40,21 +40,21 @@ class Vote(Step):
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         ballots = [analysis.ballots.pop() for _ in self.shares][::-1]
-        election, weights, words = Election(ballots), np.array(self.shares), analysis.words
+        graph_votes, weights, words = GraphVotes(ballots), np.array(self.shares), analysis.words
 
         def by_sentence(*places: Array) -> list[Ints]:
             offsets = np.searchsorted(places[0], words.offsets).astype(np.int32)
             first = first_words(words.lengths, offsets)
             return [offsets, *((column - first).astype(np.int32) for column in places)]
 
-        support = election.arcs.turnout(weights)
+        support = graph_votes.arcs.support(weights)
         kept = support >= self.threshold
-        analysis.arcs = Arcs(*by_sentence(*np.divmod(election.arcs.questions[kept], 2**32)))
-        labels = election.arcs.winners(weights)[kept].astype(np.int32)
-        analysis.labels = pa.DictionaryArray.from_arrays(labels, election.labels)
+        analysis.arcs = Arcs(*by_sentence(*np.divmod(graph_votes.arcs.questions[kept], 2**32)))
+        labels = graph_votes.arcs.winners(weights)[kept].astype(np.int32)
+        analysis.labels = pa.DictionaryArray.from_arrays(labels, graph_votes.labels)
         analysis.scores = (support[kept] / weights.sum()).astype(np.float32)
         analysis.pages = pa.nulls(len(labels), pa.int8())
-        tops = election.tops.questions[election.top_support(weights) >= self.threshold]
+        tops = graph_votes.tops.questions[graph_votes.top_support(weights) >= self.threshold]
         analysis.tops = Tops(*by_sentence(tops))
         if (frames := _voted_frames(ballots, weights)) is not None:
             analysis.fill("frames", frames)
@@ -78,5 +78,5 @@ def _voted_frames(ballots: Sequence[Batch], weights: Array) -> pa.Array | None:
     names, numbers = numbered([ballot.flat("frames") for ballot in ballots])
     if not len(names):
         return None
-    poll = Poll([Votes(np.arange(len(frames)), frames) for frames in numbers])
-    return names.take(poll.winners(weights))
+    count = VoteCount([Votes(np.arange(len(frames)), frames) for frames in numbers])
+    return names.take(count.winners(weights))

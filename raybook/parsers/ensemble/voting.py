@@ -19,7 +19,7 @@ class Votes(NamedTuple):
     answers: Array
 
 
-class Poll:
+class VoteCount:
     """The votes of all members. An option is a question with one of the answers given to it."""
 
     def __init__(self, members: Sequence[Votes]) -> None:
@@ -37,7 +37,7 @@ class Poll:
         self._backed = np.zeros((len(options), len(members)), np.int64)
         self._answered[asked, voters] = self._backed[chosen, voters] = 1
 
-    def turnout(self, weights: Array) -> Array:
+    def support(self, weights: Array) -> Array:
         """For each question, the weight of the members that answered it."""
         return self._answered @ weights
 
@@ -50,23 +50,25 @@ class Poll:
         return self._answers[best[np.searchsorted(best, self._starts)]]
 
 
-class Election:
-    """The polls on the graphs that members gave to the same sentences."""
+class GraphVotes:
+    """The votes on the graphs that members gave to the same sentences."""
 
     def __init__(self, ballots: Sequence[Batch]) -> None:
         self.labels, numbers = numbered([ballot.labels() for ballot in ballots])
-        self.arcs = Poll([Votes(arc_keys(b), n) for b, n in zip(ballots, numbers, strict=True)])
+        self.arcs = VoteCount(
+            [Votes(arc_keys(b), n) for b, n in zip(ballots, numbers, strict=True)]
+        )
         tops = [top_words(ballot) for ballot in ballots]
-        self.tops = Poll([Votes(words, np.zeros_like(words)) for words in tops])
+        self.tops = VoteCount([Votes(words, np.zeros_like(words)) for words in tops])
         sentences = owners_of(ballots[0].offsets())
-        self._favourites = Poll([Votes(sentences[words], words) for words in tops])
+        self._favourites = VoteCount([Votes(sentences[words], words) for words in tops])
 
     def top_support(self, weights: Array) -> Array:
         """The weight behind each top. A sentence's favourite gets that of all who name any top
         there, or members who disagree would leave the sentence without one."""
-        support = self.tops.turnout(weights)
+        support = self.tops.support(weights)
         favourites = np.searchsorted(self.tops.questions, self._favourites.winners(weights))
-        support[favourites] = self._favourites.turnout(weights)
+        support[favourites] = self._favourites.support(weights)
         return support
 
 

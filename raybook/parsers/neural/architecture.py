@@ -21,12 +21,12 @@ _DISTANCE_BOUNDS = np.array([*range(_EXACT_UP_TO + 1), 10, 12, 16, 20, 25, 32, 4
 DISTANCES = 2 * len(_DISTANCE_BOUNDS) + 1
 
 
-class Design(NamedTuple):
+class Architecture(NamedTuple):
     pieces: int  # rows of the embeddings
     width: int  # of an embedding, and of a role's vector
     units: int  # of each direction of an LSTM layer
     depth: int
-    drafts: int  # how many of the last layers first hear of a draft of the graph
+    drafts: int  # how many of the last layers first get messages along first-pass arcs
     labels: int
     classes: tuple[int, ...]  # how many there are of each kind that a word gets
 
@@ -73,12 +73,14 @@ class Design(NamedTuple):
         return {name: part.reshape(shapes[name]) for name, part in zip(shapes, parts, strict=False)}
 
 
-def initial_weights(design: Design, seed: int) -> Floats:
-    vector, rng = np.zeros(design.size, np.float32), np.random.default_rng(seed)
-    views = design.views(vector)
-    views["embeddings.weights"][1:] = rng.normal(0, 0.1, (design.pieces - 1, design.width))
-    for name, shape in design.layers().items():
-        bound = (design.units if name.endswith(".input") else shape[1]) ** -0.5
+def initial_weights(architecture: Architecture, seed: int) -> Floats:
+    vector, rng = np.zeros(architecture.size, np.float32), np.random.default_rng(seed)
+    views = architecture.views(vector)
+    views["embeddings.weights"][1:] = rng.normal(
+        0, 0.1, (architecture.pieces - 1, architecture.width)
+    )
+    for name, shape in architecture.layers().items():
+        bound = (architecture.units if name.endswith(".input") else shape[1]) ** -0.5
         views[f"{name}.weights"][:] = rng.uniform(-bound, bound, shape)
         if name.endswith("arcs"):
             # Most pairs of words have no arc. A network that starts out knowing so learns faster.

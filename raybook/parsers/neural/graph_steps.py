@@ -21,7 +21,7 @@ class ScoredBook(Step):
     first_step: float = 0.1
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
-        links, scores = analysis.candidates, analysis.priors
+        links, scores = analysis.candidates, analysis.link_scores
         assert scores is not None
         binding = Binding(self.binding, self.rounds, self.first_step)
         pages = binding.pages(FirstOrder(new_chart(links)), links, scores, analysis.counts)
@@ -33,7 +33,7 @@ class ProposedLabels(Step):
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         proposed, (heads, dependents) = (
-            analysis.proposals,
+            analysis.scored_arcs,
             ends_in_batch(analysis.words, analysis.arcs),
         )
         keys = proposed.heads.astype(np.int64) << 32 | proposed.dependents

@@ -13,11 +13,16 @@ MOST_DEPENDENTS = 32  # of one head. It bounds the work for a network that likes
 
 @kernel
 def likely_arcs(
-    wishes: Rows, offers: Rows, by_distance: Floats, distances: Ints, offsets: Ints, floor: float
+    head_vectors: Rows,
+    dependent_vectors: Rows,
+    by_distance: Floats,
+    distances: Ints,
+    offsets: Ints,
+    floor: float,
 ) -> tuple[Ints, Ints, Floats]:
     """The heads, dependents and scores of the arcs above `floor`.
 
-    An arc scores how well its dependent's offer meets its head's wish, and how far away it lies.
+    An arc scores the product of its two ends' vectors, plus its head's score for the distance.
     """
     room, longest, count = MOST_DEPENDENTS * offsets[-1], len(distances) // 2, 0
     heads, dependents = np.empty(room, np.int32), np.empty(room, np.int32)
@@ -26,7 +31,7 @@ def likely_arcs(
         for head in range(offsets[sentence], offsets[sentence + 1]):
             first = count
             for dependent in range(offsets[sentence], offsets[sentence + 1]):
-                score = dot(wishes, head, offers, dependent)
+                score = dot(head_vectors, head, dependent_vectors, dependent)
                 score += by_distance[head, distances[longest + dependent - head]]
                 if dependent == head or not score > floor:
                     continue
@@ -46,13 +51,13 @@ def likely_arcs(
 def pass_messages(
     roles: Floats, width: int, heads: Ints, dependents: Ints, scores: Floats
 ) -> Floats:
-    """What each word hears from its dependents, then from its heads. `roles` ends with both."""
-    heard, half = np.zeros((len(roles), width), np.float32), width // 2
+    """Each word's messages from its dependents, then from its heads. `roles` ends with both."""
+    messages, half = np.zeros((len(roles), width), np.float32), width // 2
     for arc in range(len(heads)):
         head, dependent, chance = heads[arc], dependents[arc], sigmoid(scores[arc])
-        _add_share(heard[head, :half], roles[dependent, width:], chance)
-        _add_share(heard[dependent, half:], roles[head, width + half :], chance)
-    return heard
+        _add_share(messages[head, :half], roles[dependent, width:], chance)
+        _add_share(messages[dependent, half:], roles[head, width + half :], chance)
+    return messages
 
 
 @inline

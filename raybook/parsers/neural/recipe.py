@@ -4,7 +4,7 @@ import math
 
 from raybook.features import templates
 from raybook.parsers.book.step import Book
-from raybook.parsers.factory import Workshop
+from raybook.parsers.factory import StepFactory
 from raybook.parsers.neural.graph_steps import ProposedLabels, ScoredBook
 from raybook.parsers.neural.step import NetworkScorer, require_torch
 from raybook.parsers.neural.vocabulary import packed_vocabulary
@@ -17,22 +17,22 @@ _FLOOR = -2.0
 _SIZES = ((3000, (32, 32, 2)), (100_000, (128, 128, 2)), (math.inf, (128, 160, 3)))
 
 
-def neural_stages(workshop: Workshop) -> list[Stage]:
+def neural_stages(factory: StepFactory) -> list[Stage]:
     """The decoders beyond M1 score more than links. A perceptron learns those parts afterwards."""
     require_torch()
-    options, network, labels = workshop.options, _network(workshop), ProposedLabels(name="labels")
+    options, network, labels = factory.options, _network(factory), ProposedLabels(name="labels")
     if options.decoder == "m1":
         pages = ScoredBook(name="pages", binding=options.binding)
         return [Stage("parser", (network, pages, labels), options.epochs)]
     return [
         Stage("network", (network,), options.epochs),
-        Stage("parser", (_higher_order(workshop), labels), epochs=2),
+        Stage("parser", (_higher_order(factory), labels), epochs=2),
     ]
 
 
-def _network(workshop: Workshop) -> NetworkScorer:
-    options, bank = workshop.options, workshop.bank
-    width, units, depth = next(sizes for most, sizes in _SIZES if workshop.tokens < most)
+def _network(factory: StepFactory) -> NetworkScorer:
+    options, bank = factory.options, factory.bank
+    width, units, depth = next(sizes for most, sizes in _SIZES if factory.tokens < most)
     # Averaging evens out the workers' noise as a larger batch would, so each may step further.
     boldness = math.sqrt(min(options.workers, 4))
     return NetworkScorer(
@@ -43,25 +43,25 @@ def _network(workshop: Workshop) -> NetworkScorer:
         depth=depth,
         drafts=1,
         labels=inventory(bank.labels())[:_MOST_LABELS],
-        tags=workshop.tags,
+        tags=factory.tags,
         frames=inventory(bank.flat("frames"))[:_MOST_FRAMES],
         lemma_rules=inventory(lemma_rules(bank))[:_MOST_RULES],
-        two_way=workshop.has_two_way_links,
+        two_way=factory.has_two_way_links,
         floor=_FLOOR,
         seed=options.seed,
         epochs=options.epochs,
-        batch_words=min(max(workshop.tokens // (100 * options.workers), 32), 1000),
+        batch_words=min(max(factory.tokens // (100 * options.workers), 32), 1000),
         dropout=min(0.06 + 0.01 * options.epochs, 0.25),
         rate=boldness * 0.4 / units,
         embedding_rate=boldness * 0.06,
     )
 
 
-def _higher_order(workshop: Workshop) -> Book:
-    options = workshop.options
+def _higher_order(factory: StepFactory) -> Book:
+    options = factory.options
     return Book(
         name="pages",
-        bits=workshop.bits(2, most=20),
+        bits=factory.bits(2, most=20),
         rate=0.01,
         decoder=options.decoder,
         binding=options.binding,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from raybook.parsers.neural.architecture import Design
+from raybook.parsers.neural.architecture import Architecture
 from raybook.parsers.neural.vocabulary import Vocabulary
 from raybook.simd.tiles import QUAD
 
@@ -45,7 +45,7 @@ class NetworkSpec:
         return Vocabulary(self.pieces)
 
     @cached_property
-    def design(self) -> Design:
+    def architecture(self) -> Architecture:
         sizes = (len(self.vocabulary), self.width, self.units, self.depth, self.drafts)
         classes = (len(self.tags), len(self.frames), len(self.lemma_rules))
-        return Design(*sizes, len(self.labels), classes)
+        return Architecture(*sizes, len(self.labels), classes)

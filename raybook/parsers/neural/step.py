@@ -13,10 +13,10 @@ from raybook.errors import UsageError
 from raybook.learning.averaging import Averager
 from raybook.learning.network.dense import round_weights
 from raybook.parsers.neural.architecture import PAGES, TOP_SCORES, initial_weights
-from raybook.parsers.neural.forward import Network, Reading
+from raybook.parsers.neural.forward import Network, NetworkOutput
 from raybook.parsers.neural.pairs import links_for, page_scores
 from raybook.parsers.neural.spec import NetworkSpec
-from raybook.steps.analysis import Analysis, Example, Proposals
+from raybook.steps.analysis import Analysis, Example, ScoredArcs
 from raybook.steps.base import Arrays, Learner, Shapes, TrainedStep, named
 from raybook.steps.lemmatiser import set_lemmas
 from raybook.steps.tops import choose_tops
@@ -29,27 +29,29 @@ class NetworkScorer(NetworkSpec, TrainedStep):
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words = analysis.words
-        reading = self.read(analysis.batch.flat("tokens"), words.offsets, arrays)
-        self._describe_words(analysis, reading.word_scores)
-        on_page, by_label = np.hsplit(reading.label_scores, [PAGES])
+        output = self.forward(analysis.batch.flat("tokens"), words.offsets, arrays)
+        self._describe_words(analysis, output.word_scores)
+        on_page, by_label = np.hsplit(output.label_scores, [PAGES])
         labels = named(self.labels, by_label.argmax(axis=1).astype(np.int32))
-        analysis.proposals = Proposals(
-            reading.heads, reading.dependents, labels, reading.arc_scores
+        analysis.scored_arcs = ScoredArcs(
+            output.heads, output.dependents, labels, output.arc_scores
         )
-        scores = page_scores(reading.arc_scores, on_page.T)
-        analysis.candidates, analysis.priors = links_for(
-            reading.heads, reading.dependents, scores, words.offsets, self.two_way
+        scores = page_scores(output.arc_scores, on_page.T)
+        analysis.candidates, analysis.link_scores = links_for(
+            output.heads, output.dependents, scores, words.offsets, self.two_way
         )
 
-    def read(self, tokens: pa.Array, offsets: Array, arrays: Arrays) -> Reading:
-        return self.network(arrays).read(self.vocabulary.rows(tokens), offsets, float(self.floor))
+    def forward(self, tokens: pa.Array, offsets: Array, arrays: Arrays) -> NetworkOutput:
+        return self.network(arrays).forward(
+            self.vocabulary.rows(tokens), offsets, float(self.floor)
+        )
 
     def network(self, arrays: Arrays) -> Network:
         """Laying the weights out for the kernels takes a moment, so the last result is kept."""
         known, network = self.__dict__.get("_laid_out", (None, None))
         if known is not arrays:
             own = {name.removeprefix(f"{self.name}."): arrays[name] for name in self.shapes()}
-            network = Network(self.design, own)
+            network = Network(self.architecture, own)
             self.__dict__["_laid_out"] = (arrays, network)
         return network
 
@@ -65,13 +67,13 @@ class NetworkScorer(NetworkSpec, TrainedStep):
 
     def mixing(self, snapshot: Floats | None = None) -> Averager:
         if snapshot is not None:
-            return Averager.restored(snapshot, self.design.size)
-        weights = initial_weights(self.design, self.seed)
+            return Averager.restored(snapshot, self.architecture.size)
+        weights = initial_weights(self.architecture, self.seed)
         return Averager(weights, weights)
 
     def finish(self, average: Floats, held_out: Sequence[Example]) -> dict[str, Array]:
         arrays: dict[str, Array] = {}
-        for name, values in self.design.views(average).items():
+        for name, values in self.architecture.views(average).items():
             if values.ndim == 1:
                 arrays[name] = values.copy()
             else:
@@ -82,7 +84,7 @@ class NetworkScorer(NetworkSpec, TrainedStep):
 
     def shapes(self) -> Shapes:
         shapes: Shapes = {}
-        for name, shape in self.design.parameters().items():
+        for name, shape in self.architecture.parameters().items():
             if len(shape) == 1:
                 shapes[name] = ("float32", shape)
             else:
@@ -90,7 +92,7 @@ class NetworkScorer(NetworkSpec, TrainedStep):
         return {f"{self.name}.{name}": shape for name, shape in shapes.items()}
 
     def _describe_words(self, analysis: Analysis, scores: Floats) -> None:
-        bounds = np.cumsum([TOP_SCORES, *self.design.classes[:-1]])
+        bounds = np.cumsum([TOP_SCORES, *self.architecture.classes[:-1]])
         as_top, by_tag, by_frame, by_rule = np.hsplit(scores, bounds)
         analysis.tops = choose_tops(analysis.words, np.ascontiguousarray(as_top.T))
         if self.tags:

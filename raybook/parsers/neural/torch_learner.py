@@ -25,15 +25,15 @@ _ROW_MEMORY = 0.98
 
 class NetworkLearner:
     def __init__(self, step: NetworkSpec) -> None:
-        self._step, design = step, step.design
+        self._step, architecture = step, step.architecture
         self._device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
         has_halves = self._device.type == "cpu" and torch.cpu.get_capabilities().get("avx512_bf16")
         self._precision = torch.bfloat16 if has_halves else torch.float32
-        (_, table), *layers = design.parameters().items()
+        (_, table), *layers = architecture.parameters().items()
         self._shapes = dict(layers)
         # All that learning changes lies in one vector, which the driver averages and stores.
-        dense = design.size - math.prod(table)
-        sizes = [math.prod(table), dense, dense, dense, 1, design.pieces, design.pieces]
+        dense = architecture.size - math.prod(table)
+        sizes = [math.prod(table), dense, dense, dense, 1, architecture.pieces, architecture.pieces]
         self._state = torch.zeros(sum(sizes), device=self._device)
         embeddings, self._layers, mean, squares, steps, *by_row = self._state.split(sizes)
         self._embeddings, (self._row_squares, self._row_mass) = embeddings.view(table), by_row
@@ -46,7 +46,7 @@ class NetworkLearner:
             "step": steps[0],
         }
 
-    def adopt(self, values: Floats) -> None:
+    def set_weights(self, values: Floats) -> None:
         """As training starts there are only weights, and the optimiser's part stays zero."""
         self._state[: len(values)] = torch.from_numpy(values.copy())
 
@@ -64,7 +64,7 @@ class NetworkLearner:
     def _descend(self, targets: Targets, pace: float, rng: np.random.Generator) -> None:
         step = self._step
         # Rare pieces are hidden more often, so that the network learns to do without new ones.
-        chances = step.dropout * (0.5 + targets.pieces / step.design.pieces)
+        chances = step.dropout * (0.5 + targets.pieces / step.architecture.pieces)
         pieces = np.where(rng.random(chances.shape) < chances, UNSEEN, targets.pieces)
         used, bags = map(self._tensor, np.unique(pieces, return_inverse=True))
         targets = Targets(*map(self._tensor, targets))
@@ -77,8 +77,8 @@ class NetworkLearner:
 
         sums = functional.embedding_bag(bags.flatten(0, 1), rows, mode="sum")
         embedded = sums.unflatten(0, pieces.shape[:2]).to(self._precision)
-        network = TorchNetwork(step.design, self._named(layers), drop)
-        loss = loss_of(step.design, network(embedded, targets.lengths, targets.arcs), targets)
+        network = TorchNetwork(step.architecture, self._named(layers), drop)
+        loss = loss_of(step.architecture, network(embedded, targets.lengths, targets.arcs), targets)
         of_rows, of_layers = torch.autograd.grad(loss / step.batch_words, [rows, layers])
         self._move_layers(of_layers.float(), pace * step.rate)
         self._move_rows(used, of_rows, pace * step.embedding_rate)

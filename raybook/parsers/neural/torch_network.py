@@ -15,7 +15,7 @@ from raybook.parsers.neural.architecture import (
     PAGES,
     ROLES,
     TOP_SCORES,
-    Design,
+    Architecture,
     distance_classes,
 )
 from raybook.parsers.neural.targets import Targets
@@ -33,11 +33,11 @@ class Scores(NamedTuple):
 class TorchNetwork:
     def __init__(
         self,
-        design: Design,
+        architecture: Architecture,
         weights: Mapping[str, Tensor],
         drop: Callable[[Tensor], Tensor] = lambda inputs: inputs,
     ) -> None:
-        self._design, self._weights, self._drop = design, weights, drop
+        self._architecture, self._weights, self._drop = architecture, weights, drop
 
     def __call__(self, embedded: Tensor, lengths: Tensor, arcs: Tensor) -> Scores:
         states, drafts = self.encode(embedded, lengths)
@@ -62,10 +62,10 @@ class TorchNetwork:
             return _rows(words, mirror.flatten()).view(words.shape)
 
         states, drafts = embedded, list[Tensor]()
-        for level in range(self._design.depth):
-            if level in self._design.drafted_levels:
-                heard, draft = self._hear_of_draft(f"draft{level}.", states, lengths)
-                states, drafts = states + heard, [*drafts, draft]
+        for level in range(self._architecture.depth):
+            if level in self._architecture.drafted_levels:
+                messages, draft = self._message_passing(f"draft{level}.", states, lengths)
+                states, drafts = states + messages, [*drafts, draft]
             inputs = self._prepared(states)
             forward = self._lstm(f"forward{level}", inputs)
             backward = mirrored(self._lstm(f"backward{level}", mirrored(inputs)))
@@ -73,23 +73,27 @@ class TorchNetwork:
             states = states + outputs if level else outputs
         return states, drafts
 
-    def _hear_of_draft(self, draft: str, states: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
+    def _message_passing(
+        self, draft: str, states: Tensor, lengths: Tensor
+    ) -> tuple[Tensor, Tensor]:
         roles = self._roles(draft, states).chunk(len(DRAFT_ROLES), dim=2)
         head, dependent, as_dependent, as_head = roles
         scores = self._arcs(draft, head, dependent)
         chances = (scores.sigmoid() * _masks(scores, lengths)[1]).to(states.dtype)
-        heard = torch.cat([chances @ as_dependent, chances.mT @ as_head], dim=2)
-        return self._dense(f"{draft}messages", heard), scores
+        messages = torch.cat([chances @ as_dependent, chances.mT @ as_head], dim=2)
+        return self._dense(f"{draft}messages", messages), scores
 
     def _roles(self, prefix: str, states: Tensor) -> Tensor:
         return self._dense(f"{prefix}roles", self._prepared(states)).relu()
 
     def _arcs(self, prefix: str, head: Tensor, dependent: Tensor) -> Tensor:
         (sentences, longest, width), places = head.shape, _places(head)
-        wishes, by_distance = self._dense(f"{prefix}arcs", head).split([width, DISTANCES], dim=2)
+        head_vectors, by_distance = self._dense(f"{prefix}arcs", head).split(
+            [width, DISTANCES], dim=2
+        )
         classes = torch.from_numpy(distance_classes(longest)).to(places)
         distances = classes[longest + places - places[:, None]].expand(sentences, -1, -1)
-        return (wishes @ dependent.mT).float() + by_distance.float().gather(2, distances)
+        return (head_vectors @ dependent.mT).float() + by_distance.float().gather(2, distances)
 
     def _prepared(self, states: Tensor) -> Tensor:
         squares = (states * states).mean(dim=2, keepdim=True)
@@ -102,7 +106,7 @@ class TorchNetwork:
     def _lstm(self, name: str, inputs: Tensor) -> Tensor:
         parts = ("input.weights", "state.weights", "input.biases", "state.biases")
         weights = [self._weights[f"{name}.{part}"] for part in parts]
-        start = inputs.new_zeros(1, len(inputs), self._design.units)
+        start = inputs.new_zeros(1, len(inputs), self._architecture.units)
         options = {"has_biases": True, "num_layers": 1, "dropout": 0.0, "bidirectional": False}
         training = torch.is_grad_enabled()
         return torch.lstm(
@@ -110,19 +114,19 @@ class TorchNetwork:
         )[0]
 
 
-def loss_of(design: Design, scores: Scores, targets: Targets) -> Tensor:
+def loss_of(architecture: Architecture, scores: Scores, targets: Targets) -> Tensor:
     """The sum of the log losses of all decisions. `targets` holds tensors."""
     is_word, is_pair = _masks(scores.arcs, targets.lengths)
     right = torch.zeros_like(scores.arcs)
     right[tuple(targets.arcs)] = 1
     on_page, by_label = scores.labels.tensor_split([PAGES], dim=1)
-    as_top, *by_class = scores.words.split([TOP_SCORES, *design.classes], dim=2)
+    as_top, *by_class = scores.words.split([TOP_SCORES, *architecture.classes], dim=2)
     loss = _binary_loss(scores.arcs, right, is_pair) + _binary_loss(on_page, targets.pages)
     loss += _choice_loss(by_label, targets.labels) + _top_loss(as_top, targets.tops, is_word)
     for draft in scores.drafts:
         loss += _SIDE_WEIGHT * _binary_loss(draft, right, is_pair)
     for kind, of_kind in enumerate(by_class):
-        if design.classes[kind]:
+        if architecture.classes[kind]:
             answers = targets.classes[:, :, kind].flatten()
             loss += _SIDE_WEIGHT * _choice_loss(of_kind.flatten(0, 1), answers)
     return loss

@@ -1,7 +1,7 @@
 """The stages of the noncrossing parser."""
 
 from raybook.features import templates
-from raybook.parsers.factory import Workshop
+from raybook.parsers.factory import StepFactory
 from raybook.parsers.noncrossing.step import Noncrossing
 from raybook.parsers.tree.recipe import tree_stages
 from raybook.steps.base import Stage
@@ -12,17 +12,17 @@ _RATES = {"perceptron": 0.035, "passive-aggressive": 0.01}
 _COSTS = {"perceptron": (0.8, 1.2), "passive-aggressive": (0.2, 0.3)}
 
 
-def noncrossing_stages(workshop: Workshop) -> list[Stage]:
-    options = workshop.options
+def noncrossing_stages(factory: StepFactory) -> list[Stage]:
+    options = factory.options
     update = options.update or "passive-aggressive"
     graph = Noncrossing(
         name="graph",
-        bits=workshop.bits(32, most=22),
+        bits=factory.bits(32, most=22),
         rate=_RATES[update],
         update=update,
         connected=options.connected,
-        link_templates=workshop.templates("links", templates.LINKS),
+        link_templates=factory.templates("links", templates.LINKS),
         costs=_COSTS[update],
     )
-    steps = (graph, workshop.labeller(), workshop.top_finder())
-    return [*tree_stages(workshop), workshop.pruner_stage(), Stage("parser", steps, options.epochs)]
+    steps = (graph, factory.labeller(), factory.top_finder())
+    return [*tree_stages(factory), factory.pruner_stage(), Stage("parser", steps, options.epochs)]

@@ -29,7 +29,7 @@ from raybook.algorithms.transitions import (
     SEEN,
     STAMP,
     TURN,
-    Machines,
+    Configurations,
     is_finished,
     legal_moves,
     make_move,
@@ -40,8 +40,8 @@ from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import f32, i64, inline, kernel, routine
 from raybook.learning.scoring import Weights
 from raybook.learning.strings import scramble
-from raybook.learning.table import Rule, Table, commit, push
-from raybook.parsers.transition.state_features import NO_PAIR, Sight, find_rows, look
+from raybook.learning.table import Rule, Table, accumulate, apply_update
+from raybook.parsers.transition.state_features import NO_PAIR, StateFeatures, extract, find_rows
 from raybook.simd.intrinsics import LANES, add_lanes
 
 UNITS, _RELATIONS = 2 * LANES, 4
@@ -65,8 +65,8 @@ class Network(NamedTuple):
     rows: Array  # NOTHING for a template that does not apply
 
 
-def new_network(sight: Sight, weights: Weights, dense: Floats, states: int) -> Network:
-    templates = len(sight.pairs.plan.seeds) + len(sight.state.plan.seeds)
+def new_network(features: StateFeatures, weights: Weights, dense: Floats, states: int) -> Network:
+    templates = len(features.pairs.plan.seeds) + len(features.state.plan.seeds)
     return Network(
         weights.values[DENSE_CELLS:],
         weights.scale,
@@ -91,18 +91,20 @@ def read_dense(weights: Floats, dense: Floats) -> None:
 
 
 @kernel
-def search(sight: Sight, network: Network, beam: Beam, found: Found) -> None:
-    machines, spare = beam.machines, i64(SPARE_SLOTS[0])
-    for sentence in range(len(sight.firsts) - 1):
-        length, step = i64(sight.firsts[sentence + 1] - sight.firsts[sentence]), i64(0)
-        start(machines, spare, length)
+def search(features: StateFeatures, network: Network, beam: Beam, found: Found) -> None:
+    configurations, spare = beam.configurations, i64(SPARE_SLOTS[0])
+    for sentence in range(len(features.firsts) - 1):
+        length, step = i64(features.firsts[sentence + 1] - features.firsts[sentence]), i64(0)
+        start(configurations, spare, length)
         restart(beam, step, spare)
         unfinished = length > 0
         while unfinished:
             for rank in range(beam.sizes[step]):
                 slot, stamp = slot_of(beam, step, rank), stamp_of(beam, step, rank)
-                if not is_finished(machines.registers[slot]):
-                    _infer(sight, network, machines, slot, sentence, stamp, beam.scores[rank])
+                if not is_finished(configurations.registers[slot]):
+                    _infer(
+                        features, network, configurations, slot, sentence, stamp, beam.scores[rank]
+                    )
             unfinished = advance(beam, step, i64(0))
             step += 1
         keep_best(beam, step, found, sentence)
@@ -110,34 +112,41 @@ def search(sight: Sight, network: Network, beam: Beam, found: Found) -> None:
 
 @kernel
 def learn(
-    sight: Sight, network: Network, machines: Machines, gold: Derivations, table: Table, rule: Rule
+    features: StateFeatures,
+    network: Network,
+    configurations: Configurations,
+    gold: Derivations,
+    table: Table,
+    rule: Rule,
 ) -> None:
     """A step for each sentence, up the gradient of its gold derivation's log likelihood."""
     chances = np.empty((len(network.means), MOVES), np.float32)
     errors = np.zeros((len(network.means), UNITS), np.float32)
     gradient = np.zeros(DENSE_SHAPE, np.float32)
-    for sentence in range(len(sight.firsts) - 1):
+    for sentence in range(len(features.firsts) - 1):
         right = gold.moves[gold.offsets[sentence] : gold.offsets[sentence + 1]]
         read_dense(table.weights, network.dense)
-        start(machines, i64(0), i64(sight.firsts[sentence + 1] - sight.firsts[sentence]))
+        start(
+            configurations, i64(0), i64(features.firsts[sentence + 1] - features.firsts[sentence])
+        )
         for step in range(len(right)):
-            _infer(sight, network, machines, i64(0), sentence, step, chances[step])
-            make_move(machines, i64(0), i64(right[step]), step)
+            _infer(features, network, configurations, i64(0), sentence, step, chances[step])
+            make_move(configurations, i64(0), i64(right[step]), step)
         for step in range(len(right) - 1, -1, -1):
             _propagate(network, step, right[step], chances[step], errors, gradient, table)
         for row in range(len(gradient)):
             for unit in range(UNITS):
                 if gradient[row, unit] != 0:
-                    push(table, row * UNITS + unit, _GAIN * gradient[row, unit])
+                    accumulate(table, row * UNITS + unit, _GAIN * gradient[row, unit])
                     gradient[row, unit] = 0
-        commit(table, rule, 0.0)
+        apply_update(table, rule, 0.0)
 
 
 @routine
 def _infer(
-    sight: Sight,
+    features: StateFeatures,
     network: Network,
-    machines: Machines,
+    configurations: Configurations,
     slot: int,
     sentence: int,
     stamp: int,
@@ -145,15 +154,15 @@ def _infer(
 ) -> None:
     """Work out a state's means, and write the log probability of each move into `scores`."""
     means, rows, related = network.means[stamp], network.rows[stamp], network.related[stamp]
-    pair, count = look(sight, machines, slot, sentence), len(sight.state.plan.seeds)
-    find_rows(sight.state, i64(0), sight.atoms, network.values, i64(UNITS), rows)
+    pair, count = extract(features, configurations, slot, sentence), len(features.state.plan.seeds)
+    find_rows(features.state, i64(0), features.atoms, network.values, i64(UNITS), rows)
     for template in range(count, len(rows)):
         rows[template] = NOTHING
     if pair != NO_PAIR:
-        find_rows(sight.pairs, pair, sight.atoms, network.values, i64(UNITS), rows[count:])
+        find_rows(features.pairs, pair, features.atoms, network.values, i64(UNITS), rows[count:])
     for unit in range(UNITS):
         means[unit] = network.sums[unit] = 0
-    _relate(machines, slot, related)
+    _relate(configurations, slot, related)
     for relation in range(_RELATIONS):
         if related[relation] != NOTHING:
             earlier = network.means[related[relation]]
@@ -166,7 +175,7 @@ def _infer(
     for unit in range(UNITS):
         drive = f32(means[unit] + network.scale * network.sums[unit])
         means[unit] = 2 / (1 + np.exp(min(f32(-2) * drive, f32(40)))) - 1
-    legal, highest, total = legal_moves(machines, slot), f32(-np.inf), 0.0
+    legal, highest, total = legal_moves(configurations, slot), f32(-np.inf), 0.0
     for move in range(MOVES):
         scores[move] = _dot(means, network.dense[_OUTPUTS + move]) if legal >> move & 1 else -np.inf
         highest = max(highest, scores[move])
@@ -178,16 +187,16 @@ def _infer(
 
 
 @inline
-def _relate(machines: Machines, slot: int, related: Ints) -> None:
+def _relate(configurations: Configurations, slot: int, related: Ints) -> None:
     """The state before, and the last to have seen the top, the second and the other stack's top."""
-    state = machines.registers[slot]
+    state = configurations.registers[slot]
     track, place = state[TURN], top_place(state)
     related[0] = state[STAMP]
-    related[1] = machines.stacks[slot, track, place, SEEN]
-    related[2] = machines.stacks[slot, track, place - 1, SEEN]
+    related[1] = configurations.stacks[slot, track, place, SEEN]
+    related[2] = configurations.stacks[slot, track, place - 1, SEEN]
     related[3] = NOTHING
-    if machines.system.synchronous:
-        related[3] = machines.stacks[slot, 1 - track, state[HEIGHT + 1 - track] - 1, SEEN]
+    if configurations.system.synchronous:
+        related[3] = configurations.stacks[slot, 1 - track, state[HEIGHT + 1 - track] - 1, SEEN]
 
 
 @routine
@@ -218,7 +227,7 @@ def _propagate(
                 _add(gradient[row], error, network.means[earlier, unit])
         for row in network.rows[step]:
             for unit in range(UNITS * (row != NOTHING)):
-                push(table, DENSE_CELLS + row + unit, _GAIN * error[unit])
+                accumulate(table, DENSE_CELLS + row + unit, _GAIN * error[unit])
     for unit in range(UNITS):
         error[unit] = 0
 

@@ -24,8 +24,8 @@ from raybook.algorithms.transitions import (
     NOTHING,
     PER_TRACK,
     TURN,
-    Machines,
-    copy_machine,
+    Configurations,
+    copy_configuration,
     is_finished,
     make_move,
     start,
@@ -34,8 +34,8 @@ from raybook.corpus.arrays import Array, Hashes, Ints
 from raybook.jit import i64, kernel, routine, u64
 from raybook.learning.feature_hashing import Features
 from raybook.learning.scoring import Weights
-from raybook.learning.table import Rule, Table, commit, push
-from raybook.parsers.transition.state_features import NO_PAIR, Sight, find_rows, look
+from raybook.learning.table import Rule, Table, accumulate, apply_update
+from raybook.parsers.transition.state_features import NO_PAIR, StateFeatures, extract, find_rows
 from raybook.simd.intrinsics import prefetch
 
 _REMEMBERED = 256  # pairs; hypotheses meet the same few again and again
@@ -50,21 +50,21 @@ class Linear(NamedTuple):
     sums: Array  # by move, for each of them and then for the state at hand
 
 
-def new_linear(sight: Sight, weights: Weights) -> Linear:
-    templates = max(len(sight.pairs.plan.seeds), len(sight.state.plan.seeds))
+def new_linear(features: StateFeatures, weights: Weights) -> Linear:
+    templates = max(len(features.pairs.plan.seeds), len(features.state.plan.seeds))
     sums = np.empty((_REMEMBERED + 1, PER_TRACK), np.promote_types(weights.values.dtype, np.int16))
     return Linear(*weights, np.empty(templates, np.int64), np.full(_REMEMBERED, NO_PAIR), sums)
 
 
 @kernel
-def search(sight: Sight, linear: Linear, beam: Beam, found: Found) -> None:
-    for sentence in range(len(sight.firsts) - 1):
-        length, step = i64(sight.firsts[sentence + 1] - sight.firsts[sentence]), i64(0)
-        start(beam.machines, i64(_GOLD), length)
+def search(features: StateFeatures, linear: Linear, beam: Beam, found: Found) -> None:
+    for sentence in range(len(features.firsts) - 1):
+        length, step = i64(features.firsts[sentence + 1] - features.firsts[sentence]), i64(0)
+        start(beam.configurations, i64(_GOLD), length)
         restart(beam, step, i64(_GOLD))
         unfinished = length > 0
         while unfinished:
-            _score(sight, linear, beam, step, sentence)
+            _score(features, linear, beam, step, sentence)
             unfinished = advance(beam, step, i64(0))
             step += 1
         keep_best(beam, step, found, sentence)
@@ -72,32 +72,38 @@ def search(sight: Sight, linear: Linear, beam: Beam, found: Found) -> None:
 
 @kernel
 def learn(
-    sight: Sight, linear: Linear, beam: Beam, gold: Derivations, table: Table, rule: Rule
+    features: StateFeatures, linear: Linear, beam: Beam, gold: Derivations, table: Table, rule: Rule
 ) -> None:
     """Update as soon as the gold derivation leaves the beam, and then search on from there.
 
     It competes with a handicap of 1, which is the margin that it learns to keep.
     """
-    machines = beam.machines
+    configurations = beam.configurations
     best, gains = np.empty(len(beam.sizes), np.int32), np.empty(len(beam.sizes), np.float32)
-    for sentence in range(len(sight.firsts) - 1):
+    for sentence in range(len(features.firsts) - 1):
         right = gold.moves[gold.offsets[sentence] : gold.offsets[sentence + 1]]
-        start(machines, i64(_GOLD), i64(sight.firsts[sentence + 1] - sight.firsts[sentence]))
+        start(
+            configurations,
+            i64(_GOLD),
+            i64(features.firsts[sentence + 1] - features.firsts[sentence]),
+        )
         since = i64(0)
         while since < len(right):
-            step, violation = _search_until_lost(sight, linear, beam, sentence, right, since)
+            step, violation = _search_until_lost(features, linear, beam, sentence, right, since)
             if violation >= 0:
                 end = trace(beam, since, step, best, gains)
                 while right[since] == best[since]:
-                    make_move(machines, i64(_GOLD), i64(right[since]), since)
+                    make_move(configurations, i64(_GOLD), i64(right[since]), since)
                     since += 1
-                copy_machine(machines, i64(_GOLD), i64(_RIVAL))
+                copy_configuration(configurations, i64(_GOLD), i64(_RIVAL))
                 for slot, moves, sign in (
                     (i64(_GOLD), right[since:step], 1.0),
                     (i64(_RIVAL), best[since:end], -1.0),
                 ):
-                    _push_moves(sight, linear.rows, machines, slot, sentence, moves, table, sign)
-                commit(table, rule, violation)
+                    _push_moves(
+                        features, linear.rows, configurations, slot, sentence, moves, table, sign
+                    )
+                apply_update(table, rule, violation)
                 for entry in range(_REMEMBERED):
                     linear.pairs[entry] = NO_PAIR
             since = step
@@ -105,13 +111,13 @@ def learn(
 
 @routine
 def _search_until_lost(
-    sight: Sight, linear: Linear, beam: Beam, sentence: int, right: Ints, step: int
+    features: StateFeatures, linear: Linear, beam: Beam, sentence: int, right: Ints, step: int
 ) -> tuple[int, float]:
     """The step reached, and by how much the best is ahead of the gold; -1 if it is the gold."""
     restart(beam, step, i64(_GOLD))
     rank, total, unfinished = i64(0), 0.0, True
     while unfinished and rank != NOTHING:
-        _score(sight, linear, beam, step, sentence)
+        _score(features, linear, beam, step, sentence)
         move = right[step] if step < len(right) else NOTHING
         if move != NOTHING:
             total += beam.scores[rank, move]
@@ -126,19 +132,22 @@ def _search_until_lost(
 
 
 @routine
-def _score(sight: Sight, linear: Linear, beam: Beam, step: int, sentence: int) -> None:
+def _score(features: StateFeatures, linear: Linear, beam: Beam, step: int, sentence: int) -> None:
     own, span = linear.sums[_REMEMBERED], len(linear.values) - PER_TRACK
     for rank in range(beam.sizes[step]):
         slot = slot_of(beam, step, rank)
-        if is_finished(beam.machines.registers[slot]):
+        if is_finished(beam.configurations.registers[slot]):
             continue
-        pair, turn = look(sight, beam.machines, slot, sentence), beam.machines.registers[slot, TURN]
+        pair, turn = (
+            extract(features, beam.configurations, slot, sentence),
+            beam.configurations.registers[slot, TURN],
+        )
         first, key = PER_TRACK * turn, 2 * pair + turn
         values, remembered = linear.values[first : first + span], linear.sums[key % _REMEMBERED]
-        _sum(sight.state, i64(0), sight.atoms, values, linear.rows, own)
+        _sum(features.state, i64(0), features.atoms, values, linear.rows, own)
         if pair != NO_PAIR and linear.pairs[key % _REMEMBERED] != key:
             linear.pairs[key % _REMEMBERED] = key
-            _sum(sight.pairs, pair, sight.atoms, values, linear.rows, remembered)
+            _sum(features.pairs, pair, features.atoms, values, linear.rows, remembered)
         for move in range(PER_TRACK):
             total = own[move] + remembered[move] if pair != NO_PAIR else own[move]
             beam.scores[rank, first + move] = linear.scale * total
@@ -159,9 +168,9 @@ def _sum(
 
 @routine
 def _push_moves(
-    sight: Sight,
+    features: StateFeatures,
     rows: Array,
-    machines: Machines,
+    configurations: Configurations,
     slot: int,
     sentence: int,
     moves: Ints,
@@ -169,15 +178,15 @@ def _push_moves(
     sign: float,
 ) -> None:
     for move in moves:
-        pair = look(sight, machines, slot, sentence)
+        pair = extract(features, configurations, slot, sentence)
         for of_pair in range(1 + (pair != NO_PAIR)):
-            features = sight.pairs if of_pair else sight.state
+            of_part = features.pairs if of_pair else features.state
             values = table.weights[:-PER_TRACK]
-            find_rows(features, pair * of_pair, sight.atoms, values, i64(PER_TRACK), rows)
-            for row in rows[: len(features.plan.seeds)]:
+            find_rows(of_part, pair * of_pair, features.atoms, values, i64(PER_TRACK), rows)
+            for row in rows[: len(of_part.plan.seeds)]:
                 prefetch(table.entry_of, row + move)
-            for row in rows[: len(features.plan.seeds)]:
+            for row in rows[: len(of_part.plan.seeds)]:
                 prefetch(table.journal[:, 0], i64(max(table.entry_of[row + move] - 1, 0)))
-            for row in rows[: len(features.plan.seeds)]:
-                push(table, row + move, sign)
-        make_move(machines, slot, i64(move), i64(NOTHING))
+            for row in rows[: len(of_part.plan.seeds)]:
+                accumulate(table, row + move, sign)
+        make_move(configurations, slot, i64(move), i64(NOTHING))

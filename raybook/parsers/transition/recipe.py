@@ -6,7 +6,7 @@ from typing import Any
 from raybook.algorithms.links import TWO_WAY
 from raybook.features import templates as usual
 from raybook.learning.classifier import MOST_CLASSES
-from raybook.parsers.factory import Workshop
+from raybook.parsers.factory import StepFactory
 from raybook.parsers.transition import templates
 from raybook.parsers.transition.head import HeadLabeller, planarised
 from raybook.parsers.transition.step import LatentTransitions, LinearTransitions
@@ -22,27 +22,27 @@ _MOST_PLANAR_LABELS = 256
 _SMALLEST_NETWORK = 16  # bits
 
 
-def transition_stages(workshop: Workshop) -> list[Stage]:
-    steps = (_transitions(workshop, synchronous=False), _labeller(workshop), workshop.top_finder())
-    return [*tree_stages(workshop), Stage("parser", steps, workshop.options.epochs)]
+def transition_stages(factory: StepFactory) -> list[Stage]:
+    steps = (_transitions(factory, synchronous=False), _labeller(factory), factory.top_finder())
+    return [*tree_stages(factory), Stage("parser", steps, factory.options.epochs)]
 
 
-def synchronous_stages(workshop: Workshop) -> list[Stage]:
-    require_trees(workshop.bank, "--parser synchronous", "--parser transition")
-    labels, root_label = tree_labels(workshop.bank, GIVEN_TREES, MOST_CLASSES)
-    labeller = replace(workshop.labeller(), name="relations", labels=labels)
+def synchronous_stages(factory: StepFactory) -> list[Stage]:
+    require_trees(factory.bank, "--parser synchronous", "--parser transition")
+    labels, root_label = tree_labels(factory.bank, GIVEN_TREES, MOST_CLASSES)
+    labeller = replace(factory.labeller(), name="relations", labels=labels)
     steps = (
-        _transitions(workshop, synchronous=True),
+        _transitions(factory, synchronous=True),
         RelationLabeller(**vars(labeller), root_label=root_label),
-        _labeller(workshop),
-        workshop.top_finder(),
+        _labeller(factory),
+        factory.top_finder(),
     )
-    return [Stage("parser", steps, workshop.options.epochs)]
+    return [Stage("parser", steps, factory.options.epochs)]
 
 
-def _transitions(workshop: Workshop, synchronous: bool) -> Step:
-    options = workshop.options
-    gold = planarised(workshop.gold) if options.system == HEAD else workshop.gold
+def _transitions(factory: StepFactory, synchronous: bool) -> Step:
+    options = factory.options
+    gold = planarised(factory.gold) if options.system == HEAD else factory.gold
     shared: dict[str, Any] = {
         "name": "transitions",
         "system": options.system or _SYSTEM,
@@ -57,30 +57,30 @@ def _transitions(workshop: Workshop, synchronous: bool) -> Step:
         paths = templates.LATENT_PATHS * (options.trees != "none")
         step = LatentTransitions(
             **shared,
-            bits=max(workshop.bits(16, most=22), _SMALLEST_NETWORK),
+            bits=max(factory.bits(16, most=22), _SMALLEST_NETWORK),
             rate=0.05,
             pair_templates=templates.LATENT_PAIRS + paths,
-            state_templates=expanded(workshop, lines),
+            state_templates=expanded(factory, lines),
         )
     else:
         update = options.update or "perceptron"
         step = LinearTransitions(
             **shared,
-            bits=workshop.bits(64, most=23),
+            bits=factory.bits(64, most=23),
             rate=_RATES[update],
             update=update,
-            pair_templates=templates.of_pairs(workshop.templates("links", usual.LINKS)),
-            state_templates=expanded(workshop, templates.STATE + templates.JOINT * synchronous),
+            pair_templates=templates.of_pairs(factory.templates("links", usual.LINKS)),
+            state_templates=expanded(factory, templates.STATE + templates.JOINT * synchronous),
         )
     if options.reverse:
         return replace(step, state_templates=templates.mirrored(step.state_templates))
     return step
 
 
-def _labeller(workshop: Workshop) -> Labeller:
-    labeller = workshop.labeller()
-    if workshop.options.system != HEAD:
+def _labeller(factory: StepFactory) -> Labeller:
+    labeller = factory.labeller()
+    if factory.options.system != HEAD:
         return labeller
-    labels = inventory(planarised(workshop.gold).batch.labels())
+    labels = inventory(planarised(factory.gold).batch.labels())
     most = min(len(labeller.labels) + _MOST_PLANAR_LABELS, MOST_CLASSES)
     return HeadLabeller(**vars(replace(labeller, labels=labels[:most])))

@@ -26,7 +26,7 @@ from raybook.algorithms.transitions import (
     TREE,
     TURN,
     WORD,
-    Machines,
+    Configurations,
     top_place,
 )
 from raybook.corpus.arrays import Array, Hashes, Ints, offsets_of, owners_of
@@ -53,16 +53,18 @@ TRAITS = (
 NO_PAIR = -1
 
 
-class Sight(NamedTuple):
+class StateFeatures(NamedTuple):
     pairs: Features  # of every two words of a sentence
-    state: Features  # of one part, which `look` rewrites
+    state: Features  # of one part, which `extract` rewrites
     firsts: Ints  # of each sentence
     order: Ints  # the word that is read at each place of the batch
     first_pairs: Ints  # of each word, as the left one
     atoms: Hashes  # scratch
 
 
-def sight_of(words: Words, order: Ints, pairs: tuple[str, ...], state: tuple[str, ...]) -> Sight:
+def state_features_of(
+    words: Words, order: Ints, pairs: tuple[str, ...], state: tuple[str, ...]
+) -> StateFeatures:
     later = np.repeat(words.offsets[1:], words.lengths) - np.arange(len(words)) - 1
     first_pairs = offsets_of(later)
     left = owners_of(first_pairs)
@@ -76,12 +78,14 @@ def sight_of(words: Words, order: Ints, pairs: tuple[str, ...], state: tuple[str
         np.zeros((len(TRAITS), 1), np.uint32),
     )
     most = max(len(features.plan.roles) + len(features.traits) for features in (of_pairs, of_state))
-    return Sight(of_pairs, of_state, words.offsets, order, first_pairs, np.zeros(most, np.uint32))
+    return StateFeatures(
+        of_pairs, of_state, words.offsets, order, first_pairs, np.zeros(most, np.uint32)
+    )
 
 
 @cache
 def _state_plan(lines: tuple[str, ...]) -> Plan:
-    """Renumbered, so that roles and traits lie where `look` puts them whichever are in use."""
+    """Renumbered, so that roles and traits lie where `extract` puts them whichever are in use."""
     templates = compile_templates(lines)
     plan, count = templates.plan, len(templates.plan.roles)
     roles = np.array([ROLES.index(role) for role in templates.roles], np.int32)
@@ -92,18 +96,20 @@ def _state_plan(lines: tuple[str, ...]) -> Plan:
 
 
 @routine
-def look(sight: Sight, machines: Machines, slot: int, sentence: int) -> int:
-    """Fill in `sight.state`, and give the number of the pair in play."""
-    state, parents = machines.registers[slot], machines.parents[slot]
+def extract(
+    features: StateFeatures, configurations: Configurations, slot: int, sentence: int
+) -> int:
+    """Fill in `features.state`, and give the number of the pair in play."""
+    state, parents = configurations.registers[slot], configurations.parents[slot]
     track, place = state[TURN], top_place(state)
-    stack, order = machines.stacks[slot, track], sight.order[sight.firsts[sentence] :]
+    stack, order = configurations.stacks[slot, track], features.order[features.firsts[sentence] :]
     top, second, front = stack[place], stack[place - 1], stack[state[HEIGHT + track]]
     top_parent = front_parent = rival = nothing = stack[0, WORD]  # of the floor
     kinship = second_kinship = 0
-    if machines.system.synchronous:
+    if configurations.system.synchronous:
         top_parent, front_parent = _parent(parents, top[WORD]), parents[state[FRONT]]
         # In the graph's turn the tree has shifted the front already.
-        rival = machines.stacks[slot, 1 - track, state[HEIGHT + 1 - track] - 2 + track, WORD]
+        rival = configurations.stacks[slot, 1 - track, state[HEIGHT + 1 - track] - 2 + track, WORD]
         kinship = _kinship(parents, top[WORD], front[WORD])
         second_kinship = _kinship(parents, second[WORD], front[WORD])
     above = stack[place + 1, WORD] if state[PASSED] else nothing
@@ -123,15 +129,15 @@ def look(sight: Sight, machines: Machines, slot: int, sentence: int) -> int:
         kinship, second_kinship, (rival >= top[WORD]) + 2 * (rival <= top[WORD]),
     )
     # fmt: on
-    words = sight.state.words
+    words = features.state.words
     for role, word in enumerate(roles):
         words[role, 0] = NO_WORD if word == NOTHING else order[word]
     for trait, value in enumerate(traits):
-        sight.state.traits[trait, 0] = u32(value & 0xFFFFFFFF)
+        features.state.traits[trait, 0] = u32(value & 0xFFFFFFFF)
     if place < FLOOR:
         return NO_PAIR
     one, other = order[top[WORD]], order[front[WORD]]
-    return sight.first_pairs[min(one, other)] + abs(one - other) - 1
+    return features.first_pairs[min(one, other)] + abs(one - other) - 1
 
 
 @inline

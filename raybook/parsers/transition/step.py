@@ -11,15 +11,15 @@ import pyarrow as pa
 from raybook.algorithms.oracles import Derivations
 from raybook.algorithms.spanning import NO_PARENT
 from raybook.algorithms.transition_beam import Beam, Found, new_beam, room_for
-from raybook.algorithms.transitions import GRAPH, TREE, new_machines
+from raybook.algorithms.transitions import GRAPH, TREE, new_configurations
 from raybook.corpus.arrays import Array, Floats
 from raybook.features.words import Words
 from raybook.learning.scoring import Weights
 from raybook.learning.table import Table
 from raybook.parsers.options import CHOICES, WIDEST_BEAM
 from raybook.parsers.transition import latent, linear
-from raybook.parsers.transition.state_features import Sight, sight_of
-from raybook.parsers.transition.system import Grammar
+from raybook.parsers.transition.state_features import StateFeatures, state_features_of
+from raybook.parsers.transition.system import TransitionSystem
 from raybook.steps.analysis import Analysis, Example
 from raybook.steps.base import Arrays
 from raybook.steps.labeller import ends_in_batch
@@ -42,8 +42,8 @@ class _Transitions(TableStep):
             raise ValueError(f"the system {self.system} with a beam of {self.beam}")
 
     @cached_property
-    def grammar(self) -> Grammar:
-        return Grammar(
+    def transition_system(self) -> TransitionSystem:
+        return TransitionSystem(
             system=self.system,
             reverse=self.reverse,
             two_way=self.two_way,
@@ -52,36 +52,40 @@ class _Transitions(TableStep):
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words, lengths = analysis.words, analysis.words.lengths
-        beam, found = new_beam(self.grammar.rules, self.beam, lengths), room_for(lengths)
-        self._search(self._sight(words), arrays, beam, found)
+        beam, found = new_beam(self.transition_system.rules, self.beam, lengths), room_for(lengths)
+        self._search(self._features(words), arrays, beam, found)
         offsets, moves = found.derivations
         derivations = Derivations(offsets, moves[: offsets[-1]])
-        analysis.arcs, steps = self.grammar.arcs(lengths, derivations, GRAPH)
+        analysis.arcs, steps = self.transition_system.arcs(lengths, derivations, GRAPH)
         analysis.scores, analysis.pages = found.scores[steps], pa.nulls(len(steps), pa.int8())
         if self.synchronous:
-            analysis.tree, _ = self.grammar.arcs(lengths, derivations, TREE)
+            analysis.tree, _ = self.transition_system.arcs(lengths, derivations, TREE)
             parents = np.full(len(words), NO_PARENT, np.int32)
             parents[ends_in_batch(words, analysis.tree)[1]] = analysis.tree.heads
             analysis.columns["tree_heads"] = pa.ListArray.from_arrays(words.offsets, parents)
 
     @abstractmethod
-    def _search(self, sight: Sight, arrays: Arrays, beam: Beam, found: Found) -> None: ...
+    def _search(
+        self, features: StateFeatures, arrays: Arrays, beam: Beam, found: Found
+    ) -> None: ...
 
-    def _sight(self, words: Words) -> Sight:
-        order = self.grammar.order(words.lengths)
-        return sight_of(words, order, self.pair_templates, self.state_templates)
+    def _features(self, words: Words) -> StateFeatures:
+        order = self.transition_system.order(words.lengths)
+        return state_features_of(words, order, self.pair_templates, self.state_templates)
 
 
 class LinearTransitions(_Transitions):
     def learn(self, example: Example, table: Table, clock: float) -> None:
-        words, gold = example.analysis.words, self.grammar.derivations(example.gold)
-        sight = self._sight(words)
-        beam = new_beam(self.grammar.rules, self.beam, words.lengths, np.diff(gold.offsets).max())
-        scorer = linear.new_linear(sight, Weights(table.weights, 1.0))
-        linear.learn(sight, scorer, beam, gold, table, self.rule(clock))
+        words, gold = example.analysis.words, self.transition_system.derivations(example.gold)
+        features = self._features(words)
+        beam = new_beam(
+            self.transition_system.rules, self.beam, words.lengths, np.diff(gold.offsets).max()
+        )
+        scorer = linear.new_linear(features, Weights(table.weights, 1.0))
+        linear.learn(features, scorer, beam, gold, table, self.rule(clock))
 
-    def _search(self, sight: Sight, arrays: Arrays, beam: Beam, found: Found) -> None:
-        linear.search(sight, linear.new_linear(sight, self.weights(arrays)), beam, found)
+    def _search(self, features: StateFeatures, arrays: Arrays, beam: Beam, found: Found) -> None:
+        linear.search(features, linear.new_linear(features, self.weights(arrays)), beam, found)
 
 
 class LatentTransitions(_Transitions):
@@ -91,12 +95,12 @@ class LatentTransitions(_Transitions):
             raise ValueError(f"a network in a table of {self.bits} bits")
 
     def learn(self, example: Example, table: Table, clock: float) -> None:
-        words, gold = example.analysis.words, self.grammar.derivations(example.gold)
-        sight, dense = self._sight(words), np.empty(latent.DENSE_SHAPE, np.float32)
+        words, gold = example.analysis.words, self.transition_system.derivations(example.gold)
+        features, dense = self._features(words), np.empty(latent.DENSE_SHAPE, np.float32)
         states = np.diff(gold.offsets).max()
-        network = latent.new_network(sight, Weights(table.weights, 1.0), dense, states)
-        machines = new_machines(self.grammar.rules, 1, words.lengths.max())
-        latent.learn(sight, network, machines, gold, table, self.rule(clock))
+        network = latent.new_network(features, Weights(table.weights, 1.0), dense, states)
+        configurations = new_configurations(self.transition_system.rules, 1, words.lengths.max())
+        latent.learn(features, network, configurations, gold, table, self.rule(clock))
 
     def finish(self, average: Floats, held_out: Sequence[Example]) -> dict[str, Array]:
         """The dense weights are few, and every state uses them, so they are not rounded."""
@@ -108,7 +112,7 @@ class LatentTransitions(_Transitions):
     def shapes(self) -> dict[str, tuple[str, tuple[int, ...]]]:
         return super().shapes() | {f"{self.name}.dense": ("float32", latent.DENSE_SHAPE)}
 
-    def _search(self, sight: Sight, arrays: Arrays, beam: Beam, found: Found) -> None:
+    def _search(self, features: StateFeatures, arrays: Arrays, beam: Beam, found: Found) -> None:
         dense = arrays[f"{self.name}.dense"].copy()  # Writable, so that one kernel serves all.
-        network = latent.new_network(sight, self.weights(arrays), dense, beam.totals.size)
-        latent.search(sight, network, beam, found)
+        network = latent.new_network(features, self.weights(arrays), dense, beam.totals.size)
+        latent.search(features, network, beam, found)

@@ -27,11 +27,11 @@ _KINDS = {
     "naive": NAIVE,
 }
 # A step asks for an example's derivations in every epoch.
-_DERIVED: WeakKeyDictionary[Gold, dict["Grammar", Derivations]] = WeakKeyDictionary()
+_DERIVED: WeakKeyDictionary[Gold, dict["TransitionSystem", Derivations]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grammar:
+class TransitionSystem:
     system: str
     reverse: bool = False
     two_way: bool = True

@@ -6,7 +6,7 @@ from raybook.algorithms.spanning import NO_PARENT
 from raybook.corpus.batch import Batch
 from raybook.errors import InputError
 from raybook.features import templates as usual
-from raybook.parsers.factory import Workshop
+from raybook.parsers.factory import StepFactory
 from raybook.parsers.tree import templates
 from raybook.parsers.tree.labellers import GraphRestorer, TreeSupplier
 from raybook.parsers.tree.labels import NONE
@@ -21,26 +21,26 @@ _FOLDS, _MORE_FOLDS = 3, 5
 _FEW_SENTENCES = 4000
 
 
-def approximation_stages(workshop: Workshop) -> list[Stage]:
-    options = workshop.options
+def approximation_stages(factory: StepFactory) -> list[Stage]:
+    options = factory.options
     target = TreeTarget(conversion=options.conversion, join=options.join)
     update = options.update or "perceptron"
     parser = TreeParser(
         name="tree",
-        bits=workshop.bits(64, most=23),
+        bits=factory.bits(64, most=23),
         rate=_RATES[update],
         update=update,
-        link_templates=workshop.templates("links", usual.LINKS),
-        sibling_templates=expanded(workshop, templates.SIBLINGS),
-        grandparent_templates=expanded(workshop, templates.GRANDPARENTS),
+        link_templates=factory.templates("links", usual.LINKS),
+        sibling_templates=expanded(factory, templates.SIBLINGS),
+        grandparent_templates=expanded(factory, templates.GRANDPARENTS),
         cost=2.0,
         **vars(target),
     )
-    labels, root_label = tree_labels(workshop.bank, target, most=256)
-    lines = workshop.templates("labels", usual.LABELS) + expanded(workshop, templates.MORE_LABELS)
+    labels, root_label = tree_labels(factory.bank, target, most=256)
+    lines = factory.templates("labels", usual.LABELS) + expanded(factory, templates.MORE_LABELS)
     restorer = GraphRestorer(
         name="labels",
-        bits=workshop.bits(16, most=22),
+        bits=factory.bits(16, most=22),
         rate=0.15,
         templates=lines,
         labels=labels,
@@ -48,15 +48,15 @@ def approximation_stages(workshop: Workshop) -> list[Stage]:
         **vars(target),
     )
     return [
-        *tree_stages(workshop),
-        Stage("pruner", (_pruner(workshop, "pruner", target, recall=0.99),), epochs=2),
+        *tree_stages(factory),
+        Stage("pruner", (_pruner(factory, "pruner", target, recall=0.99),), epochs=2),
         Stage("parser", (parser, restorer), options.epochs),
     ]
 
 
-def tree_stages(workshop: Workshop) -> list[Stage]:
+def tree_stages(factory: StepFactory) -> list[Stage]:
     """The stages after which the words have the tree that `--trees` asks for, if any."""
-    options, bank = workshop.options, workshop.bank
+    options, bank = factory.options, factory.bank
     if options.trees == "none":
         return []
     conversion, folds = options.conversion, _MORE_FOLDS if len(bank) < _FEW_SENTENCES else _FOLDS
@@ -66,46 +66,46 @@ def tree_stages(workshop: Workshop) -> list[Stage]:
     target = TreeTarget(conversion=conversion, join=options.join)
     parser = TreeParser(
         name="guide_tree",
-        bits=workshop.bits(32, most=22),
+        bits=factory.bits(32, most=22),
         rate=_RATES["perceptron"],
-        link_templates=expanded(workshop, templates.FEW_LINKS),
-        sibling_templates=expanded(workshop, templates.SIBLINGS),
-        grandparent_templates=expanded(workshop, templates.GRANDPARENTS),
+        link_templates=expanded(factory, templates.FEW_LINKS),
+        sibling_templates=expanded(factory, templates.SIBLINGS),
+        grandparent_templates=expanded(factory, templates.GRANDPARENTS),
         cost=2.0,
         **vars(target),
     )
     labels, root_label = tree_labels(bank, target, most=64)
     supplier = TreeSupplier(
         name="guide_labels",
-        bits=workshop.bits(4, most=20),
+        bits=factory.bits(4, most=20),
         rate=0.25,
-        templates=expanded(workshop, templates.FEW_LABELS),
+        templates=expanded(factory, templates.FEW_LABELS),
         labels=labels,
         root_label=root_label,
         **vars(target),
     )
-    pruner = _pruner(workshop, "guide_pruner", target, recall=0.98)
+    pruner = _pruner(factory, "guide_pruner", target, recall=0.98)
     # On little data a pruner learns its sentences by heart, and would give their trees away.
     pruner_folds = folds if len(bank) < _FEW_SENTENCES else 0
     return [
         Stage("tree pruner", (pruner,), epochs=2, folds=pruner_folds),
-        Stage("trees", (parser, supplier), workshop.epochs(2), folds),
+        Stage("trees", (parser, supplier), factory.epochs(2), folds),
     ]
 
 
-def _pruner(workshop: Workshop, name: str, target: TreeTarget, recall: float) -> TreePruner:
+def _pruner(factory: StepFactory, name: str, target: TreeTarget, recall: float) -> TreePruner:
     return TreePruner(
         name=name,
-        bits=workshop.bits(8, most=20),
+        bits=factory.bits(8, most=20),
         rate=0.3,
-        templates=workshop.templates("pruner", usual.PRUNER, trees=False),
+        templates=factory.templates("pruner", usual.PRUNER, trees=False),
         recall=recall,
         **vars(target),
     )
 
 
-def expanded(workshop: Workshop, lines: tuple[str, ...]) -> tuple[str, ...]:
-    kinds = workshop.supertags or ["tag"]
+def expanded(factory: StepFactory, lines: tuple[str, ...]) -> tuple[str, ...]:
+    kinds = factory.supertags or ["tag"]
     return tuple(dict.fromkeys(line.replace("*", kind) for line in lines for kind in kinds))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from raybook.algorithms.eisner import Eisner, decode_trees, new_eisner
 from raybook.algorithms.links import Links, arcs_of, select
-from raybook.algorithms.tree_parts import ROOT, ends_of, find_families, links_between
+from raybook.algorithms.tree_parts import ROOT, ends_of, find_tree_parts, links_between
 from raybook.corpus.arrays import Floats, Ints
 from raybook.features.parts import link_parts
 from raybook.features.words import Words
@@ -64,18 +64,18 @@ class TreeParser(TreeTarget, TableStep):
         analysis.scores = scores[chosen][sources]
 
     def _decoder(self, words: Words, links: Links, scores_for: Scorer) -> Eisner:
-        families = find_families(links)
+        tree_parts = find_tree_parts(links)
         siblings, grandparents = (
             scores_for(
-                compile_templates(templates).over(words, parts(links, families)),
+                compile_templates(templates).over(words, parts(links, tree_parts)),
                 offsets[links.offsets],
             )
             for templates, parts, offsets in (
-                (self.sibling_templates, sibling_parts, families.sibling_offsets),
-                (self.grandparent_templates, grandparent_parts, families.grandparent_offsets),
+                (self.sibling_templates, sibling_parts, tree_parts.sibling_offsets),
+                (self.grandparent_templates, grandparent_parts, tree_parts.grandparent_offsets),
             )
         )
-        return new_eisner(links, families, siblings, grandparents)
+        return new_eisner(links, tree_parts, siblings, grandparents)
 
     def _link_features(self, words: Words, links: Links) -> Features:
         return compile_templates(self.link_templates).over(words, link_parts(words, links))

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from raybook.cluster.parse.job_record import Ledger
+from raybook.cluster.parse.job_record import JobRecord
 from raybook.corpus.retry import ATTEMPTS as REQUESTS
 from tests.cluster.corpora import names_in, report_in, rows_in, save_shards
 from tests.cluster.nodes import finish
@@ -25,9 +25,9 @@ class Job:
         return self._cluster.start(*self._command, *options, **settings)
 
     def shards_recorded(self):
-        ledger = Ledger(self.output)
-        ledger.load()
-        return sum(bool(entry["done"]) for entry in ledger.entries.values())
+        record = JobRecord(self.output)
+        record.load()
+        return sum(bool(entry["done"]) for entry in record.entries.values())
 
     def check(self):
         """Every sentence is there once and as it should be. Returns the last run's figures."""

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import raybook
-from raybook.cluster.parse import job_record as ledger_module
+from raybook.cluster.parse import job_record as record_module
 from raybook.cluster.parse import shards
 from raybook.cluster.parse.planning import plan
 from raybook.cluster.parse.request import ParseOptions, Request
@@ -28,11 +28,11 @@ def planned(root, source="in", model="first", **choices):
     return plan(request, find_files(request.source), model)
 
 
-def complete(ledger, pending):
+def complete(record, pending):
     for shard in pending:
-        write_bytes(f"{ledger.folder}/{output_name(shard.stem)}", b"graphs")
-        ledger.record(shard, {"size": 6, "tally": {}})
-    ledger.close({"status": "complete"})
+        write_bytes(f"{record.folder}/{output_name(shard.stem)}", b"graphs")
+        record.add(shard, {"size": 6, "tally": {}})
+    record.close({"status": "complete"})
 
 
 @pytest.mark.parametrize(
@@ -73,16 +73,16 @@ def test_output_that_was_never_recorded_is_still_known_as_raybooks(root):
 
 
 def test_additions_to_the_record_stay_few_and_complete(tmp_path, monkeypatch):
-    monkeypatch.setattr(ledger_module, "_MOST_ADDITIONS", 3)
-    monkeypatch.setattr(ledger_module, "_SAVE_SECONDS", 0)
-    monkeypatch.setattr(ledger_module, "_SAVE_SECONDS_A_SHARD", 0)
+    monkeypatch.setattr(record_module, "_MOST_ADDITIONS", 3)
+    monkeypatch.setattr(record_module, "_SAVE_SECONDS", 0)
+    monkeypatch.setattr(record_module, "_SAVE_SECONDS_A_SHARD", 0)
     for number in range(10):
         write_bytes(tmp_path / f"in/{number}.sdp", b"x")
-    ledger, pending = planned(tmp_path)
+    record, pending = planned(tmp_path)
     for shard in pending[:-1]:
         write_bytes(tmp_path / "out" / output_name(shard.stem), b"graphs")
-        ledger.record(shard, {"size": 6, "tally": {}})
-        ledger.save_when_due()
+        record.add(shard, {"size": 6, "tally": {}})
+        record.save_when_due()
         assert len(names_in(tmp_path / "out/_raybook")) <= 4
     assert planned(tmp_path)[1] == pending[-1:]
 
@@ -156,5 +156,5 @@ def test_a_file_stays_divided_as_it_was_when_others_arrive(sentences, tmp_path, 
     save(sentences, tmp_path / "in/a.parquet", row_group_size=5)
     complete(*planned(tmp_path))
     save(sentences, tmp_path / "in/b.parquet", row_group_size=5)
-    ledger, pending = planned(tmp_path)
-    assert (len(ledger.entries), {shard.file.name for shard in pending}) == (6, {"b.parquet"})
+    record, pending = planned(tmp_path)
+    assert (len(record.entries), {shard.file.name for shard in pending}) == (6, {"b.parquet"})

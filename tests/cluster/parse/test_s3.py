@@ -32,12 +32,12 @@ def test_resuming_makes_no_request_for_each_shard(bucket, object_store, sample, 
         put_directly(f"{source}/{number:04}.sdp", data)
     object_store.requests.clear()
     fingerprint = Model.load(model_path).fingerprint
-    ledger, pending = plan(Request(source, target), find_files(source), fingerprint)
+    record, pending = plan(Request(source, target), find_files(source), fingerprint)
     assert len(pending) == 1100
     for shard in pending:
         put_directly(f"{target}/{output_name(shard.stem)}", b"graphs")
-        ledger.record(shard, {"size": 6, "tally": {"sentences": 2}})
-    ledger.close({"status": "incomplete"})
+        record.add(shard, {"size": 6, "tally": {"sentences": 2}})
+    record.close({"status": "incomplete"})
 
     report = raybook.parse(source, target, model_path)
 

@@ -10,10 +10,10 @@ import raybook
 from raybook.cluster.train import actors as training_actors
 from raybook.cluster.train.job import run_training
 from raybook.parsers.options import Options
-from raybook.progress import Watcher
+from raybook.progress import ProgressCallback
 
 
-class Diary(Watcher):
+class Diary(ProgressCallback):
     """Interrupts the training at the end of one epoch, if asked to."""
 
     def __init__(self, stop_after=None):
@@ -29,7 +29,7 @@ class Diary(Watcher):
 
 
 def train(sample, path, diary=None, **options):
-    run_training([sample], path, sample, Options(epochs=3, **options), watcher=diary)
+    run_training([sample], path, sample, Options(epochs=3, **options), callback=diary)
     return path.read_bytes()
 
 
@@ -41,17 +41,17 @@ def undisturbed(ray_session, sample, tmp_path_factory):
 def test_a_lost_worker_is_replaced_and_the_model_is_the_same(
     undisturbed, sample, tmp_path, monkeypatch
 ):
-    call, orders = training_actors.Actors.call, []
+    call, orders = training_actors.RayWorkers.call, []
 
-    def call_and_kill(crew, method, *arguments):
+    def call_and_kill(group, method, *arguments):
         orders.append(method)
         if method == "parse_dev" and orders.count(method) == 1:
-            ray.kill(crew.actors[0])
+            ray.kill(group.actors[0])
         if method == "learn" and orders.count("parse_dev") == 1 and arguments[0].number == 2:
-            ray.kill(crew.actors[1])
-        return call(crew, method, *arguments)
+            ray.kill(group.actors[1])
+        return call(group, method, *arguments)
 
-    monkeypatch.setattr(training_actors.Actors, "call", call_and_kill)
+    monkeypatch.setattr(training_actors.RayWorkers, "call", call_and_kill)
     diary = Diary()
     assert train(sample, tmp_path / "model", diary, workers=2) == undisturbed
     assert sum("was lost" in notice for notice in diary.notices) == 2

@@ -9,7 +9,7 @@ import raybook
 from raybook import InputError, LossWarning
 from raybook.formats.base import lines
 from raybook.formats.base.columns import Columns
-from raybook.formats.files import screen_batches
+from raybook.formats.files import validate_batches
 
 PROSE = [
     "The ferry left the harbour long before dawn, and Mr. Okafor watched it from the old stone "
@@ -18,8 +18,8 @@ PROSE = [
 ]
 
 
-def screened(path, **columns):
-    [(_, result)] = screen_batches(path, columns=Columns(**columns))
+def validated(path, **columns):
+    [(_, result)] = validate_batches(path, columns=Columns(**columns))
     return result
 
 
@@ -38,7 +38,7 @@ def test_documents_with_fields_of_their_own(tmp_path):
         {"key": 7, "body": "Owls hoot.", "tokens": 3, "score": 1, "meta": {"a": 1}, "x": [1, "y"]},
         {"body": "Bees hum.", "score": 0.5},
     )
-    batch = screened(path, text="body", id="key", keep=("score", "meta")).batch
+    batch = validated(path, text="body", id="key", keep=("score", "meta")).batch
     assert batch.rows.select(["id", "text", "tokens", "score", "meta"]).to_pylist() == [
         {"id": "7", "text": "Owls hoot.", "tokens": None, "score": 1.0, "meta": '{"a": 1}'},
         {"id": "2", "text": "Bees hum.", "tokens": None, "score": 0.5, "meta": None},
@@ -58,7 +58,7 @@ def test_bad_lines_are_rejected_and_empty_ones_counted(tmp_path):
     empty = [{"text": None}, {"text": ""}, {"text": " \xa0"}]
     path = write_objects(tmp_path / "in.jsonl", *flaws.values(), *empty, {"text": "Fine."})
     path.write_text(path.read_text() + '{"text": "cut sh')
-    batch, rejections, empty_rows = screened(path)
+    batch, rejections, empty_rows = validated(path)
     assert (batch["text"].to_pylist(), empty_rows) == (["Fine."], 3)
     assert [rejection.row for rejection in rejections] == [*range(7), 11]
     for rejection, reason in zip(rejections, [*flaws, "one JSON object"], strict=True):
@@ -82,7 +82,7 @@ def test_a_file_without_text_lists_its_fields(tmp_path):
 def test_a_line_over_the_limit_is_rejected_alone(monkeypatch, tmp_path, name, form):
     monkeypatch.setattr(lines, "MAX_LINE_CHARACTERS", 30)
     (tmp_path / name).write_text("\n".join(map(form.format, ["One.", "long " * 20, "Three."])))
-    batch, [rejection], _ = screened(tmp_path / name)
+    batch, [rejection], _ = validated(tmp_path / name)
     assert batch["id"].to_pylist() == ["1", "3"]
     assert "line 2, the line is longer than the limit" in rejection.reason
 

@@ -14,7 +14,7 @@ from raybook.formats.tables.parquet import (
     ParquetInput,
     batch_of_table,
     read_parquet,
-    screen_table,
+    validate_table,
     write_parquet,
 )
 
@@ -89,7 +89,7 @@ def test_other_layouts_of_the_same_values_read_alike(text, sequence):
 )
 def test_a_bad_row_is_set_aside_with_its_reason(flaw, reason):
     table = pa.Table.from_pylist([GOOD, GOOD | flaw | {"id": "bad"}, GOOD])
-    batch, [rejection], empty_rows = screen_table(table)
+    batch, [rejection], empty_rows = validate_table(table)
     assert (batch["id"].to_pylist(), empty_rows) == (["good", "good"], 0)
     assert (rejection.row, rejection.id) == (1, "bad")
     assert reason in rejection.reason
@@ -105,7 +105,7 @@ def test_flawed_gold_does_not_matter_when_gold_is_not_read():
 def test_blank_rows_are_counted_and_documents_have_null_tokens():
     texts = [None, "", " \n\u00a0", "Owls hoot.", "x"]
     table = pa.table({"text": texts, "tokens": [None, [], None, [], ["x"]]})
-    batch, rejections, empty_rows = screen_table(table)
+    batch, rejections, empty_rows = validate_table(table)
     assert (batch["tokens"].to_pylist(), rejections, empty_rows) == ([None, ["x"]], [], 3)
 
 
@@ -120,8 +120,8 @@ def test_documents_may_use_other_names_and_count_their_tokens():
 
 def test_made_up_ids_do_not_depend_on_where_reading_starts():
     file = saved(pa.table({"tokens": [["a"]] * 6}), row_group_size=2)
-    [screened] = ParquetInput(file, "/data/in.parquet").screen(range(2, 3))
-    assert screened.batch["id"].to_pylist() == ["in.parquet:4", "in.parquet:5"]
+    [validated] = ParquetInput(file, "/data/in.parquet").validate(range(2, 3))
+    assert validated.batch["id"].to_pylist() == ["in.parquet:4", "in.parquet:5"]
 
 
 def test_a_file_without_rows_keeps_its_schema():
