@@ -23,6 +23,16 @@ from raybook.steps.tagger import Tagger
 from raybook.steps.tops import TopFinder
 from raybook.steps.word_classifier import classes_by_tag
 
+KINDS = {
+    "tagger": Tagger,
+    "lemmatiser": Lemmatiser,
+    "frames": FramePredictor,
+    "valencies": ValencyPredictor,
+    "pruner": Pruner,
+    "labeller": Labeller,
+    "tops": TopFinder,
+}
+
 _MOST_TAGS = 256
 _TINY_BANK, _SMALL_BANK = 3000, 100_000  # tokens
 

@@ -14,9 +14,12 @@ from raybook.corpus.batch import Arcs, Batch, Tops
 from raybook.corpus.schema import ARC
 from raybook.features.words import Words
 
+# The fields of an analysis that its result is made of.
+RESULT = ("arcs", "labels", "pages", "scores", "tops")
+
 
 class ScoredArcs(NamedTuple):
-    """The arcs that a network finds worth a look, sorted. Ends count from the batch's start."""
+    """The arcs above a network's threshold, sorted. Ends count from the batch's start."""
 
     heads: Ints
     dependents: Ints

@@ -70,8 +70,23 @@ class Step(ABC):
 
     # Columns that it predicts even where the input has them. No step sees the input's.
     replaces: ClassVar[tuple[str, ...]] = ()
+    # Whether it leaves the analysis as no step had touched it.
+    resets: ClassVar[bool] = False
 
     name: str
+
+    @property
+    def requires(self) -> tuple[str, ...]:
+        """The fields of `Analysis` and the attributes of words that `apply` reads.
+
+        Those named in a field `...templates` go without saying. A plain tuple may override this.
+        """
+        return ()
+
+    @property
+    def assigns(self) -> tuple[str, ...]:
+        """Those that `apply` sets."""
+        return ()
 
     @abstractmethod
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:

@@ -1,6 +1,7 @@
 """The labeller, which names each head's arcs from left to right once the graph is known."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from raybook.steps.table_step import TableStep
 
 @dataclass(frozen=True, kw_only=True)
 class Labeller(TableStep):
+    requires: ClassVar[tuple[str, ...]] = ("arcs",)
+    assigns: ClassVar[tuple[str, ...]] = ("labels",)
+
     templates: tuple[str, ...]
     labels: tuple[str, ...]
 

@@ -32,6 +32,8 @@ class _Rules(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Lemmatiser(WordClassifier):
+    assigns = ("lemma",)
+
     def answers(self, gold: Gold) -> pa.Array:
         return lemma_rules(gold.batch)
 

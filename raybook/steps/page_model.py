@@ -27,6 +27,9 @@ Scorer = Callable[[Features, Ints], Floats]
 class PageModel(TableStep):
     """A step that turns candidate links into a graph of one or two pages."""
 
+    requires = ("candidates",)
+    assigns = ("arcs", "pages", "scores")
+
     link_templates: tuple[str, ...]
     costs: tuple[float, float]  # of a spurious and a missed link
     floor: float = -1.0  # a link that scores less on both pages never enters a chart

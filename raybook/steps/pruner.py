@@ -28,6 +28,8 @@ class Pruner(TableStep):
     """A row of its table scores a pair's rightward and leftward arc."""
 
     calibrates: ClassVar[bool] = True
+    requires = ("tag",)
+    assigns = ("candidates",)
 
     templates: tuple[str, ...]
     recall: float  # the share of held-out gold arcs within reach that pass the threshold

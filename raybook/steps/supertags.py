@@ -25,6 +25,8 @@ class _Supertagger(WordClassifier):
 class FramePredictor(_Supertagger):
     """The frame column of SDP 2015. It is written out, and is the attribute `frame`."""
 
+    assigns = ("frame",)
+
     def answers(self, gold: Gold) -> pa.Array:
         return gold.batch.by_token("frames")
 
@@ -36,6 +38,8 @@ class FramePredictor(_Supertagger):
 
 class ValencyPredictor(_Supertagger):
     """The attribute `valency`: the labels and sides of a word's arcs, as any graph bank has."""
+
+    assigns = ("valency",)
 
     def answers(self, gold: Gold) -> pa.Array:
         return valencies(gold)

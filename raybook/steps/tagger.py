@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from raybook.features.attributes import TAGS
 from raybook.features.words import Words
 from raybook.learning.classifier import UNKNOWN, Items, classify, learn_classes
 from raybook.learning.table import Table
@@ -15,6 +16,8 @@ from raybook.steps.word_classifier import word_items
 
 @dataclass(frozen=True, kw_only=True)
 class Tagger(TableStep):
+    assigns = TAGS
+
     templates: tuple[str, ...]
     tags: tuple[str, ...]
 

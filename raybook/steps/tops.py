@@ -1,6 +1,7 @@
 """The top classifier, which picks the words that a finished graph is about."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pyarrow as pa
@@ -25,6 +26,9 @@ _FIRST, _FURTHER = 0, 1
 @dataclass(frozen=True, kw_only=True)
 class TopFinder(TableStep):
     """A row of its table scores a word as the first top, and as a further one."""
+
+    requires = ("arcs", "labels")
+    assigns: ClassVar[tuple[str, ...]] = ("tops",)
 
     templates: tuple[str, ...]
 

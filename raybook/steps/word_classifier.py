@@ -22,6 +22,8 @@ from raybook.steps.table_step import TableStep
 class WordClassifier(TableStep):
     """Classes are numbered within a tag, which keeps rows short; so templates include the tag."""
 
+    requires = ("tag",)
+
     templates: tuple[str, ...]
     classes: tuple[tuple[str, ...], ...]  # for each of the tagger's tags
 

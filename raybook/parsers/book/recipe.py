@@ -6,6 +6,8 @@ from raybook.parsers.factory import StepFactory
 from raybook.parsers.tree.recipe import tree_stages
 from raybook.steps.base import Stage
 
+KINDS = {"book": Book}
+
 _RATES = {"perceptron": 0.03, "passive-aggressive": 0.01}
 # Of a spurious and a missed link. Passive-aggressive steps aim at a far smaller margin.
 _COSTS = {"perceptron": (0.65, 1.35), "passive-aggressive": (0.1, 0.15)}

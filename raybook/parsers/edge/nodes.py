@@ -28,6 +28,8 @@ _NEGLIGIBLE = 0.002  # a smaller error is not worth a step
 class SingletonPruner(MaxAbsQuantised):
     """Sets the attribute `singleton` on the words that surely have no edge."""
 
+    assigns = ("singleton",)
+
     templates: tuple[str, ...]
     certainty: float
 
@@ -47,6 +49,8 @@ class SingletonPruner(MaxAbsQuantised):
 
 class TopClassifier(MaxAbsQuantised, TopFinder):
     """The likeliest predicate is the one top; in a graph without edges, the likeliest word."""
+
+    assigns = ("tops", "position", "depth")
 
     def learn(self, example: Example, table: Table, clock: float) -> None:
         words, gold = example.analysis.words, example.gold

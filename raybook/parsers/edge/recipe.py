@@ -17,6 +17,13 @@ from raybook.parsers.tree.recipe import expanded, tree_stages
 from raybook.steps.base import Stage, inventory
 from raybook.steps.tops import TopFinder
 
+KINDS = {
+    "singletons": SingletonPruner,
+    "logistic_edge": LogisticEdge,
+    "svm_edge": SvmEdge,
+    "top_classifier": TopClassifier,
+}
+
 _LABEL_COVERAGE = 0.998
 
 

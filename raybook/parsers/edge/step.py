@@ -28,6 +28,8 @@ from raybook.steps.labeller import ends_in_batch
 @dataclass(frozen=True, kw_only=True)
 class EdgeModel(MaxAbsQuantised):
     cell: ClassVar[str] = "int16"  # the largest weight is hundreds of times the median
+    requires = ("singleton",)
+    assigns = ("arcs", "labels", "pages", "scores")
 
     templates: tuple[str, ...]
     labels: tuple[str, ...]

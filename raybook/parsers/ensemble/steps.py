@@ -15,7 +15,7 @@ from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
 from raybook.parsers.ensemble.voting import GraphVotes, VoteCount, Votes, numbered
-from raybook.steps.analysis import Analysis
+from raybook.steps.analysis import RESULT, Analysis
 from raybook.steps.base import Arrays, Step
 
 _UNVOTED_COLUMNS = ("lemmas", "pos", "tree_heads", "tree_labels")
@@ -24,12 +24,17 @@ _UNVOTED_COLUMNS = ("lemmas", "pos", "tree_heads", "tree_labels")
 class Ballot(Step):
     """Sets a member's graphs aside, and gives the next member the sentences as they came."""
 
+    requires = RESULT
+    resets = True
+
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         analysis.set_aside()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Vote(Step):
+    assigns = RESULT
+
     shares: tuple[int, ...]  # each member's weight
     threshold: int  # the least weight that keeps an arc or a top
 
@@ -61,6 +66,9 @@ class Vote(Step):
         heaviest_first = [ballots[member] for member in np.argsort(-weights, kind="stable")]
         for name in _UNVOTED_COLUMNS:
             analysis.columns[name] = pc.coalesce(*(ballot[name] for ballot in heaviest_first))
+
+
+KINDS = {"ballot": Ballot, "vote": Vote}
 
 
 def ballots_add_up(steps: Sequence[Step]) -> bool:

@@ -6,6 +6,8 @@ from raybook.parsers.noncrossing.step import Noncrossing
 from raybook.parsers.tree.recipe import tree_stages
 from raybook.steps.base import Stage
 
+KINDS = {"noncrossing": Noncrossing}
+
 _RATES = {"perceptron": 0.035, "passive-aggressive": 0.01}
 # Passive-aggressive learning asks for a margin of only the root of the number of mistakes. With
 # large costs the decoder returns graphs so wrong that they keep this margin, and learning stalls.

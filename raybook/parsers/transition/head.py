@@ -121,6 +121,9 @@ def restore(lengths: Ints, arcs: Arcs, marks: Marks, chosen: Ints) -> tuple[Arcs
 class HeadLabeller(Labeller):
     """Labels a planar graph, and puts its lifted arcs back."""
 
+    requires = ("arcs", "scores")
+    assigns = ("arcs", "labels", "pages", "scores")
+
     def learn(self, example: Example, table: Table, clock: float) -> None:
         super().learn(Example(example.analysis, planarised(example.gold)), table, clock)
 

@@ -16,6 +16,13 @@ from raybook.parsers.tree.recipe import expanded, require_trees, tree_labels, tr
 from raybook.steps.base import Stage, Step, inventory
 from raybook.steps.labeller import Labeller
 
+KINDS = {
+    "transitions": LinearTransitions,
+    "latent_transitions": LatentTransitions,
+    "head_labeller": HeadLabeller,
+    "relation_labeller": RelationLabeller,
+}
+
 _SYSTEM = "swap-last-resort"
 _RATES = {"perceptron": 0.03, "passive-aggressive": 0.01}
 _MOST_PLANAR_LABELS = 256

@@ -41,6 +41,10 @@ class _Transitions(TableStep):
         if self.system not in CHOICES["system"] or not 1 <= self.beam <= WIDEST_BEAM:
             raise ValueError(f"the system {self.system} with a beam of {self.beam}")
 
+    @property
+    def assigns(self) -> tuple[str, ...]:
+        return ("arcs", "pages", "scores", *["tree"] * self.synchronous)
+
     @cached_property
     def transition_system(self) -> TransitionSystem:
         return TransitionSystem(

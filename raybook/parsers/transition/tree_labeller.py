@@ -16,6 +16,8 @@ from raybook.steps.labeller import Labeller, ends_in_batch
 @dataclass(frozen=True, kw_only=True)
 class RelationLabeller(Labeller):
     replaces = ("tree_heads", "tree_labels")
+    requires = ("tree",)
+    assigns = ()  # It writes its column straight to the output.
 
     root_label: str
 

@@ -8,12 +8,13 @@ import pyarrow as pa
 
 from raybook.algorithms.spanning import NO_PARENT
 from raybook.corpus.arrays import Hashes, Ints
+from raybook.features.attributes import TREE
 from raybook.learning.feature_hashing import NO_WORD
 from raybook.learning.strings import hash_names
 from raybook.learning.table import Table
 from raybook.parsers.tree.conversion import graphs_of
 from raybook.parsers.tree.targets import GIVEN, TreeTarget, given_labels
-from raybook.steps.analysis import Analysis, Example
+from raybook.steps.analysis import RESULT, Analysis, Example
 from raybook.steps.base import Arrays
 from raybook.steps.labeller import Labeller, ends_in_batch
 
@@ -42,6 +43,8 @@ class _TreeLabeller(TreeTarget, Labeller):
 class TreeSupplier(_TreeLabeller):
     """Gives the words their tree. With GIVEN, a sentence's own tree wins over the predicted one."""
 
+    assigns = TREE
+
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words, batch = analysis.words, analysis.batch
         if self.is_needless(analysis):
@@ -64,6 +67,9 @@ class TreeSupplier(_TreeLabeller):
 
 class GraphRestorer(_TreeLabeller):
     """Reads the graph and its tops off the labels. An arc scores as the tree arc that held it."""
+
+    requires = ("arcs", "scores")
+    assigns = RESULT
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words = analysis.words

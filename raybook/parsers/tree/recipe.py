@@ -15,6 +15,13 @@ from raybook.parsers.tree.step import TreeParser
 from raybook.parsers.tree.targets import GIVEN, TreeTarget
 from raybook.steps.base import Stage, inventory
 
+KINDS = {
+    "tree_pruner": TreePruner,
+    "tree": TreeParser,
+    "tree_supplier": TreeSupplier,
+    "graph_restorer": GraphRestorer,
+}
+
 _RATES = {"perceptron": 0.04, "passive-aggressive": 0.01}
 _SAMPLE = 8000  # sentences, enough to meet every label that is common enough to learn
 _FOLDS, _MORE_FOLDS = 3, 5

@@ -26,6 +26,9 @@ from raybook.steps.table_step import TableStep
 class TreeParser(TreeTarget, TableStep):
     """It leaves the tree's arcs and their scores in the analysis, for a labeller to go on from."""
 
+    requires = ("candidates",)
+    assigns = ("arcs", "scores")
+
     link_templates: tuple[str, ...]
     sibling_templates: tuple[str, ...]
     grandparent_templates: tuple[str, ...]
