@@ -6,6 +6,11 @@ import typer
 
 from raybook.cli.file_options import Encoding
 
+EXAMPLES = (
+    "raybook ensemble book.model tree.model edge.model --model all.model",
+    "raybook ensemble en book.model --dev dev.sdp --model tuned.model",
+)
+
 
 def command(
     members: Annotated[

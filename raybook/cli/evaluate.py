@@ -8,6 +8,11 @@ import typer
 from raybook.cli.file_options import AsJson, Encoding
 from raybook.cli.tables import print_table
 
+EXAMPLES = (
+    "raybook evaluate dev.sdp dev.parsed.sdp",
+    "raybook evaluate psd.sdp graphs/ --representation psd --json",
+)
+
 
 def command(
     gold: Annotated[str, typer.Argument(metavar="GOLD", help="The right graphs, in any format.")],

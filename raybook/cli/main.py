@@ -17,13 +17,16 @@ app = typer.Typer(
     rich_markup_mode=None,  # loading rich would double the time of --help
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("parse")(parse.command)
-app.command("train")(train.command)
-app.command("evaluate")(evaluate.command)
-app.command("convert")(convert.command)
-app.command("stats")(stats.command)
-app.command("show")(show.command)
-app.command("ensemble")(ensemble.command)
+# Each has the function `command`, and `EXAMPLES`: the command lines that end its help.
+COMMANDS = {
+    module.__name__.rpartition(".")[2]: module
+    for module in (parse, train, evaluate, convert, stats, show, ensemble)
+}
+
+for name, module in COMMANDS.items():
+    # A paragraph that starts with \b is not rewrapped.
+    examples = "\n  ".join(("\b\nExamples:", *getattr(module, "EXAMPLES", ())))
+    app.command(name, epilog=examples)(module.command)
 
 
 def _print_version(wanted: bool) -> None:
