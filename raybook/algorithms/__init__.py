@@ -1,1 +1,4 @@
-"""Graph algorithms on plain arrays: no features, no weights, no I/O."""
+"""Graph algorithms on plain arrays: no features, no weights, no I/O.
+
+A citation gives a paper and its section. `docs/architecture.md` lists the papers.
+"""

@@ -1,4 +1,4 @@
-"""The memory of the generalised chart: cells that each keep their few best items."""
+"""The generalised chart's cells, which each keep their few best items (Sun et al. 2017, 3.3)."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Which arcs cross, for all the sentences of a batch at once."""
+"""Which arcs cross (Kuhlmann and Jonsson 2015, 3.1), for all the sentences of a batch at once."""
 
 from collections.abc import Iterator
 from itertools import pairwise

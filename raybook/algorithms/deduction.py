@@ -1,7 +1,7 @@
-"""Running a deduction system of `noncrossing_rules` over links, to decode or to count.
+"""Running a deduction system over links, to decode or count (Kuhlmann and Jonsson 2015, 4.3).
 
-Only the given links can cover a span, so a sentence costs words times (words + links): cubic
-without pruning. No rule takes a two-way link, which is a cycle.
+The systems are in `noncrossing_rules`. Only the given links can cover a span, so a sentence costs
+words times (words + links): cubic without pruning. No rule takes a two-way link, which is a cycle.
 """
 
 from typing import NamedTuple

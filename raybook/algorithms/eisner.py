@@ -1,6 +1,6 @@
-"""The exact decoder of projective trees, with sibling and grandparent parts.
+"""The exact second-order decoder of projective trees, for the models of Du et al. (2014, 4).
 
-It is Eisner's algorithm with each item indexed by the candidate link into its head:
+It is the algorithm of Eisner (1996), with each item indexed by the candidate link into its head:
 
 - `H[a, e]`, a half: the dependent of link `a` with all its descendants on one side, up to word `e`.
 - `A[a, b]`: that word's link `b`, and all that lies under it.

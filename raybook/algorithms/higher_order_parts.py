@@ -1,4 +1,4 @@
-"""The parts beyond single-side pairs, and how they are numbered.
+"""The parts beyond single-side pairs (Sun et al. 2017, 2.2 and 3.3), and how they are numbered.
 
 A both-side part is a word with its outermost link to the left and its outermost to the right,
 either of which may be missing. A triple is a link with the two next inside it at one end, the

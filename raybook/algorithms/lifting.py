@@ -1,4 +1,4 @@
-"""Making training trees projective, by lifting arcs."""
+"""Making training trees projective, by lifting arcs (after Nivre and Nilsson 2005)."""
 
 from raybook.algorithms.spanning import NO_PARENT
 from raybook.corpus.arrays import Ints

@@ -1,4 +1,4 @@
-"""Links: arcs as the charts see them, a span of the spine with a direction."""
+"""Links: arcs as the charts see them, a span with a direction (Sun et al. 2017, 3)."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Single-side second-order parts: a link, and the next shorter one at the same end."""
+"""Single-side parts: a link, and the next shorter one at the same end (Sun et al. 2017, 3.2)."""
 
 from typing import NamedTuple
 

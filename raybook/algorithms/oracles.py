@@ -1,4 +1,7 @@
-"""From graphs and trees to their canonical derivations, and back."""
+"""From graphs and trees to their canonical derivations, and back.
+
+The two orders of swapping are those of Titov et al. (2009, "Canonical orders").
+"""
 
 from typing import NamedTuple
 

@@ -1,8 +1,8 @@
 """How many pages a graph needs, and how many of its arcs fit on one page and on two.
 
 The pagenumber is the chromatic number of the graph of crossings. Both it and the two-page
-subgraph are NP-hard, so the searches have a budget that real graphs stay far below.
-Sets of arcs are bit masks.
+subgraph are NP-hard (Kuhlmann and Jonsson 2015, 6), so the searches have a budget that real
+graphs stay far below. Sets of arcs are bit masks.
 """
 
 from collections import deque

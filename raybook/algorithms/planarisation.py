@@ -1,4 +1,7 @@
-"""Making graphs planar: which crossing arcs go, and where HEAD lifts them (Titov et al. 2009)."""
+"""Making graphs planar: which crossing arcs go, and where HEAD lifts them.
+
+Planar and HEAD are the two baselines of Titov et al. (2009, "Empirical Evaluation").
+"""
 
 from typing import NamedTuple
 

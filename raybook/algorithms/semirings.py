@@ -1,4 +1,4 @@
-"""The two semirings that a deduction system runs in (Goodman 1999)."""
+"""The two semirings that a deduction system runs in (Kuhlmann and Jonsson 2015, 4.4)."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,7 @@
-"""Beam search over derivations. The caller scores the moves, a step at a time."""
+"""Beam search over derivations. The caller scores the moves, a step at a time.
+
+With a width of 1 it is the greedy search of Du et al. (2014, 3.2).
+"""
 
 from typing import NamedTuple
 

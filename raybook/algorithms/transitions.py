@@ -38,7 +38,7 @@ class System(NamedTuple):
 
 
 class Configurations(NamedTuple):
-    """Configurations, one in each slot. The front's item lies just above the stack."""
+    """States of derivations, one in each slot. The front's item lies just above the stack."""
 
     system: System
     registers: Ints  # by slot
@@ -59,9 +59,8 @@ def new_configurations(system: System, slots: int, longest: int) -> Configuratio
 def start(configurations: Configurations, slot: int, length: int) -> None:
     state = configurations.registers[slot]
     state[LENGTH], state[FRONT], state[PASSED] = length, 0, 0
-    state[LAST_MOVE] = state[EARLIER_MOVE] = state[STAMP] = configurations.parents[slot, 0] = (
-        NOTHING
-    )
+    state[LAST_MOVE] = state[EARLIER_MOVE] = state[STAMP] = NOTHING
+    configurations.parents[slot, 0] = NOTHING
     state[TURN] = TREE if configurations.system.synchronous else GRAPH
     for track in range(2):
         state[HEIGHT + track] = FLOOR

@@ -1,4 +1,4 @@
-"""Candidate arcs of a tree, indexed by word, and the second-order parts that they make."""
+"""Candidate arcs of a tree, indexed by word, and the second-order parts of `eisner`."""
 
 from typing import NamedTuple
 

@@ -125,13 +125,13 @@ class StepFactory:
             rate=0.3,
             templates=self.templates("pruner", templates.PRUNER),
             recall=self.pruning.recall,
-            reach=self.reach(self.gold.links),
+            reach=self.length_dictionary(self.gold.links),
             two_way=self.has_two_way_links,
         )
         # On little data a pruner learns its sentences by heart, and the parser would trust it.
         return Stage("pruner", (pruner,), epochs=2, folds=4 * self.is_small)
 
-    def reach(self, graphs: Links) -> LengthDictionary:
+    def length_dictionary(self, graphs: Links) -> LengthDictionary:
         tags = np.maximum(numbers_in(self.tags, self.bank.by_token("pos")), 0)
         return learn_length_dictionary(graphs, tags, len(self.tags) or 1)
 

@@ -53,9 +53,8 @@ class PageModel(TableStep):
         enrol(self._link_features(words, links), links.offsets)
         decoder, gold = self._decoder(words, links, enrol), self._gold_pages(links, target)
         spurious, missed = self.costs
-        costs = np.where(gold, -missed, spurious) + np.compress(
-            kept, link_scores[: len(gold)], axis=1
-        )
+        link_scores = np.compress(kept, link_scores[: len(gold)], axis=1)
+        costs = np.where(gold, -missed, spurious) + link_scores
         learn_pages(decoder, links, kinds, gold, table, self.rule(clock), costs)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:

@@ -67,15 +67,15 @@ def _learn(
                 mistakes += right[0][page, link] != found[0][page, link]
         lead = 0.0
         for kind in range(len(kinds)):
-            lead += _push_difference(table, kinds[kind], sentence, right[kind], found[kind])
+            lead += _accumulate_difference(table, kinds[kind], sentence, right[kind], found[kind])
         apply_update(table, rule, np.sqrt(mistakes) - lead)
 
 
 @routine
-def _push_difference(
+def _accumulate_difference(
     table: Table, parts: Parts, sentence: int, right: Flags, found: Flags
 ) -> float:
-    """Push missed parts up and spurious ones down. Returns by how much the right ones lead."""
+    """Raise missed parts and lower spurious ones. Returns by how much the right ones lead."""
     lead = 0.0
     for part in range(parts.offsets[sentence], parts.offsets[sentence + 1]):
         first, second = 1.0 * right[0, part] - found[0, part], 1.0 * right[1, part] - found[1, part]

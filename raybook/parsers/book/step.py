@@ -1,4 +1,4 @@
-"""The step that turns candidate links into a graph."""
+"""The step that turns candidate links into a book of two pages (Sun et al. 2017, 3 and 4)."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass

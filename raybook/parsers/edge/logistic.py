@@ -47,9 +47,8 @@ def _learn(
         for pair in range(count):
             score_pair(workspace, pair, count, table.weights)
             label = i64(right[first + pair])
-            _accumulate_gradient(
-                table, workspace, pair, label, no_edge_weight if label == NO_EDGE else 1.0
-            )
+            weight = no_edge_weight if label == NO_EDGE else 1.0
+            _accumulate_gradient(table, workspace, pair, label, weight)
             apply_update(table, rule, 0.0)
 
 

@@ -1,4 +1,4 @@
-"""The logistic classifiers of words: singletons before the edges, and the top after them."""
+"""The classifiers of singletons and of the top (Thomson et al. 2014, 3.1 and 3.3)."""
 
 import math
 from dataclasses import dataclass

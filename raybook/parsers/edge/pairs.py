@@ -1,4 +1,4 @@
-"""The ordered pairs of words that may get an edge, and their traits."""
+"""The pairs of words that may get an edge, and their traits (Thomson et al. 2014, 3.2.3)."""
 
 from typing import NamedTuple
 

@@ -111,9 +111,7 @@ def _decode(
         choose_edges(workspace.gains[:count], deterministic, workspace.chosen)
         for pair in range(count):
             for label in range(len(deterministic)):
-                if (
-                    workspace.chosen[pair, label]
-                    and workspace.gains[pair, label] > gains[first + pair]
-                ):
-                    labels[first + pair], gains[first + pair] = label, workspace.gains[pair, label]
+                gain = workspace.gains[pair, label]
+                if workspace.chosen[pair, label] and gain > gains[first + pair]:
+                    labels[first + pair], gains[first + pair] = label, gain
     return labels, gains

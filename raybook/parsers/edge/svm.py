@@ -62,9 +62,8 @@ def _learn(
         for pair in range(count):
             score_pair(workspace, pair, count, table.weights)
             for label in range(len(deterministic)):
-                workspace.gains[pair, label] += (
-                    -missed if label == right[first + pair] else spurious
-                )
+                cost = -missed if label == right[first + pair] else spurious
+                workspace.gains[pair, label] += cost
         choose_edges(workspace.gains[:count], deterministic, workspace.chosen)
         for pair in range(count):
             total = 0.0

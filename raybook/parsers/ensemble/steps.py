@@ -45,21 +45,21 @@ class Vote(Step):
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         ballots = [analysis.ballots.pop() for _ in self.shares][::-1]
-        graph_votes, weights, words = GraphVotes(ballots), np.array(self.shares), analysis.words
+        votes, weights, words = GraphVotes(ballots), np.array(self.shares), analysis.words
 
         def by_sentence(*places: Array) -> list[Ints]:
             offsets = np.searchsorted(places[0], words.offsets).astype(np.int32)
             first = first_words(words.lengths, offsets)
             return [offsets, *((column - first).astype(np.int32) for column in places)]
 
-        support = graph_votes.arcs.support(weights)
+        support = votes.arcs.support(weights)
         kept = support >= self.threshold
-        analysis.arcs = Arcs(*by_sentence(*np.divmod(graph_votes.arcs.questions[kept], 2**32)))
-        labels = graph_votes.arcs.winners(weights)[kept].astype(np.int32)
-        analysis.labels = pa.DictionaryArray.from_arrays(labels, graph_votes.labels)
+        analysis.arcs = Arcs(*by_sentence(*np.divmod(votes.arcs.questions[kept], 2**32)))
+        labels = votes.arcs.winners(weights)[kept].astype(np.int32)
+        analysis.labels = pa.DictionaryArray.from_arrays(labels, votes.labels)
         analysis.scores = (support[kept] / weights.sum()).astype(np.float32)
         analysis.pages = pa.nulls(len(labels), pa.int8())
-        tops = graph_votes.tops.questions[graph_votes.top_support(weights) >= self.threshold]
+        tops = votes.tops.questions[votes.top_support(weights) >= self.threshold]
         analysis.tops = Tops(*by_sentence(tops))
         if (frames := _voted_frames(ballots, weights)) is not None:
             analysis.fill("frames", frames)

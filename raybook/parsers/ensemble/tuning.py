@@ -35,21 +35,19 @@ def tune(ballots: Sequence[Batch], gold: Batch) -> Voting:
 
 class _Trial:
     def __init__(self, ballots: Sequence[Batch], gold: Batch) -> None:
-        self._graph_votes = graph_votes = GraphVotes(ballots)
+        self._votes = votes = GraphVotes(ballots)
         pairs, tops = arc_keys(gold), top_words(gold)
         self._wanted = len(pairs) + len(tops)
-        self._is_top = np.isin(graph_votes.tops.questions, tops)
-        labels = np.array(pc.index_in(gold.labels(), graph_votes.labels).fill_null(-1))
-        proposed = np.isin(pairs, graph_votes.arcs.questions)
-        self._labels = np.full(len(graph_votes.arcs.questions), -1)
-        self._labels[np.searchsorted(graph_votes.arcs.questions, pairs[proposed])] = labels[
-            proposed
-        ]
+        self._is_top = np.isin(votes.tops.questions, tops)
+        labels = np.array(pc.index_in(gold.labels(), votes.labels).fill_null(-1))
+        proposed = np.isin(pairs, votes.arcs.questions)
+        self._labels = np.full(len(votes.arcs.questions), -1)
+        self._labels[np.searchsorted(votes.arcs.questions, pairs[proposed])] = labels[proposed]
 
     def scores(self, weights: Array) -> Array:
         """The LF with each threshold from 1 up."""
-        arcs, bins = self._graph_votes.arcs, weights.sum() + 1
-        support = np.append(arcs.support(weights), self._graph_votes.top_support(weights))
+        arcs, bins = self._votes.arcs, weights.sum() + 1
+        support = np.append(arcs.support(weights), self._votes.top_support(weights))
         is_right = np.append(arcs.winners(weights) == self._labels, self._is_top)
         kept, right = (
             np.bincount(counted, minlength=bins)[:0:-1].cumsum()[::-1]

@@ -1,4 +1,4 @@
-"""Counting votes. Weights are whole numbers, so that no tie depends on rounding."""
+"""Counting votes (Du et al. 2014, 5). Weights are whole numbers, so no tie depends on rounding."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

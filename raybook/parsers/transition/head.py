@@ -1,5 +1,6 @@
 """HEAD planarisation: a crossing arc is lifted along another, whose label it records.
 
+It is a baseline of Titov et al. (2009, "Empirical Evaluation").
 The label of a planar arc is a JSON list of marks. `["ARG1"]` is an arc that lies where it
 belongs. `["ARG1", 1, "conj"]` is one to put back by moving an end along an arc labelled `conj`,
 in the way that the number says. Stored models depend on this spelling.

@@ -1,5 +1,6 @@
 """The latent-state scorer: an incremental sigmoid belief network, approximated feed-forward.
 
+It follows Titov et al. (2009, "Statistical Model").
 Each state of a derivation has a vector of latent units. Their means follow from the state's
 features and from the vectors of a few related earlier states, and give each legal move its
 probability. Means are scaled to lie between -1 and 1, which makes the sigmoid a tanh.

@@ -1,4 +1,4 @@
-"""The linear scorer: beam search, and learning from it with early update.
+"""The linear scorer (Du et al. 2014, 3.2), with beam search and early update.
 
 A feature's row has a weight for each move. Memory sets the pace, so a state reads only the half
 that belongs to its derivation.
@@ -82,11 +82,8 @@ def learn(
     best, gains = np.empty(len(beam.sizes), np.int32), np.empty(len(beam.sizes), np.float32)
     for sentence in range(len(features.firsts) - 1):
         right = gold.moves[gold.offsets[sentence] : gold.offsets[sentence + 1]]
-        start(
-            configurations,
-            i64(_GOLD),
-            i64(features.firsts[sentence + 1] - features.firsts[sentence]),
-        )
+        length = i64(features.firsts[sentence + 1] - features.firsts[sentence])
+        start(configurations, i64(_GOLD), length)
         since = i64(0)
         while since < len(right):
             step, violation = _search_until_lost(features, linear, beam, sentence, right, since)
@@ -100,7 +97,7 @@ def learn(
                     (i64(_GOLD), right[since:step], 1.0),
                     (i64(_RIVAL), best[since:end], -1.0),
                 ):
-                    _push_moves(
+                    _accumulate_moves(
                         features, linear.rows, configurations, slot, sentence, moves, table, sign
                     )
                 apply_update(table, rule, violation)
@@ -138,10 +135,8 @@ def _score(features: StateFeatures, linear: Linear, beam: Beam, step: int, sente
         slot = slot_of(beam, step, rank)
         if is_finished(beam.configurations.registers[slot]):
             continue
-        pair, turn = (
-            extract(features, beam.configurations, slot, sentence),
-            beam.configurations.registers[slot, TURN],
-        )
+        pair = extract(features, beam.configurations, slot, sentence)
+        turn = beam.configurations.registers[slot, TURN]
         first, key = PER_TRACK * turn, 2 * pair + turn
         values, remembered = linear.values[first : first + span], linear.sums[key % _REMEMBERED]
         _sum(features.state, i64(0), features.atoms, values, linear.rows, own)
@@ -167,7 +162,7 @@ def _sum(
 
 
 @routine
-def _push_moves(
+def _accumulate_moves(
     features: StateFeatures,
     rows: Array,
     configurations: Configurations,

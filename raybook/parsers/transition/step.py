@@ -81,10 +81,8 @@ class _Transitions(TableStep):
 class LinearTransitions(_Transitions):
     def learn(self, example: Example, table: Table, clock: float) -> None:
         words, gold = example.analysis.words, self.transition_system.derivations(example.gold)
-        features = self._features(words)
-        beam = new_beam(
-            self.transition_system.rules, self.beam, words.lengths, np.diff(gold.offsets).max()
-        )
+        features, most_moves = self._features(words), np.diff(gold.offsets).max()
+        beam = new_beam(self.transition_system.rules, self.beam, words.lengths, most_moves)
         scorer = linear.new_linear(features, Weights(table.weights, 1.0))
         linear.learn(features, scorer, beam, gold, table, self.rule(clock))
 
