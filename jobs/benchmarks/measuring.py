@@ -95,3 +95,7 @@ def rate_of(model: Model, sentences: Batch, repeats: int = 3) -> float:
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.2f}"
