@@ -3,11 +3,15 @@
 import os
 import time
 
-import ray
-
+from raybook.cluster.connection import is_own_ray
 from raybook.errors import JobError, UsageError
 from raybook.progress import ProgressCallback
 
+PARSE_MEMORY = 512 << 20  # bytes for each actor, beside the model that a node's actors share
+
+# The autoscaler buys nodes for the actors that wait for room. Unlike `request_resources`, they
+# vanish with a killed driver, and are met in part where the cluster cannot grow to hold them all.
+_MOST_WAITING = 512
 _FIRST_NOTICE_SECONDS = 20.0
 _LOOK_SECONDS = 1.0
 _PATIENCE_SECONDS = 900
@@ -25,10 +29,10 @@ class Capacity:
         self._next_notice = 0.0 if (workers or 1) > self._cores else _FIRST_NOTICE_SECONDS
 
     def wanted(self) -> int:
-        """The user's number, or else all the cores and some more, to draw new nodes."""
+        """The user's number, or else all the cores and many more, to draw new nodes at once."""
         if time.monotonic() - self._looked_at > _LOOK_SECONDS:
             self._cores, self._looked_at = _cores(), time.monotonic()
-        return self._workers or self._cores + max(1, self._cores // 2)
+        return self._workers or self._cores + _MOST_WAITING
 
     def check(self, placed: int, wanted: int) -> None:
         """Report a shortage at growing intervals, and give up on a cluster with too little room."""
@@ -37,22 +41,38 @@ class Capacity:
             self._idle_since = now
         elif now - self._idle_since > self._patience:
             raise JobError(
-                f"{placed} of {wanted} workers found a free CPU in {self._patience:g} seconds; "
-                f"the cluster has {self._cores} in all. Add a node or end other jobs, then run "
-                "this command again. RAYBOOK_PATIENCE sets the seconds to wait."
+                f"{placed} of {wanted} workers found a free CPU and memory in "
+                f"{self._patience:g} seconds; the cluster has {_size()}. Add a node or end other "
+                "jobs, then run this command again. RAYBOOK_PATIENCE sets the seconds to wait."
             )
         if placed >= (wanted if self._workers else 1):
             self._short_since, self._next_notice = now, _FIRST_NOTICE_SECONDS
         elif now - self._short_since >= self._next_notice:
             self._next_notice = max(_FIRST_NOTICE_SECONDS, 2 * self._next_notice)
             self._callback.notice(
-                f"Waiting for room: {placed} of {wanted} workers have a CPU, and the cluster has "
-                f"{self._cores} in all. Each worker starts as soon as there is one for it."
+                f"Waiting for room: {placed} of {wanted} workers have a CPU and memory, and the "
+                f"cluster has {_size()}. Each worker starts as soon as there is room for it."
             )
 
 
+def actor_resources(memory: int) -> dict[str, int]:
+    """Arguments for `ray.remote`. Ray places actors by what they declare, and by nothing else."""
+    # A private Ray was started for a number of workers that is settled already.
+    return {"num_cpus": 1} if is_own_ray() else {"num_cpus": 1, "memory": memory}
+
+
 def _cores() -> int:
-    return int(ray.cluster_resources().get("CPU", 0))
+    return int(_total("CPU"))
+
+
+def _size() -> str:
+    return f"{_cores()} CPUs and {_total('memory') / 2**30:.1f} GiB in all"
+
+
+def _total(resource: str) -> float:
+    import ray
+
+    return float(ray.cluster_resources().get(resource, 0))
 
 
 def _patience() -> float:

@@ -8,7 +8,8 @@ import socket
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 
 from raybook.errors import JobError
@@ -16,6 +17,12 @@ from raybook.errors import JobError
 _LOOPBACK = "127.0.0.1"
 # Each actor is meant to use one core; the libraries would start a thread for every core.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+# Ray reads these when it is imported, into constants of the names given here.
+_SWITCHED_OFF = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "ENABLE_RAY_CLUSTER",  # listening beyond 127.0.0.1
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "RAY_ENABLE_UV_RUN_RUNTIME_ENV",  # uploading the folder
+}
+_OWN_RAY = "raybook_private"  # a resource, by which a private Ray can be told from others
 
 
 @contextmanager
@@ -39,6 +46,13 @@ def is_private(address: str | None) -> bool:
     """Whether `connect` would start a Ray of its own."""
     submitted = "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ
     return not _is_initialised() and (address == "local" or not (address or submitted))
+
+
+def is_own_ray() -> bool:
+    """Whether the Ray in use is one that `connect` started."""
+    import ray
+
+    return _OWN_RAY in ray.cluster_resources()
 
 
 def _is_initialised() -> bool:
@@ -77,8 +91,7 @@ def _knock(address: str) -> None:
 def _private_ray(workers: int, uses_gpu: bool) -> Iterator[None]:
     real_home = os.path.expanduser("~")
     bypass = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
-    settings = {
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    settings = dict.fromkeys(_SWITCHED_OFF, "0") | {
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
@@ -93,11 +106,12 @@ def _private_ray(workers: int, uses_gpu: bool) -> Iterator[None]:
 
         _forget_token()
         try:
-            with _environment(disguise | ONE_THREAD), _loopback_only():
+            with _environment(disguise | ONE_THREAD), _switched_off():
                 ray.init(
                     address="local",
                     num_cpus=max(workers, 1),
                     num_gpus=None if uses_gpu else 0,  # None lets Ray count them
+                    resources={_OWN_RAY: 1},
                     include_dashboard=False,
                     logging_level=logging.ERROR,
                     log_to_driver=False,
@@ -110,23 +124,26 @@ def _private_ray(workers: int, uses_gpu: bool) -> Iterator[None]:
             _forget_token()
 
 
+# Ray has no public way to do the next two things. Each matters only to a program that has used
+# Ray before, so a Ray that lacks these private names still serves the command line.
+
+
 def _forget_token() -> None:
     """Ray keeps the first token that it sees for the life of the process."""
-    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
-
-    AuthenticationTokenLoader.instance().reset_cache()
+    with suppress(ImportError, AttributeError):
+        import_module("ray._raylet").AuthenticationTokenLoader.instance().reset_cache()
 
 
 @contextmanager
-def _loopback_only() -> Iterator[None]:
-    """Keep Ray on 127.0.0.1 even if the caller imported it before the setting was made."""
-    from ray._private import ray_constants
-
-    usual, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
-    try:
+def _switched_off() -> Iterator[None]:
+    """Make the settings hold even if the caller imported Ray before they were made."""
+    constants = sys.modules.get("ray._private.ray_constants")
+    with ExitStack() as restore:
+        for name in _SWITCHED_OFF.values():
+            if hasattr(constants, name):
+                restore.callback(setattr, constants, name, getattr(constants, name))
+                setattr(constants, name, False)
         yield
-    finally:
-        ray_constants.ENABLE_RAY_CLUSTER = usual
 
 
 @contextmanager
