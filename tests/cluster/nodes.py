@@ -7,10 +7,13 @@ every driver is another process.
 import multiprocessing
 import os
 import secrets
+import signal
 import socket
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import psutil
 
@@ -42,8 +45,12 @@ class Nodes:
         self._pid, self.address, self.dashboard = self._ask(_start, self.environment)
 
     def resize(self, workers):
-        """Add worker nodes, or kill some, until there are so many."""
+        """Add worker nodes, or kill some, until there are so many. Those from `add` all go."""
         self._ask(_resize, workers)
+
+    def add(self, **settings):
+        """Add a worker node whose processes have some environment variables of their own."""
+        self._ask(_add, settings)
 
     def kill_node_of(self, actor):
         self._ask(_kill_node, {parent.pid for parent in actor.parents()})
@@ -65,9 +72,10 @@ class Nodes:
 
     def spawn(self, command, **settings):
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        driver = subprocess.Popen(
-            list(map(str, command)), env=self.environment | settings, **streams
-        )
+        with _interruptible():
+            driver = subprocess.Popen(
+                list(map(str, command)), env=self.environment | settings, **streams
+            )
         self._drivers.append(driver)
         return driver
 
@@ -92,6 +100,16 @@ def finish(driver, status=0):
     return output
 
 
+@contextmanager
+def _interruptible():
+    """A shell's `&` ignores Ctrl-C, and children inherit that. They do not inherit a handler."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
 def _start(environment):
     global _cluster
     os.environ.clear()
@@ -108,7 +126,15 @@ def _start(environment):
     return os.getpid(), _cluster.address, f"http://{_cluster.webui_url}"
 
 
+def _add(settings):
+    with patch.dict(os.environ, settings):
+        node = _cluster.add_node(num_cpus=1)
+    node.is_odd = True
+
+
 def _resize(workers):
+    for node in [node for node in _cluster.worker_nodes if hasattr(node, "is_odd")]:
+        _cluster.remove_node(node, allow_graceful=False)
     while len(_cluster.worker_nodes) < workers:
         _cluster.add_node(num_cpus=1)
     while len(_cluster.worker_nodes) > workers:

@@ -3,13 +3,12 @@
 import logging
 import socket
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from moto.server import DomainDispatcherApplication, create_backend_app
 from werkzeug.serving import make_server
 
 PATIENCE = 120
-_FAILURE = b"<Error><Code>InternalError</Code><Message>Injected.</Message></Error>"
 
 
 class ObjectStore:
@@ -18,7 +17,8 @@ class ObjectStore:
         self.requests = []
         self.faults = []
         self._lock = threading.Lock()
-        self._moto = DomainDispatcherApplication(create_backend_app)
+        self._backend = DomainDispatcherApplication(create_backend_app)
+        self._condition_lock = threading.Lock()
         self._server = make_server("127.0.0.1", 0, self._serve, threaded=True)
         threading.Thread(target=self._server.serve_forever, daemon=True).start()
         self.settings = {
@@ -67,10 +67,27 @@ class ObjectStore:
                 self.faults.remove(rule)
         return rule[2](request, respond, self._moto) if rule else self._moto(request, respond)
 
+    def _moto(self, request, respond):
+        """S3 checks a write's condition and writes in one step, and moto does so in two."""
+        conditions = request.keys() & {"HTTP_IF_MATCH", "HTTP_IF_NONE_MATCH"}
+        is_guarded = conditions and request["REQUEST_METHOD"] in ("PUT", "DELETE")
+        with self._condition_lock if is_guarded else nullcontext():
+            return self._backend(request, respond)
 
-def fail(request, respond, serve):
-    respond("500 Internal Server Error", [("Content-Length", str(len(_FAILURE)))])
-    return [_FAILURE]
+
+def refuse(status, code):
+    """A fault that answers with one of S3's errors."""
+
+    def fault(request, respond, serve):
+        body = f"<Error><Code>{code}</Code><Message>Injected.</Message></Error>".encode()
+        respond(f"{status} {code}", [("Content-Length", str(len(body)))])
+        return [] if request["REQUEST_METHOD"] == "HEAD" else [body]
+
+    return fault
+
+
+fail = refuse(500, "InternalError")
+deny = refuse(403, "AccessDenied")
 
 
 def hang_up(request, respond, serve):

@@ -8,14 +8,17 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, cast
 
-import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
 from raybook.corpus.retry import with_retries
-from raybook.corpus.storage.places import WILDCARDS, Url, is_object_store, locate
+from raybook.corpus.storage.globs import has_wildcards
+from raybook.corpus.storage.places import FileSystem, locate, speaks
+from raybook.corpus.urls import OBJECT_STORES, Url, redacted
 from raybook.errors import StorageError
 
 _DRAFT_SUFFIX = ".raybook-draft"
+_ONE_AT_A_TIME = {"hf"}  # Its `rm` takes no list.
+_KEYS_AT_ONCE = 1000
 
 
 @contextmanager
@@ -34,7 +37,7 @@ def publish(url: Url) -> Iterator[BinaryIO]:
         try:
             with_retries(lambda: _upload(fs, spool.name, path), f"write {url}")
         except FileNotFoundError as error:
-            raise StorageError(f"Cannot write {url}: {error}") from error
+            raise StorageError(f"Cannot write {redacted(url)}: {redacted(str(error))}") from error
 
 
 def write_bytes(url: Url, data: bytes) -> None:
@@ -53,7 +56,7 @@ def _publish_locally(path: Path) -> Iterator[BinaryIO]:
     purpose = f"write {path}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        file = draft.open("wb")
+        file = draft.open("w+b")
     except OSError as error:
         raise StorageError(f"Cannot {purpose}: {error.strerror}") from error
     try:
@@ -68,8 +71,8 @@ def _publish_locally(path: Path) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def _upload(fs: fsspec.AbstractFileSystem, source: str, path: str) -> None:
-    if is_object_store(fs):
+def _upload(fs: FileSystem, source: str, path: str) -> None:
+    if speaks(fs, OBJECT_STORES):
         fs.put_file(source, path)
         return
     folder, _, name = path.rpartition("/")
@@ -95,14 +98,34 @@ def remove(urls: Sequence[str]) -> None:
     fs, _ = locate(urls[0])
     paths = [locate(url)[1] for url in urls]
 
-    def remove_all() -> None:
-        # `rm` needs one request for a thousand objects, but would expand wildcards in a name.
-        if is_object_store(fs) and not any(sign in path for path in paths for sign in WILDCARDS):
-            with suppress(FileNotFoundError):
-                fs.rm(paths)
-                return
-        for path in paths:
-            with suppress(FileNotFoundError):
-                fs.rm_file(path)
+    with_retries(lambda: _remove(fs, paths), f"remove {urls[0]}")
 
-    with_retries(remove_all, f"remove {urls[0]}")
+
+def _remove(fs: FileSystem, paths: list[str]) -> None:
+    if speaks(fs, ["s3"]):
+        _remove_on_s3(fs, paths)
+        return
+    # `rm` needs one request for many objects, but would expand wildcards in a name.
+    if speaks(fs, OBJECT_STORES - _ONE_AT_A_TIME) and not any(map(has_wildcards, paths)):
+        with suppress(FileNotFoundError):
+            fs.rm(paths)
+            return
+    for path in paths:
+        with suppress(FileNotFoundError):
+            fs.rm_file(path)
+
+
+def _remove_on_s3(fs: FileSystem, paths: list[str]) -> None:
+    """S3 answers 200 even if it refuses some of the keys, and s3fs does not look further."""
+    bucket = fs.split_path(paths[0])[0]
+    fs.invalidate_cache()
+    for start in range(0, len(paths), _KEYS_AT_ONCE):
+        keys = [{"Key": fs.split_path(path)[1]} for path in paths[start : start + _KEYS_AT_ONCE]]
+        request = {"Bucket": bucket, "Delete": {"Objects": keys, "Quiet": True}}
+        with suppress(FileNotFoundError):
+            for refusal in fs.call_s3("delete_objects", fs.req_kw, **request).get("Errors", []):
+                reason = f"{refusal.get('Code')} for {refusal.get('Key', 'a file')}."
+                if refusal.get("Code") == "AccessDenied":
+                    raise PermissionError(f"{reason} Check the permission to delete there.")
+                if refusal.get("Code") != "NoSuchKey":
+                    raise OSError(reason)

@@ -1,5 +1,4 @@
 import os
-import uuid
 
 import pytest
 
@@ -14,11 +13,6 @@ from raybook.corpus.storage import (
     write_bytes,
 )
 from raybook.errors import InputError, StorageError, UsageError
-
-
-@pytest.fixture(params=["local", "memory"])
-def folder(request, tmp_path):
-    return str(tmp_path) if request.param == "local" else f"memory://{uuid.uuid4().hex}"
 
 
 def names(url):
