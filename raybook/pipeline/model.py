@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -13,28 +13,11 @@ from zlib import crc32
 from raybook.corpus.arrays import Array
 from raybook.corpus.storage import Url, locate
 from raybook.errors import ModelError, UsageError
-from raybook.parsers.book.step import Book
-from raybook.parsers.edge.logistic import LogisticEdge
-from raybook.parsers.edge.nodes import SingletonPruner, TopClassifier
-from raybook.parsers.edge.svm import SvmEdge
-from raybook.parsers.ensemble.steps import Ballot, Vote, ballots_add_up
-from raybook.parsers.neural.graph_steps import ProposedLabels, ScoredBook
-from raybook.parsers.neural.step import NetworkScorer
-from raybook.parsers.noncrossing.step import Noncrossing
-from raybook.parsers.transition.head import HeadLabeller
-from raybook.parsers.transition.step import LatentTransitions, LinearTransitions
-from raybook.parsers.transition.tree_labeller import RelationLabeller
-from raybook.parsers.tree.labellers import GraphRestorer, TreeSupplier
-from raybook.parsers.tree.pruner import TreePruner
-from raybook.parsers.tree.step import TreeParser
+from raybook.parsers.ensemble.steps import ballots_add_up
+from raybook.pipeline.kinds import describe_step, step_of
 from raybook.pipeline.tensor_file import TensorFile, read_envelope, read_tensors, write_tensors
 from raybook.steps.base import Step
-from raybook.steps.labeller import Labeller
-from raybook.steps.lemmatiser import Lemmatiser
-from raybook.steps.pruner import Pruner
-from raybook.steps.supertags import FramePredictor, ValencyPredictor
-from raybook.steps.tagger import Tagger
-from raybook.steps.tops import TopFinder
+from raybook.steps.order import OrderError, check_order
 
 FORMAT_VERSION = 1
 HASHING_VERSION = 1
@@ -42,37 +25,6 @@ HASHING_VERSION = 1
 _BUNDLED = {
     name: Path(__file__).parents[1] / "models" / f"{name}.safetensors" for name in ("en", "en-fast")
 }
-
-KINDS: dict[str, type[Step]] = {
-    "tagger": Tagger,
-    "lemmatiser": Lemmatiser,
-    "frames": FramePredictor,
-    "valencies": ValencyPredictor,
-    "pruner": Pruner,
-    "book": Book,
-    "noncrossing": Noncrossing,
-    "labeller": Labeller,
-    "tops": TopFinder,
-    "tree_pruner": TreePruner,
-    "tree": TreeParser,
-    "tree_supplier": TreeSupplier,
-    "graph_restorer": GraphRestorer,
-    "transitions": LinearTransitions,
-    "latent_transitions": LatentTransitions,
-    "head_labeller": HeadLabeller,
-    "relation_labeller": RelationLabeller,
-    "singletons": SingletonPruner,
-    "logistic_edge": LogisticEdge,
-    "svm_edge": SvmEdge,
-    "top_classifier": TopClassifier,
-    "network": NetworkScorer,
-    "scored_book": ScoredBook,
-    "proposed_labels": ProposedLabels,
-    "ballot": Ballot,
-    "vote": Vote,
-}
-# Some stored ensembles describe a table for these steps, which have none.
-_UNUSED_FIELDS = dict.fromkeys(("ballot", "vote"), ("bits", "rate", "update"))
 
 
 @dataclass(frozen=True)
@@ -126,6 +78,10 @@ class Model:
             ) from error
         if not ballots_add_up(self.steps):
             raise ModelError(f"{url} is damaged: its votes do not fit its members. Copy it again.")
+        try:
+            check_order(self.steps)
+        except OrderError as error:
+            raise ModelError(f"{url} cannot parse: {error}. Train it again.") from error
         for name, expected in shapes.items():
             array = self.arrays.get(name)
             if array is None or (array.dtype.name, array.shape) != expected:
@@ -146,16 +102,3 @@ def check_target(target: Url) -> None:
             read_envelope(target, "model")
         except ModelError:
             raise UsageError(f"{target} exists and is no model. Choose another name.") from None
-
-
-def describe_step(step: Step) -> dict[str, Any]:
-    return {"kind": next(name for name in KINDS if KINDS[name] is type(step)), **asdict(step)}
-
-
-def step_of(kind: str, **fields: Any) -> Step:
-    kept = fields.keys() - _UNUSED_FIELDS.get(kind, ())
-    return KINDS[kind](**{name: _frozen(fields[name]) for name in kept})
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value

@@ -15,7 +15,7 @@ from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import remove
 from raybook.parsers.options import Options
-from raybook.pipeline.model import describe_step, step_of
+from raybook.pipeline.kinds import describe_step, step_of
 from raybook.pipeline.tensor_file import TensorFile, read_tensors, write_tensors
 from raybook.steps.base import Mixing, Stage, Step
 

@@ -1,32 +1,20 @@
-"""Which stages make up each parser."""
-
-from collections.abc import Callable
+"""From a user's options to the stages that train a parser."""
 
 from raybook.corpus.batch import Batch
-from raybook.parsers.book.recipe import book_stages
-from raybook.parsers.edge.recipe import logistic_stages, svm_stages
 from raybook.parsers.factory import StepFactory
 from raybook.parsers.neural.recipe import neural_stages
-from raybook.parsers.noncrossing.recipe import noncrossing_stages
 from raybook.parsers.options import Options
-from raybook.parsers.transition.recipe import synchronous_stages, transition_stages
-from raybook.parsers.tree.recipe import approximation_stages
+from raybook.parsers.registry import PARSERS
 from raybook.steps.base import Stage
-
-_RECIPES: dict[str, Callable[[StepFactory], list[Stage]]] = {
-    "book": book_stages,
-    "noncrossing": noncrossing_stages,
-    "logistic-edge": logistic_stages,
-    "svm-edge": svm_stages,
-    "tree": approximation_stages,
-    "transition": transition_stages,
-    "synchronous": synchronous_stages,
-}
+from raybook.steps.order import check_order
 
 
 def build_stages(options: Options, bank: Batch) -> list[Stage]:
     """The stages that train a parser on a graph bank. The last one is scored on dev."""
-    factory = StepFactory(options, bank)
+    factory, recipe = StepFactory(options, bank), PARSERS[options.parser]
     if options.scorer == "neural":
-        return neural_stages(factory)
-    return [*factory.word_stages(), *_RECIPES[options.parser](factory)]
+        stages = neural_stages(factory)
+    else:
+        stages = [*factory.word_stages(), *getattr(recipe.module, recipe.function)(factory)]
+    check_order([step for stage in stages for step in stage.steps])
+    return stages

@@ -7,7 +7,7 @@ import pytest
 import safetensors.numpy
 
 import raybook
-from raybook.pipeline.model import KINDS, Model
+from raybook.pipeline.model import Model
 from raybook.pipeline.tensor_file import TensorFile, read_envelope, write_tensors
 
 SCHEMA = json.loads((Path(__file__).parents[2] / "schemas" / "model.json").read_text())
@@ -15,8 +15,6 @@ SCHEMA = json.loads((Path(__file__).parents[2] / "schemas" / "model.json").read_
 
 def test_the_schema_describes_a_model(model_path):
     jsonschema.validate(read_envelope(model_path, "model"), SCHEMA)
-    step = SCHEMA["properties"]["metadata"]["properties"]["steps"]["items"]
-    assert step["properties"]["kind"]["enum"] == list(KINDS)
 
 
 def test_a_model_is_stored_whole(model_path, tmp_path):

@@ -16,7 +16,8 @@ import raybook
 from raybook.cluster.parse.job_record import JobRecord
 from raybook.cluster.train.job import run_training
 from raybook.parsers.options import Options
-from raybook.pipeline.model import KINDS, Model
+from raybook.pipeline.kinds import KINDS
+from raybook.pipeline.model import Model
 from raybook.progress import ProgressCallback
 
 STORED = Path(__file__).parent / "1"

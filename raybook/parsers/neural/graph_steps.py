@@ -16,6 +16,9 @@ from raybook.steps.labeller import ends_in_batch
 class ScoredBook(Step):
     """Decodes each page by M1, and binds the two."""
 
+    requires = ("candidates", "link_scores")
+    assigns = ("arcs", "pages", "scores")
+
     binding: str
     rounds: int = 30
     first_step: float = 0.1
@@ -30,6 +33,9 @@ class ScoredBook(Step):
 
 class ProposedLabels(Step):
     """Gives each chosen arc the label and the score that the network proposed it with."""
+
+    requires = ("arcs", "scored_arcs")
+    assigns = ("labels", "scores")
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         proposed, (heads, dependents) = (

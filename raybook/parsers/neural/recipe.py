@@ -11,6 +11,8 @@ from raybook.parsers.neural.vocabulary import packed_vocabulary
 from raybook.steps.base import Stage, inventory
 from raybook.steps.lemmatiser import lemma_rules
 
+KINDS = {"network": NetworkScorer, "scored_book": ScoredBook, "proposed_labels": ProposedLabels}
+
 _MOST_FRAMES, _MOST_RULES, _MOST_LABELS = 256, 256, 512
 _FLOOR = -2.0
 # By the most tokens of the bank: the width, the units and the depth.

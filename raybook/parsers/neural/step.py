@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Floats
 from raybook.errors import UsageError
+from raybook.features.attributes import TAGS
 from raybook.learning.averaging import Averager
 from raybook.learning.network.dense import round_weights
 from raybook.parsers.neural.architecture import PAGES, TOP_SCORES, initial_weights
@@ -26,6 +27,11 @@ from raybook.steps.tops import choose_tops
 class NetworkScorer(NetworkSpec, TrainedStep):
     uses_gpu: ClassVar[bool] = True
     chunks_a_round: ClassVar[int] = 64
+
+    @property
+    def assigns(self) -> tuple[str, ...]:
+        of_words = (*TAGS * bool(self.tags), *["lemma"] * bool(self.lemma_rules))
+        return ("candidates", "link_scores", "scored_arcs", "tops", *of_words)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         words = analysis.words
