@@ -1,17 +1,21 @@
 """Running a model's steps over sentences, and over the sentences of documents."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from raybook.corpus.arrays import Flags
 from raybook.corpus.batch import Batch
 from raybook.corpus.validated import Rejection
 from raybook.errors import UsageError
 from raybook.pipeline.model import Model
 from raybook.steps.analysis import Analysis
+from raybook.text.blanks import WithoutBlanks, have_blanks
 from raybook.text.documents import split_documents
+from raybook.text.markup import DEFAULT_MARKUP, check_markup
 from raybook.text.pieces import Pieces
 from raybook.text.stopwatch import Stopwatch
 
@@ -27,23 +31,27 @@ class Parsed(NamedTuple):
     batch: Batch
     counts: Counter[str]
     rejections: Sequence[Rejection]
-    # By stage: `splitting`, `tokenising`, each step under its name, and `other`.
+    # By stage: `markup`, `splitting`, `tokenising`, each step under its name, and `other`.
     seconds: Mapping[str, float]
 
 
 def check_max_tokens(max_tokens: int) -> None:
     if not isinstance(max_tokens, int) or not 1 <= max_tokens <= LARGEST_MAX_TOKENS:
         raise UsageError(
-            f"--max-tokens must be a whole number from 1 to {LARGEST_MAX_TOKENS:,}, "
+            f"--max-tokens (`max_tokens`) must be a whole number from 1 to {LARGEST_MAX_TOKENS:,}, "
             f"not {max_tokens!r}. Longer sentences are parsed in pieces."
         )
 
 
 class Pipeline:
-    def __init__(self, model: Model, max_tokens: int = DEFAULT_MAX_TOKENS) -> None:
+    def __init__(
+        self, model: Model, max_tokens: int = DEFAULT_MAX_TOKENS, markup: str = DEFAULT_MARKUP
+    ) -> None:
         check_max_tokens(max_tokens)
+        check_markup(markup)
         self.model = model
         self.max_tokens = max_tokens
+        self.markup = markup
 
     def warm_up(self) -> None:
         """Load or compile the kernels that this model needs."""
@@ -52,21 +60,32 @@ class Pipeline:
     def parse(self, batch: Batch) -> Parsed:
         """Parse sentences and documents. A sentence's graph depends on nothing but the sentence."""
         watch = Stopwatch()
-        batch, rejections, empty_rows = split_documents(batch, watch)
+        has_given_tokens = batch["tokens"].null_count < len(batch)
+        batch, rejections, empty_rows = split_documents(batch, watch, self.markup)
         batch = batch.replace(**{name: None for step in self.model.steps for name in step.replaces})
         offsets = batch.offsets()
         counts = Counter(sentences=len(batch), tokens=int(offsets[-1]), empty_rows=empty_rows)
-        is_long = np.diff(offsets) > self.max_tokens
-        if is_long.any():
-            short, long = np.flatnonzero(~is_long), np.flatnonzero(is_long)
-            whole = self._parse_whole(batch.take(short), counts, watch)
-            joined = self._parse_in_pieces(batch.take(long), counts, watch)
-            batch = Batch.concatenate([whole, joined]).take(np.argsort(np.append(short, long)))
-        else:
-            batch = self._parse_whole(batch, counts, watch)
+        batch = _routed(
+            batch,
+            have_blanks(batch) if has_given_tokens else np.zeros(len(batch), np.bool_),
+            usual=partial(self._parse_words, counts=counts, watch=watch),
+            special=partial(self._parse_without_blanks, counts=counts, watch=watch),
+        )
         counts["arcs"] = int(batch.offsets("arcs")[-1])
         watch.lap("other")
         return Parsed(batch, counts, rejections, dict(watch.seconds))
+
+    def _parse_without_blanks(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:
+        words = WithoutBlanks(batch)
+        return words.restore(self._parse_words(words.batch, counts, watch))
+
+    def _parse_words(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:
+        return _routed(
+            batch,
+            np.diff(batch.offsets()) > self.max_tokens,
+            usual=partial(self._parse_whole, counts=counts, watch=watch),
+            special=partial(self._parse_in_pieces, counts=counts, watch=watch),
+        )
 
     def _parse_whole(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:
         results = []
@@ -86,8 +105,22 @@ class Pipeline:
         parsed = self._parse_whole(pieces.batch, of_pieces, watch)
         # Steps count sentences, and reports divide by their number: each gets its pieces' mean.
         counts.update({name: n * len(batch) // len(parsed) for name, n in of_pieces.items()})
-        counts["split"] = len(batch)
+        counts["split"] += len(batch)
         return pieces.join(parsed)
+
+
+def _routed(
+    batch: Batch,
+    is_special: Flags,
+    usual: Callable[[Batch], Batch],
+    special: Callable[[Batch], Batch],
+) -> Batch:
+    """Send each sentence one of two ways, and keep their order."""
+    if not is_special.any():
+        return usual(batch)
+    most, others = np.flatnonzero(~is_special), np.flatnonzero(is_special)
+    parsed = Batch.concatenate([usual(batch.take(most)), special(batch.take(others))])
+    return parsed.take(np.argsort(np.append(most, others)))
 
 
 def _slices(batch: Batch) -> Iterator[Batch]:

@@ -90,6 +90,13 @@ def stand_in(character: str) -> int:
     return _CATEGORIES.get(unicodedata.category(character), SYMBOL)
 
 
+# Every character that is read as a space.
+BLANKS = "".join(
+    character
+    for character in map(chr, (*range(0xA1), 0x1680, *range(0x2000, 0x2070), 0x3000, 0xFEFF))
+    if TRAITS[stand_in(character)] & BLANK
+)
+
 _ASCII = bytes(stand_in(chr(code)) for code in range(128)) + bytes(128)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,8 @@ from raybook.corpus.schema import TOKEN_COLUMNS
 from raybook.corpus.validated import Rejection, Validated
 from raybook.jit import kernel
 from raybook.text.characters import outline_of
+from raybook.text.markup import DEFAULT_MARKUP, strip_markup, without_hints
+from raybook.text.prose import Prose
 from raybook.text.sentences import sentence_cuts
 from raybook.text.stopwatch import Stopwatch
 from raybook.text.tokens import tokenise
@@ -23,12 +26,14 @@ MAX_COPIED_BYTES = 512 << 20
 _BYTES_AT_A_TIME = 1 << 19
 
 
-def split_documents(batch: Batch, watch: Stopwatch | None = None) -> Validated:
+def split_documents(
+    batch: Batch, watch: Stopwatch | None = None, markup: str = DEFAULT_MARKUP
+) -> Validated:
     """Split and tokenise the rows whose `tokens` are null."""
     if not batch["tokens"].null_count:
         return Validated(batch)
     watch = watch or Stopwatch()
-    parts = [_split_part(part, watch) for part in _parts(batch)]
+    parts = [_split_part(part, watch, markup) for part in _parts(batch)]
     sentences = Batch.concatenate(part.batch for part in parts)
     watch.lap("tokenising")
     rejections = [rejection for part in parts for rejection in part.rejections]
@@ -45,7 +50,7 @@ def _sizes(batch: Batch) -> Array:
     return np.asarray(pc.binary_length(batch["text"]).fill_null(0))
 
 
-def _split_part(batch: Batch, watch: Stopwatch) -> Validated:
+def _split_part(batch: Batch, watch: Stopwatch, markup: str) -> Validated:
     is_raw, sizes = np.asarray(batch["tokens"].is_null()), _sizes(batch)
     reasons = {
         row: f"the document has {sizes[row]:,} bytes, and the limit is {MAX_DOCUMENT_BYTES:,}; "
@@ -53,12 +58,17 @@ def _split_part(batch: Batch, watch: Stopwatch) -> Validated:
         for row in np.flatnonzero(is_raw & (sizes > MAX_DOCUMENT_BYTES)).tolist()
     }
     documents = np.flatnonzero(is_raw & (sizes > 0) & (sizes <= MAX_DOCUMENT_BYTES))
-    owners, columns = _sentences(batch["text"].take(documents), watch)
+    texts = batch["text"].take(documents)
+    proses, refusals = strip_markup(texts, batch["source_notes"].take(documents), markup)
+    reasons |= {int(documents[number]): reason for number, reason in refusals.items()}
+    watch.lap("markup")
+    owners, columns = _sentences(texts, proses, watch)
     rows = documents[owners]
     counts = np.bincount(rows, minlength=len(batch))
     empty_rows = int((is_raw & (counts == 0)).sum()) - len(reasons)
 
     shared = batch.replace(**dict.fromkeys([*columns, *TOKEN_COLUMNS]))
+    shared = shared.replace(source_notes=without_hints(shared["source_notes"]))
     if too_wide := _too_wide(shared, counts):
         reasons |= too_wide
         kept = ~np.isin(rows, list(too_wide))
@@ -97,31 +107,71 @@ def _named(sentences: Batch) -> Batch:
     )
 
 
-def _sentences(texts: pa.Array, watch: Stopwatch) -> tuple[Array, dict[str, pa.Array]]:
-    """The document of each sentence, and the columns that the text alone decides."""
-    byte_bounds = offsets_of(np.asarray(pc.binary_length(texts)))
-    utf8 = np.frombuffer(texts.buffers()[2] or b"", np.uint8, byte_bounds[-1]).copy()
-    outline, places = outline_of(utf8)
-    bounds = np.searchsorted(places, byte_bounds).astype(np.int32)
-    cuts = sentence_cuts(outline, bounds)
+class _Text(NamedTuple):
+    """Documents end to end."""
+
+    utf8: Array
+    outline: Array
+    places: Array  # of each character in `utf8`
+    bounds: Ints  # of the documents in `outline`
+
+    @classmethod
+    def of(cls, texts: pa.Array) -> Self:
+        byte_bounds = offsets_of(np.asarray(pc.binary_length(texts)))
+        utf8 = np.frombuffer(texts.buffers()[2] or b"", np.uint8, byte_bounds[-1]).copy()
+        outline, places = outline_of(utf8)
+        return cls(utf8, outline, places, np.searchsorted(places, byte_bounds).astype(np.int32))
+
+    def cut(self, starts: Array, ends: Array) -> pa.Array:
+        return _substrings(self.utf8, self.places[starts], self.places[ends])
+
+
+def _sentences(
+    texts: pa.Array, proses: dict[int, Prose], watch: Stopwatch
+) -> tuple[Array, dict[str, pa.Array]]:
+    """The document of each sentence, and the columns that the text alone decides.
+
+    Tokens are cut from the prose of the documents that have markup, and all else from their source.
+    """
+    source = shown = _Text.of(texts)
+    if proses:
+        has_markup = np.isin(np.arange(len(texts)), list(proses))
+        stripped = pa.array([prose.text for prose in proses.values()], pa.string())
+        shown = _Text.of(pc.replace_with_mask(texts, has_markup, stripped))
+    cuts = sentence_cuts(shown.outline, shown.bounds)
     watch.lap("splitting")
 
-    offsets, starts, ends = tokenise(outline, cuts)
+    offsets, starts, ends = tokenise(shown.outline, cuts)
     offsets = offsets[np.diff(offsets, prepend=-1) > 0]  # Blank stretches are no sentences.
+    tokens = shown.cut(starts, ends)
+    documents = np.searchsorted(shown.bounds, starts[offsets[:-1]], side="right") - 1
+    if proses:
+        _move_to_source(starts, ends, proses, shown.bounds, source.bounds)
     first, last = starts[offsets[:-1]], ends[offsets[1:] - 1]
-    documents = np.searchsorted(bounds, first, side="right") - 1
     numbers = np.arange(len(first)) - np.searchsorted(documents, documents)
     origins = first[owners_of(offsets)]
     return documents, {
         "sentence_number": pa.array(numbers, pa.int32()),
-        "doc_offset": pa.array(first - bounds[documents], pa.int64()),
-        "text": _substrings(utf8, places[first], places[last]),
-        "tokens": pa.ListArray.from_arrays(
-            offsets, _substrings(utf8, places[starts], places[ends])
-        ),
+        "doc_offset": pa.array(first - source.bounds[documents], pa.int64()),
+        "text": source.cut(first, last),
+        "tokens": pa.ListArray.from_arrays(offsets, tokens),
         "starts": pa.ListArray.from_arrays(offsets, starts - origins),
         "ends": pa.ListArray.from_arrays(offsets, ends - origins),
     }
+
+
+def _move_to_source(
+    starts: Ints, ends: Ints, proses: dict[int, Prose], shown_bounds: Ints, source_bounds: Ints
+) -> None:
+    firsts = np.searchsorted(starts, shown_bounds).astype(np.int32)
+    owners = owners_of(firsts)
+    starts -= shown_bounds[owners]
+    ends -= shown_bounds[owners]
+    for document, prose in proses.items():
+        own = slice(firsts[document], firsts[document + 1])
+        starts[own], ends[own] = prose.locate(starts[own], ends[own])
+    starts += source_bounds[owners]
+    ends += source_bounds[owners]
 
 
 def _substrings(utf8: Array, starts: Array, ends: Array) -> pa.Array:

@@ -1,6 +1,7 @@
 """Cutting long sentences into pieces that a parser can afford, and joining their graphs."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,8 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Ints, owners_of
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import ARC, SCHEMA, TOKEN_COLUMNS
+from raybook.corpus.schema import SCHEMA, TOKEN_COLUMNS
+from raybook.text.token_lists import heads_within, lists, renumbered
 
 # Tokens after which to cut, from the worst place to the best.
 _PUNCTUATION = (
@@ -39,8 +41,10 @@ class Pieces:
             offsets = np.append(0, np.cumsum(lengths * ~missing))
             values = sentences.flat(name)
             if name == "tree_heads":
-                values = pa.array(_heads_within(np.asarray(values), offsets, self._shifts))
-            columns[name] = _lists(offsets, values, missing)
+                heads = np.asarray(values)
+                inside = heads - self._shifts[owners_of(offsets)]
+                values = pa.array(heads_within(inside, heads < 0, offsets))
+            columns[name] = lists(offsets, values, missing)
         blank = [pa.nulls(len(lengths), field.type) for field in SCHEMA]
         self.batch = Batch(pa.RecordBatch.from_arrays(blank, schema=SCHEMA)).replace(**columns)
 
@@ -51,9 +55,9 @@ class Pieces:
         for name in (*TOKEN_COLUMNS, "arcs", "tops"):
             offsets, values = parsed.offsets(name), parsed.flat(name)
             if name in ("arcs", "tops", "tree_heads"):
-                values = _shifted(values, self._shifts[owners_of(offsets)])
+                values = renumbered(values, partial(np.add, self._shifts[owners_of(offsets)]))
             missing = np.asarray(parsed[name].is_null())[self._firsts[:-1]]
-            columns[name] = _lists(offsets[self._firsts], values, missing)
+            columns[name] = lists(offsets[self._firsts], values, missing)
             if given[name].null_count < len(given):
                 columns[name] = pc.coalesce(given[name], columns[name])
         return given.replace(status=pa.repeat("split", len(given)), **columns)
@@ -80,29 +84,3 @@ def _cuts(strengths: Array, offsets: Ints, max_tokens: int) -> Iterator[int]:
                 start += min(max_tokens, (stop - start + 1) // 2)
             yield start
     yield int(offsets[-1])
-
-
-def _heads_within(heads: Array, offsets: Array, shifts: Ints) -> Ints:
-    """A tree for each piece: of the words whose head is elsewhere, one becomes the others' head."""
-    pieces = owners_of(offsets)
-    inside = heads - shifts[pieces]
-    orphans = np.flatnonzero((inside < 0) | (inside >= np.diff(offsets)[pieces]))
-    # The sentence's own root if the piece has it, or else the first such word.
-    orphans = orphans[np.lexsort((heads[orphans] >= 0, pieces[orphans]))]
-    roots = orphans[np.searchsorted(pieces[orphans], pieces[orphans])]
-    inside[orphans] = np.where(orphans == roots, -1, roots - offsets[pieces[roots]])
-    return inside.astype(np.int32)
-
-
-def _shifted(values: pa.Array, shifts: Ints) -> pa.Array:
-    """Token numbers, or arcs, counted from the sentence's start and not the piece's."""
-    if values.type == ARC:
-        heads, dependents, *others = values.flatten()
-        fields = [_shifted(heads, shifts), _shifted(dependents, shifts), *others]
-        return pa.StructArray.from_arrays(fields, fields=list(ARC))
-    words = np.asarray(values)
-    return pa.array(np.where(words < 0, words, words + shifts), pa.int32())
-
-
-def _lists(offsets: Array, values: pa.Array, missing: Array) -> pa.Array:
-    return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), values, mask=pa.array(missing))

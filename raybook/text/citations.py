@@ -1,0 +1,35 @@
+"""Citation marks, as Wikipedia and papers set them after punctuation."""
+
+import re
+from collections.abc import Iterator
+
+from raybook.text.prose import Edit
+
+SIGNS = r"\[|[.,;:?!\"”’)][¹²³⁰⁴-⁹]"
+
+_REQUEST = (
+    r"[a-z -]{1,30} needed|edit|update|dead link|failed verification|not in citation given"
+    r"|dubious[ –-]+discuss|(?:by |according to )?(?:who|whom|when|where|which|why|how)\?"
+    r"|[a-z -]{1,30} (?:source|research)\?|\^[\w-]{1,30}"
+)
+_NUMBERS = r"[0-9]{1,3}(?: ?[,;–-] ?[0-9]{1,3})*+"
+_PAGES = r"(?::[\u200a ]?[0-9]{1,4}(?:[–-][0-9]{1,4})?\u200a?(?=\s|\[|$))?"
+_MARK = rf"\[(?:(?:(?:[Nn]ote|nb|n|N|fn) )?{_NUMBERS}|[a-z]|{_REQUEST})\]{_PAGES}"
+# After a word, `[2]` may be an index; before a small letter, `[t]he` is an altered quotation.
+_CITATION = re.compile(
+    rf"(?:(?<=[.,;:?!])|(?<=[.,;:?!][\"'”’)])|(?<=\w[\"”]))"
+    rf"(?:(?:{_MARK})(?:,? ?{_MARK}){{0,30}}+|[¹²³⁰⁴-⁹]{{1,3}}(?:[,⁻–˒][¹²³⁰⁴-⁹]{{1,3}})*+)"
+    r"(?=\s|$|[A-Z\"“.])"
+    rf"|(?<=[a-z)\"”][.?!] )(?:{_MARK})(?: ?{_MARK}){{0,30}}+(?= *$| *\n| +[A-Z\"“])"
+    rf"|(?<=\S)\[(?:{_REQUEST})\](?!\w)"
+)
+_START = re.compile("[\\[¹²³⁰⁴-⁹]")
+
+
+def citations(text: str) -> Iterator[Edit]:
+    place = 0
+    while start := _START.search(text, place):
+        found = _CITATION.match(text, start.start())
+        place = (found or start).end()
+        if found:
+            yield *found.span(), " "
