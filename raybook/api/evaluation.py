@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
+from raybook.api.arguments import TEXT, check
 from raybook.api.sources import Sentences, batches_of
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import Url
@@ -23,6 +24,8 @@ def evaluate(
 
     `representation` (dm, pas or psd) says which arguments are core, for PF and FF.
     """
+    check(TEXT, representation=representation)
+    check(TEXT, optional=True, encoding=encoding)
     if all(isinstance(side, str) and side == "-" for side in (gold, system)):
         raise UsageError("Only one of GOLD and SYSTEM can be standard input.")
     sides = _graphs(gold, "gold", encoding), _graphs(system, "system", encoding)
@@ -33,7 +36,7 @@ def _graphs(corpus: Url | Sentences, side: str, encoding: str | None) -> Iterato
     if isinstance(corpus, str | os.PathLike):
         name, batches = os.fspath(corpus), read_batches(corpus, encoding=encoding)
     else:
-        name, batches = f"The {side} input", batches_of(corpus)
+        name, batches = f"The {side} input", batches_of(corpus, side)
     any_graph = False
     for batch in batches:
         if batch["tokens"].null_count:

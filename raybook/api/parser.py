@@ -1,13 +1,17 @@
 """`raybook.load` and the parser that it returns."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias, overload
+from typing import Any, overload
 
 import pyarrow as pa
 
+from raybook.api.arguments import INTEGER, PATH, check
 from raybook.api.graph import Graph
 from raybook.api.sources import own_columns
+from raybook.api.tables import Table, table_of
+from raybook.api.texts import batches_of_texts, items_of, tokens_of, words_of
+from raybook.corpus.batch import Batch
 from raybook.corpus.storage import Url
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError, UsageError
@@ -15,29 +19,37 @@ from raybook.formats.base.columns import Columns
 from raybook.formats.tables.parquet import batch_of_table
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import DEFAULT_MAX_TOKENS, Pipeline
+from raybook.text.markup import DEFAULT_MARKUP
 
 Words = Sequence[str]
-Table: TypeAlias = pa.Table | pa.RecordBatch | Mapping[str, Any]
+
+_ID = "1"  # of a text or a sentence that is given alone
 
 
-def load(model: Url | None = None, *, max_tokens: int = DEFAULT_MAX_TOKENS) -> "Parser":
+def load(
+    model: Url | None = None, *, max_tokens: int = DEFAULT_MAX_TOKENS, markup: str = DEFAULT_MARKUP
+) -> "Parser":
     """A parser for the model at a path or URL, or for `en` (the default) or `en-fast`.
 
     It parses a sentence of more than `max_tokens` in pieces, and gives it the status `split`.
+    `markup` (auto, none, html or markdown) says what to leave out of the words of raw text.
     """
-    return Parser(Model.load(model), max_tokens)
+    check(PATH, optional=True, model=model)
+    return Parser(Model.load(model), max_tokens, markup)
 
 
 class Parser:
     """Parses in this process. It can be pickled, and so given to `map_batches` of Ray Data."""
 
-    def __init__(self, model: Model, max_tokens: int = DEFAULT_MAX_TOKENS) -> None:
-        self._pipeline = Pipeline(model, max_tokens)
+    def __init__(
+        self, model: Model, max_tokens: int = DEFAULT_MAX_TOKENS, markup: str = DEFAULT_MARKUP
+    ) -> None:
+        self._pipeline = Pipeline(model, max_tokens, markup)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Plain data, so that a pickle names none of raybook's inner modules."""
-        model = self._pipeline.model
-        return _unpickled, (model.metadata, dict(model.arrays), self._pipeline.max_tokens)
+        model, options = self._pipeline.model, (self._pipeline.max_tokens, self._pipeline.markup)
+        return _unpickled, (model.metadata, dict(model.arrays), *options)
 
     @overload
     def parse(self, source: str) -> list[Graph]: ...  # type: ignore[overload-overlap]
@@ -55,59 +67,74 @@ class Parser:
 
         A table has a row for each document or sentence. Its own columns are carried along.
         """
-        if isinstance(source, str | pa.Table | pa.RecordBatch | Mapping):
-            if pos is not None or lemmas is not None:
-                raise UsageError("`pos` and `lemmas` go with a list of tokens.")
-            if isinstance(source, str):
-                return Graph.from_table(self._parse_table(_table({"id": ["1"], "text": [source]})))
-            return self._parse_table(_table(source) if isinstance(source, Mapping) else source)
-        [graph] = Graph.from_table(self._parse_table(_sentence(source, pos, lemmas)))
-        return graph
+        table = table_of({"id": [_ID], "text": [source]} if isinstance(source, str) else source)
+        if table is None:
+            [graph] = Graph.from_table(self._parse_table(_sentence(source, pos, lemmas)))
+            return graph
+        if pos is not None or lemmas is not None:
+            raise UsageError("`pos` and `lemmas` go with a list of tokens.")
+        parsed = self._parse_table(table)
+        return Graph.from_table(parsed) if isinstance(source, str) else parsed
 
     __call__ = parse
 
-    def _parse_table(self, table: pa.Table | pa.RecordBatch) -> pa.Table:
-        batch = batch_of_table(table, Columns(keep=own_columns(table), gold=False))
-        parsed = self._pipeline.parse(batch)
+    def pipe(self, texts: Iterable[str], *, batch_size: int = 256) -> Iterator[list[Graph]]:
+        """For each text in turn, the graphs that `parser(text)` gives, only faster.
+
+        No more than `batch_size` texts are taken ahead of the results.
+        """
+        check(INTEGER, batch_size=batch_size)
+        if batch_size < 1:
+            raise UsageError(f"`batch_size` must be at least 1, not {batch_size}.")
+        if isinstance(texts, str) or table_of(texts) is not None:
+            raise UsageError(
+                f"`texts` must be an iterable of strings, not {type(texts).__name__}. "
+                "For one text or a table, call the parser itself."
+            )
+        items = items_of(texts, "`texts`", "an iterable of strings")
+        return self._pipe(batches_of_texts(items, batch_size))
+
+    def _pipe(self, batches: Iterator[list[str]]) -> Iterator[list[Graph]]:
+        done = 0
+        for texts in filter(None, batches):
+            numbers = [str(done + number) for number in range(len(texts))]
+            parsed = self._pipeline.parse(_batch(table_of({"id": numbers, "text": texts})))
+            graphs: dict[str, list[Graph]] = {number: [] for number in numbers}
+            for row in parsed.batch.rows.to_pylist():
+                names = {"id": f"{_ID}-{row['sentence_number']}", "doc_id": _ID}
+                graphs[row["doc_id"]].append(Graph(**row | names))
+            reasons = {rejection.id: rejection.reason for rejection in parsed.rejections}
+            for number in numbers:
+                if number in reasons:
+                    raise InputError(f"Item {number} of `texts`: {reasons[number]}.")
+                yield graphs[number]
+            done += len(texts)
+
+    def _parse_table(self, table: pa.Table) -> pa.Table:
+        parsed = self._pipeline.parse(_batch(table))
         batch = Validated(parsed.batch, parsed.rejections).strictly("The input")
         return pa.Table.from_batches([batch.rows])
 
 
-def _unpickled(metadata: dict[str, Any], arrays: dict[str, Any], max_tokens: int) -> Parser:
+def _unpickled(metadata: dict[str, Any], arrays: dict[str, Any], *options: Any) -> Parser:
     for array in arrays.values():
         array.flags.writeable = False  # as in a loaded model, so that kernels compile once
-    return Parser(Model(metadata, arrays), max_tokens)
+    return Parser(Model(metadata, arrays), *options)
 
 
-def _table(columns: Mapping[str, Any]) -> pa.Table:
-    for name, values in columns.items():
-        if isinstance(values, str | bytes):  # Arrow would make a row of each character.
-            raise UsageError(f"The column {name!r} must be a list, with a value for each row.")
-    try:
-        # Ray Data hands over equally long lists as a matrix, which Arrow does not take.
-        return pa.table(
-            {name: list(v) if getattr(v, "ndim", 1) > 1 else v for name, v in columns.items()}
-        )
-    except (pa.ArrowException, TypeError, UnicodeError) as error:
-        raise InputError(f"The input cannot be made into a table: {error}") from error
+def _batch(table: pa.Table) -> Batch:
+    return batch_of_table(table, Columns(keep=own_columns(table), gold=False))
 
 
-def _sentence(source: Words | Graph, pos: Words | None, lemmas: Words | None) -> pa.Table:
-    graph = source if isinstance(source, Graph) else Graph(_words(source, "tokens"), id="1")
-    if not graph.tokens:
+def _sentence(source: Any, pos: Words | None, lemmas: Words | None) -> pa.Table:
+    columns: dict[str, Any] = {
+        name: words_of(items_of(words, f"`{name}`", "a list of strings"), name)
+        for name, words in {"pos": pos, "lemmas": lemmas}.items()
+        if words is not None
+    }
+    if not isinstance(source, Graph):
+        items = items_of(source, "The input", "a string, a list of tokens, a Graph or a table")
+        source = Graph(words_of(items, "tokens") if columns else tokens_of(items), id=_ID)
+    if not source.tokens:
         raise InputError("The sentence has no tokens.")
-    given = {"pos": pos, "lemmas": lemmas}
-    columns = {name: _words(words, name) for name, words in given.items() if words is not None}
-    return Graph.to_table([replace(graph, **columns)])  # type: ignore[arg-type]
-
-
-def _words(words: Any, name: str) -> list[str]:
-    listed: list[Any] = (
-        list(words) if isinstance(words, Iterable) and not isinstance(words, str) else [None]
-    )
-    if not all(isinstance(word, str) for word in listed):
-        raise UsageError(
-            f"The {name} must be a list of strings, for one sentence. "
-            "For many sentences, pass an Arrow table with a `tokens` column."
-        )
-    return listed
+    return Graph.to_table([replace(source, **columns)])
