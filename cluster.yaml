@@ -2,7 +2,8 @@
 # docs/clusters.md says how to use it.
 cluster_name: raybook
 max_workers: 20
-upscaling_speed: 2.0
+# Ray launches at most this many times the running workers at once, or this many if there are none.
+upscaling_speed: 20
 idle_timeout_minutes: 2
 
 provider:
@@ -21,6 +22,8 @@ docker:
   image: rayproject/ray:2.61.0-py311-cpu
   container_name: raybook
   pull_before_run: true
+  # The machine image has NVIDIA's runtime, and these instances have no GPU.
+  disable_automatic_runtime_detection: true
 
 head_node_type: head
 available_node_types:
@@ -29,6 +32,11 @@ available_node_types:
     resources: {CPU: 0}
     node_config:
       InstanceType: m7i.xlarge
+      # AWS's current Ubuntu 24.04 image with Docker. EC2 resolves the name in any region.
+      ImageId: &image resolve:ssm:/aws/service/deeplearning/ami/x86_64/base-oss-nvidia-driver-gpu-ubuntu-24.04/latest/ami-id
+      # jobs/aws-roles.yaml makes both profiles. Ray's default one cannot give workers theirs.
+      IamInstanceProfile:
+        Name: raybook-head
       BlockDeviceMappings:
         - DeviceName: /dev/sda1
           Ebs: {VolumeSize: 140, VolumeType: gp3}
@@ -38,12 +46,11 @@ available_node_types:
     resources: {}
     node_config:
       InstanceType: c7a.4xlarge
+      ImageId: *image
       InstanceMarketOptions:
         MarketType: spot
-      # The launcher makes this profile for the head. Workers need it too, to reach S3; for
-      # anything but a trial, name a profile that reaches your buckets and nothing else.
       IamInstanceProfile:
-        Name: ray-autoscaler-v1
+        Name: raybook-worker
       BlockDeviceMappings:
         - DeviceName: /dev/sda1
           Ebs: {VolumeSize: 140, VolumeType: gp3}
@@ -53,7 +60,11 @@ file_mounts:
   /tmp/raybook-dist: ./dist
 
 setup_commands:
-  - pip install "$(ls -t /tmp/raybook-dist/raybook-*.whl | head -1)[s3]"
+  # The autoscaler needs boto3. In one command, pip finds a botocore that suits it and s3fs both.
+  - pip install "$(ls -t /tmp/raybook-dist/raybook-*.whl | head -1)[s3]" boto3
+
+# Ray's default would install boto3 again, and put back a botocore too old for s3fs.
+head_setup_commands: []
 
 # The dashboard, which takes job submissions, is reached only through `ray dashboard`'s SSH tunnel.
 head_start_ray_commands:

@@ -18,6 +18,7 @@ from raybook.cluster.connection import connect
 with connect(None, workers=1):
     import ray, psutil  # Ray brings psutil along.
 
+    assert not ray.get_runtime_context().runtime_env.get("working_dir")
     raybook.parse(*sys.argv[1:])
     home = ray.get(ray.remote(lambda: os.environ["HOME"]).remote())
     family = [psutil.Process(), *psutil.Process().children(recursive=True)]
@@ -41,8 +42,12 @@ def test_it_stays_on_loopback_and_contacts_nothing(sample, sentences, model_path
         url = f"http://127.0.0.1:{proxy.getsockname()[1]}"
         for name in ("http_proxy", "https_proxy", "all_proxy"):
             settings |= {name: url, name.upper(): url}
+        # Below a process called `uv run`, Ray would upload the working folder.
+        (tmp_path / "run").write_text('"$@"; exit $?')
         result = subprocess.run(
-            [sys.executable, "-c", SCRIPT, sample, tmp_path / "out", model_path],
+            ["uv", "run", sys.executable, "-c", SCRIPT, sample, tmp_path / "out", model_path],
+            executable="/bin/sh",
+            cwd=tmp_path,
             env=settings | {"HOME": str(home)},
             stdout=subprocess.PIPE,
             check=True,

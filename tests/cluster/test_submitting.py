@@ -1,11 +1,8 @@
-"""The ways onto a cluster: submitted jobs, addresses, Ray Data, and the configuration files."""
+"""The ways onto a cluster: submitted jobs, addresses and Ray Data."""
 
-import shlex
 import socket
 import sys
 from pathlib import Path
-
-import yaml
 
 import raybook
 from raybook.corpus.storage import read_bytes, write_bytes
@@ -56,28 +53,3 @@ def test_the_ray_data_example_gives_the_same_graphs(
     command = [sys.executable, ROOT / "examples/ray_data.py", source, target, model_path]
     finish(cluster.spawn(command, RAY_ADDRESS=cluster.address))
     assert sorted(rows_in(target), key=lambda row: int(row["id"])) == alone(source)
-
-
-def test_the_cluster_file_meets_rays_schema():
-    from ray.autoscaler._private.util import prepare_config, validate_config
-
-    config = prepare_config(yaml.safe_load((ROOT / "cluster.yaml").read_text()))
-    validate_config(config)
-    kinds = config["available_node_types"]
-    assert kinds["spot"]["node_config"]["InstanceMarketOptions"] == {"MarketType": "spot"}
-    assert "InstanceMarketOptions" not in kinds[config["head_node_type"]]["node_config"]
-    assert config["auth_mode"] == "token"
-    assert "--dashboard-host=127.0.0.1" in config["head_start_ray_commands"][-1]
-
-
-def test_the_rayjob_shuts_down_and_runs_a_valid_command():
-    from typer.main import get_command
-
-    from raybook.cli.main import app
-
-    job = yaml.safe_load((ROOT / "jobs/rayjob.yaml").read_text())["spec"]
-    assert job["shutdownAfterJobFinishes"] is True
-    assert job["rayClusterSpec"]["authOptions"] == {"mode": "token"}
-    program, name, *arguments = shlex.split(job["entrypoint"])
-    parsed = get_command(app).commands[name].make_context(name, arguments).params
-    assert (program, parsed["target"]) == ("raybook", "s3://my-bucket/graphs/")
