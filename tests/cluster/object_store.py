@@ -16,6 +16,7 @@ class ObjectStore:
         logging.getLogger("werkzeug").setLevel(logging.ERROR)
         self.requests = []
         self.faults = []
+        self.meddler = None  # a fault that meets every request which no other does
         self._lock = threading.Lock()
         self._backend = DomainDispatcherApplication(create_backend_app)
         self._condition_lock = threading.Lock()
@@ -65,7 +66,8 @@ class ObjectStore:
             rule = next((r for r in self.faults if r[0] == method and r[1] in target), None)
             if rule:
                 self.faults.remove(rule)
-        return rule[2](request, respond, self._moto) if rule else self._moto(request, respond)
+        fault = rule[2] if rule else self.meddler
+        return fault(request, respond, self._moto) if fault else self._moto(request, respond)
 
     def _moto(self, request, respond):
         """S3 checks a write's condition and writes in one step, and moto does so in two."""
