@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Annotated
 
 import matplotlib.pyplot as plt
+import trials
 import typer
-from measuring import bank_of, kept_or_made, markdown, rate_of
+from measuring import bank_of, markdown, percent, rate_of
 
 from raybook.corpus.batch import Batch
 from raybook.evaluation.metrics import score
@@ -19,12 +19,10 @@ from raybook.parsers.book.step import Book
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
-from raybook.progress import ProgressCallback
 from raybook.training.checkpoint import State
-from raybook.training.data import learnable
 from raybook.training.recipes import build_stages
-from raybook.training.trainer import Trainer
 
+TREES = ["none", "pseudo"]
 ROUNDS = (1, 2, 3, 4, 6, 8, 10, 15, 20, 30)
 Curves = dict[str, list[float]]
 
@@ -32,23 +30,21 @@ Curves = dict[str, list[float]]
 def main(
     train: str,
     dev: str,
-    trees: list[str] = ["none", "pseudo"],  # noqa: B006 - typer reads the default
+    trees: list[str] = TREES,
     epochs: int = Options.epochs,
-    sentences: int | None = None,
-    keep: Annotated[Path | None, typer.Option(help="A folder to keep the models in.")] = None,
+    sentences: trials.Sentences = None,
+    keep: trials.Keep = None,
     plot: Path = Path("agreement.svg"),
 ) -> None:
-    bank, gold = learnable(bank_of(train)), bank_of(dev)
-    bank, rows, curves = bank.slice(0, sentences or len(bank)), [], {}
+    bank, gold, rows, curves = trials.training_bank(train, sentences), bank_of(dev), [], {}
     for source in trees:
-        for decoder, binding, model in models(
-            bank, gold, Options(trees=source, epochs=epochs), keep
-        ):
+        options = Options(trees=source, epochs=epochs)
+        for decoder, binding, model in models(bank, gold, options, keep):
             scores = score([gold], [Pipeline(model).parse(gold).batch])
             unlabelled = scores.as_dict(tops=False)
             figures = [unlabelled[name] for name in ("UP", "UR", "UF")] + [scores.as_dict()["LF"]]
-            cells = [f"{100 * figure:.2f}" for figure in figures]
-            rows.append([source, decoder.upper(), binding, *cells, f"{rate_of(model, gold):,.0f}"])
+            cells = *map(percent, figures), f"{rate_of(model, gold):,.0f}"
+            rows.append([source, decoder.upper(), binding, *cells])
             typer.echo(" ".join(rows[-1]), err=True)
         curves[source] = agreement(model, gold)
     print(markdown(["Trees", "Decoder", "Binding", "UP", "UR", "UF", "LF", "Sentences/s"], rows))
@@ -62,18 +58,12 @@ def models(
 ) -> Iterator[tuple[str, str, Model]]:
     @cache
     def shared() -> State:
-        state = State(build_stages(options, bank)[:-1])
-        Trainer(bank, None, options, state, ProgressCallback()).run()
-        return state
+        return trials.train_first(build_stages(options, bank)[:-1], bank, options)
 
     def train(decoder: str, binding: str) -> Model:
         chosen = replace(options, decoder=decoder, binding=binding)
-
-        def afresh() -> Model:
-            state = State(build_stages(chosen, bank), shared().stage, arrays=shared().arrays)
-            return Trainer(bank, dev, chosen, state, ProgressCallback()).run()
-
-        return kept_or_made(keep and keep / f"{options.trees}-{decoder}-{binding}", afresh)
+        path = keep and keep / f"{options.trees}-{decoder}-{binding}"
+        return trials.kept_or_made(path, lambda: trials.train(bank, dev, chosen, shared()).model)
 
     for decoder in ("m1", "m2", "m3", "m4", "m5"):
         yield decoder, "none", train(decoder, "none")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import typer
-from measuring import bank_of, markdown
+from measuring import bank_of, markdown, percent
 
 from raybook.evaluation.breakdown import break_down
 from raybook.parsers.options import CHOICES
@@ -35,7 +35,7 @@ def main(dev: str, model: str = "en") -> None:
         whole = break_down([gold], [parsed.batch])
         scores, pairs = whole.scores.as_dict(), whole.labelled_crossings
         shares = scores["LF"], scores["LM"], pairs.precision, pairs.recall, pairs.f1
-        cells = [f"{100 * share:.2f}" for share in shares]
+        cells = list(map(percent, shares))
         rows.append([name, *cells[:2], f"{pairs.system:,}", *cells[2:]])
     print(markdown(HEADER, rows))
     bound, optimal = (100 * parsed.counts[name] / len(gold) for name in ("bound", "optimal"))

@@ -1,4 +1,4 @@
-"""The least that a model's weight look-ups could cost on this machine."""
+"""The least that a model's weight look-ups could cost on this machine, for `speed.py`."""
 
 import statistics
 import time

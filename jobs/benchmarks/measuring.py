@@ -1,4 +1,4 @@
-"""What the benchmarks share."""
+"""What the benchmarks share: reading a bank, scoring, timing, and printing a table."""
 
 import os
 import re
@@ -6,12 +6,13 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from raybook.corpus.batch import Batch
+from raybook.evaluation.metrics import score
 from raybook.formats.files import read_batches
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
@@ -71,14 +72,8 @@ def bank_of(source: str) -> Batch:
     return Batch.concatenate(read_batches(source))
 
 
-def kept_or_made(path: Path | None, make: Callable[[], Model]) -> Model:
-    """So that models can be trained on a busy machine, and timed again on a quiet one."""
-    if path and path.exists():
-        return Model.load(path)
-    model = make()
-    if path:
-        model.save(path)
-    return model
+def lf_of(model: Model, gold: Batch) -> float:
+    return score([gold], [Pipeline(model).parse(gold).batch]).as_dict()["LF"]
 
 
 def rate_of(model: Model, sentences: Batch, repeats: int = 3) -> float:

@@ -10,11 +10,13 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
+import trials
 import typer
 from filelock import FileLock
-from measuring import bank_of, markdown, rate_of
+from measuring import bank_of, markdown, percent, rate_of
+from trials import Trained
 
 from raybook.corpus.batch import Batch
 from raybook.evaluation.breakdown import break_down
@@ -24,13 +26,9 @@ from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 from raybook.pipeline.tensor_file import TensorFile, read_tensors, write_tensors
-from raybook.progress import ProgressCallback
 from raybook.steps.base import Stage
 from raybook.training.checkpoint import State, digest
-from raybook.training.data import learnable
 from raybook.training.ensemble import build_ensemble
-from raybook.training.recipes import build_stages
-from raybook.training.trainer import Trainer
 
 PARSERS = {
     "book": Options(),
@@ -42,26 +40,20 @@ PARSERS = {
     "transition-reversed": Options(parser="transition", reverse=True),
 }
 HEADER = ("Parser", "LF", "LF, second half", "Crossing-pair F1", "Sentences/s", "Training, CPU s")
-WARM_UP = 40  # sentences
-
-
-class Trained(NamedTuple):
-    model: Model
-    seconds: float
 
 
 def main(
     train: str,
     dev: str,
-    keep: Annotated[Path | None, typer.Option(help="A folder to keep the models in.")] = None,
+    keep: trials.Keep = None,
     only: Annotated[list[str] | None, typer.Option(help=f"Of {', '.join(PARSERS)}.")] = None,
     epochs: int = Options.epochs,
-    sentences: int | None = None,
+    sentences: trials.Sentences = None,
 ) -> None:
     if unknown := set(only or ()) - set(PARSERS):
         raise typer.BadParameter(f"there is no parser {min(unknown)}", param_hint="--only")
-    bank, gold = learnable(bank_of(train)), bank_of(dev)
-    bank, half = bank.slice(0, sentences or len(bank)), len(gold) // 2
+    bank, gold = trials.training_bank(train, sentences), bank_of(dev)
+    half = len(gold) // 2
     tuning, untouched = gold.slice(0, half), gold.slice(half, len(gold) - half)
     with TemporaryDirectory() as scratch:
         store = Store(keep or Path(scratch), bank, tuning)
@@ -82,8 +74,9 @@ def main(
         whole = break_down([gold], [parsed])
         second_half[name] = score([untouched], [parsed.slice(half, len(untouched))]).as_dict()["LF"]
         figures = whole.scores.as_dict()["LF"], second_half[name], whole.labelled_crossings.f1
-        cells = [f"{100 * figure:.2f}" for figure in figures]
-        rows.append([name, *cells, f"{rate_of(model, gold):,.0f}", f"{seconds:,.0f}"])
+        rows.append(
+            [name, *map(percent, figures), f"{rate_of(model, gold):,.0f}", f"{seconds:,.0f}"]
+        )
     print(markdown(HEADER, rows))
     if len(members) > 1:
         best = max(members, key=second_half.__getitem__)
@@ -106,17 +99,12 @@ class Store:
 
         def train() -> TensorFile:
             typer.echo(f"Training {name}", err=True)
-            words, stages = self._words, build_stages(options, self._bank)
-            assert stages[: len(self._word_stages)] == self._word_stages
-            self._warm_up(options)
-            started = time.process_time()
-            state = State(stages, len(self._word_stages), arrays=dict(words.arrays))
-            model = Trainer(self._bank, self._dev, options, state, ProgressCallback()).run(
-                sources=[]
-            )
-            seconds = words.metadata["seconds"] + time.process_time() - started
+            words, stages = self._words, self._word_stages
+            trials.compile_training(self._bank, options)
+            after = State(stages, len(stages), arrays=dict(words.arrays))
+            model, seconds = trials.train(self._bank, self._dev, options, after)
             model.save(path)
-            return TensorFile({"seconds": seconds}, {})
+            return TensorFile({"seconds": words.metadata["seconds"] + seconds}, {})
 
         seconds = _kept(path.with_suffix(".seconds"), train).metadata["seconds"]
         return Trained(Model.load(path), seconds)
@@ -128,18 +116,12 @@ class Store:
     @cached_property
     def _words(self) -> TensorFile:
         def train() -> TensorFile:
-            self._warm_up(Options())
-            started, state = time.process_time(), State(self._word_stages)
-            Trainer(self._bank, None, Options(), state, ProgressCallback()).run()
+            trials.compile_training(self._bank, Options())
+            started = time.process_time()
+            state = trials.train_first(self._word_stages, self._bank, Options())
             return TensorFile({"seconds": time.process_time() - started}, state.arrays)
 
         return _kept(self._folder / "words", train)
-
-    def _warm_up(self, options: Options) -> None:
-        """So that compiling does not count as training."""
-        few = self._bank.slice(0, WARM_UP)
-        stages = [replace(stage, epochs=1, folds=0) for stage in build_stages(options, few)]
-        Trainer(few, few, options, State(stages), ProgressCallback()).run()
 
 
 def _kept(path: Path, make: Callable[[], TensorFile]) -> TensorFile:

@@ -1,4 +1,4 @@
-"""Timing other parsers that the user has installed.
+"""Timing other parsers that the user has installed, for `speed.py`.
 
 They are slow, so each parses every sentence once, in three interleaved parts. Its rate is the
 median over the parts, without the time that it takes to load.

@@ -8,20 +8,14 @@ from unittest.mock import patch
 
 import numba
 import numpy as np
+import trials
 import typer
-from measuring import bank_of
+from measuring import bank_of, lf_of, percent
 
-from raybook.evaluation.metrics import score
 from raybook.learning.classifier import Items, _best, _find_rows, _sum_rows, _width
 from raybook.learning.scoring import Weights
 from raybook.parsers.options import Options
-from raybook.pipeline.runner import Pipeline
-from raybook.progress import ProgressCallback
 from raybook.steps.table_step import TableStep
-from raybook.training.checkpoint import State
-from raybook.training.data import learnable
-from raybook.training.recipes import build_stages
-from raybook.training.trainer import Trainer
 
 
 @numba.njit
@@ -37,7 +31,7 @@ def classify_unrounded(items: Items, weights: Weights) -> np.ndarray:
 
 
 def main(train: str, dev: str, epochs: int = 4) -> None:
-    bank, gold, options = learnable(bank_of(train)), bank_of(dev), Options(epochs=epochs)
+    bank, gold, options = trials.training_bank(train), bank_of(dev), Options(epochs=epochs)
     unrounded, finish = {}, TableStep.finish
 
     def keep(step: TableStep, average: np.ndarray, held_out: list) -> dict:
@@ -45,22 +39,15 @@ def main(train: str, dev: str, epochs: int = 4) -> None:
         return finish(step, average, held_out)
 
     with patch.object(TableStep, "finish", keep):
-        model = Trainer(
-            bank, None, options, State(build_stages(options, bank)), ProgressCallback()
-        ).run()
-
-    def report(name: str) -> None:
-        scores = score([gold], [Pipeline(model).parse(gold).batch]).as_dict()
-        print(f"{name}: LF {100 * scores['LF']:.2f}")
-
-    report("8 bits")
+        model = trials.train(bank, None, options).model
+    print(f"8 bits: LF {percent(lf_of(model, gold))}")
     with ExitStack() as patches:
         patches.enter_context(
             patch.object(TableStep, "weights", lambda step, _: unrounded[step.name])
         )
         for module in ("tagger", "word_classifier", "labeller"):
             patches.enter_context(patch(f"raybook.steps.{module}.classify", classify_unrounded))
-        report("32 bits")
+        print(f"32 bits: LF {percent(lf_of(model, gold))}")
 
 
 if __name__ == "__main__":

@@ -4,10 +4,10 @@ python jobs/benchmarks/transitions.py coverage BANK...
 python jobs/benchmarks/transitions.py synchronous TRAIN DEV
 """
 
-import time
 from pathlib import Path
 
 import numpy as np
+import trials
 import typer
 from measuring import bank_of, markdown, rate_of
 
@@ -20,13 +20,9 @@ from raybook.parsers.options import CHOICES, Options
 from raybook.parsers.transition.head import marks_of, planarised, restore
 from raybook.parsers.transition.system import HEAD, TransitionSystem
 from raybook.pipeline.runner import Pipeline
-from raybook.progress import ProgressCallback
 from raybook.steps.analysis import Gold
 from raybook.steps.base import inventory, numbers_in
-from raybook.training.checkpoint import State
-from raybook.training.data import learnable
 from raybook.training.recipes import build_stages
-from raybook.training.trainer import Trainer
 
 app = typer.Typer(help=__doc__)
 
@@ -57,23 +53,20 @@ def covered(gold: Gold, system: str) -> tuple[float, float]:
 
 
 def keys_of(arcs: Arcs, lengths: Ints) -> Array:
-    return (first_words(lengths, arcs.offsets) + arcs.heads).astype(
-        np.int64
-    ) << 32 | arcs.dependents
+    heads = first_words(lengths, arcs.offsets) + arcs.heads
+    return heads.astype(np.int64) << 32 | arcs.dependents
 
 
 @app.command()
 def synchronous(train: str, dev: str, epochs: int = Options.epochs) -> None:
     """Train with each scorer on banks that have trees, and score both structures on DEV."""
-    bank, gold, rows = learnable(bank_of(train)), bank_of(dev), []
-    shared = State(build_stages(Options(parser="synchronous"), bank)[:-1])
-    Trainer(bank, None, Options(), shared, ProgressCallback()).run()
+    bank, gold, rows = trials.training_bank(train), bank_of(dev), []
+    first = build_stages(Options(parser="synchronous"), bank)[:-1]
+    shared = trials.train_first(first, bank, Options())
     for scorer in ("linear", "latent"):
         options = Options(parser="synchronous", scorer=scorer, epochs=epochs)
-        started = time.process_time()
-        state = State(build_stages(options, bank), shared.stage, arrays=shared.arrays)
-        model = Trainer(bank, gold, options, state, ProgressCallback()).run()
-        seconds, parsed = time.process_time() - started, Pipeline(model).parse(gold).batch
+        model, seconds = trials.train(bank, gold, options, shared)
+        parsed = Pipeline(model).parse(gold).batch
         heads, labels = (
             np.array(parsed.flat(column)) == np.array(gold.flat(column))
             for column in ("tree_heads", "tree_labels")
