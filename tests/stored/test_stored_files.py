@@ -44,8 +44,17 @@ def test_a_stored_model_parses_as_it_did(model):
     """This pins the feature hashing, and the meaning of every name in a template."""
     then = raybook.read(model.with_suffix(".parquet"))
     now = raybook.load(model)(then.select(["tokens"]))
-    for column in ("pos", "lemmas", "frames", "arcs", "tops"):
+    for column in ("pos", "lemmas", "frames", "tops", "tree_heads", "tree_labels"):
         assert now[column].to_pylist() == then[column].to_pylist()
+    (arcs, scores), (stored_arcs, stored_scores) = arcs_and_scores(now), arcs_and_scores(then)
+    assert arcs == stored_arcs
+    # A kernel may add floats up in another order, and a processor round them otherwise.
+    assert scores == pytest.approx(stored_scores, rel=1e-4, abs=1e-3)
+
+
+def arcs_and_scores(table):
+    arcs = table["arcs"].to_pylist()
+    return arcs, [arc.pop("score") for sentence in arcs for arc in sentence]
 
 
 def test_stored_output_is_read_whole():
