@@ -44,6 +44,10 @@ def changed(model, name, **fields):
     return model.metadata | {"steps": steps}
 
 
+def reversed_steps(model):
+    return model.metadata | {"steps": model.metadata["steps"][::-1]}
+
+
 @pytest.mark.parametrize(
     ("version", "change", "message"),
     [
@@ -53,6 +57,7 @@ def changed(model, name, **fields):
         (1, lambda model: changed(model, "pages", novelty=1), "Upgrade raybook"),
         (1, lambda model: changed(model, "pages", bits=24), "pages.weights is not"),
         (1, lambda model: changed(model, "labels", bits=1), "a table of 1 bits"),
+        (1, reversed_steps, "odd cannot parse: the step tops requires arcs"),
     ],
 )
 def test_a_newer_or_inconsistent_model_is_refused(model_path, tmp_path, version, change, message):
