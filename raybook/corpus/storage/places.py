@@ -4,7 +4,7 @@ import json
 import os
 import posixpath
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
@@ -12,7 +12,7 @@ from fsspec.implementations.local import LocalFileSystem
 from raybook.corpus.urls import WEB, Url, is_chain, redacted, split_chain
 from raybook.errors import UsageError
 
-FileSystem = fsspec.AbstractFileSystem
+FileSystem: TypeAlias = fsspec.AbstractFileSystem
 
 
 class _Access(NamedTuple):
