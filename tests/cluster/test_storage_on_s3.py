@@ -86,6 +86,13 @@ def test_a_partly_refused_removal_is_an_error(bucket, object_store):
     assert names(bucket) == ["a1"]
 
 
+def test_a_guard_is_asked_again_before_an_upload_is_repeated(bucket, object_store):
+    asked = []
+    object_store.inject("PUT", "/a", fail, fail)
+    write_bytes(f"{bucket}/a", b"a", lambda: asked.append(look_at(f"{bucket}/a")))
+    assert asked == [None] * 3
+
+
 def test_one_rival_wins(bucket):
     check_swaps(f"{bucket}/lease")
     check_rivals(f"{bucket}/lease", rounds=5)

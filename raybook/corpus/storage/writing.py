@@ -3,7 +3,7 @@
 import os
 import tempfile
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, cast
@@ -22,11 +22,14 @@ _KEYS_AT_ONCE = 1000
 
 
 @contextmanager
-def publish(url: Url) -> Iterator[BinaryIO]:
-    """A binary file that appears at `url`, whole, if the block succeeds, and else not at all."""
+def publish(url: Url, guard: Callable[[], None] = lambda: None) -> Iterator[BinaryIO]:
+    """A binary file that appears at `url`, whole, if the block succeeds, and else not at all.
+
+    `guard` is called just before each attempt to make it appear, and forbids that by raising.
+    """
     fs, path = locate(url)
     if isinstance(fs, LocalFileSystem):
-        with _publish_locally(Path(path)) as file:
+        with _publish_locally(Path(path), guard) as file:
             yield file
         return
     # Closing a remote file commits whatever it holds, even after an error. A local copy is
@@ -35,18 +38,18 @@ def publish(url: Url) -> Iterator[BinaryIO]:
         yield cast(BinaryIO, spool)
         spool.flush()
         try:
-            with_retries(lambda: _upload(fs, spool.name, path), f"write {url}")
+            with_retries(lambda: _upload(fs, spool.name, path, guard), f"write {url}")
         except FileNotFoundError as error:
             raise StorageError(f"Cannot write {redacted(url)}: {redacted(str(error))}") from error
 
 
-def write_bytes(url: Url, data: bytes) -> None:
-    with publish(url) as file:
+def write_bytes(url: Url, data: bytes, guard: Callable[[], None] = lambda: None) -> None:
+    with publish(url, guard) as file:
         file.write(data)
 
 
 @contextmanager
-def _publish_locally(path: Path) -> Iterator[BinaryIO]:
+def _publish_locally(path: Path, guard: Callable[[], None]) -> Iterator[BinaryIO]:
     if path.is_char_device() or path.is_fifo():
         with path.open("wb") as device:
             yield device
@@ -54,6 +57,11 @@ def _publish_locally(path: Path) -> Iterator[BinaryIO]:
     path = path.resolve()
     draft = path.with_name(_draft_name(path.name))
     purpose = f"write {path}"
+
+    def commit() -> None:
+        guard()
+        draft.replace(path)
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         file = draft.open("w+b")
@@ -65,20 +73,22 @@ def _publish_locally(path: Path) -> Iterator[BinaryIO]:
         # A wrapper such as GzipFile may have closed `file`, so syncing takes a handle of its own.
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
-        with_retries(lambda: draft.replace(path), purpose)
+        with_retries(commit, purpose)
     finally:
         with suppress(OSError):
             draft.unlink()
 
 
-def _upload(fs: FileSystem, source: str, path: str) -> None:
+def _upload(fs: FileSystem, source: str, path: str, guard: Callable[[], None]) -> None:
     if speaks(fs, OBJECT_STORES):
+        guard()
         fs.put_file(source, path)
         return
     folder, _, name = path.rpartition("/")
     draft = f"{folder}/{_draft_name(name)}"
     fs.makedirs(folder, exist_ok=True)
     fs.put_file(source, draft)
+    guard()
     fs.mv(draft, path)
 
 

@@ -12,7 +12,7 @@ from raybook.corpus.storage import (
     remove,
     write_bytes,
 )
-from raybook.errors import InputError, StorageError, UsageError
+from raybook.errors import InputError, JobError, StorageError, UsageError
 
 
 def names(url):
@@ -86,6 +86,15 @@ def test_a_failed_block_publishes_nothing(folder):
         write_half()
     assert [file.name for file in list_folder(folder)] == ["a"]
     assert read_bytes(f"{folder}/a") == b"old"
+
+
+def test_a_guard_can_forbid_publishing(folder):
+    def forbid():
+        raise JobError("no")
+
+    with pytest.raises(JobError):
+        write_bytes(f"{folder}/a", b"late", forbid)
+    assert list_folder(folder) == []
 
 
 def test_an_open_file_can_seek(folder):
