@@ -4,7 +4,22 @@ from typing import Annotated
 
 import typer
 
-from raybook.cli.file_options import Companion, Encoding, Input, InputFormat, OutputFormat
+from raybook.cli.file_options import (
+    Companion,
+    Encoding,
+    IdColumn,
+    Input,
+    InputFormat,
+    Keep,
+    OutputFormat,
+    TextColumn,
+)
+
+EXAMPLES = (
+    "raybook convert bank.sdp bank.conllu",
+    "raybook convert reviews.csv reviews.parquet --text-column body --keep stars",
+    "raybook convert crawl.jsonl.gz shards --shards 64",
+)
 
 
 def command(
@@ -22,9 +37,9 @@ def command(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the shards already in the folder.")
     ] = False,
-    keep: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN", help="Copy this column too. Repeatable.")
-    ] = None,
+    text_column: TextColumn = "text",
+    id_column: IdColumn = "id",
+    keep: Keep = None,
     companion: Companion = None,
     input_format: InputFormat = None,
     output_format: OutputFormat = None,
@@ -35,7 +50,7 @@ def command(
     from raybook.formats.companion import with_companion
     from raybook.formats.files import read_batches, write_batches
 
-    columns = Columns(keep=tuple(keep or ()))
+    columns = Columns(text_column, id_column, tuple(keep or ()))
     batches = read_batches(source, format=input_format, encoding=encoding, columns=columns)
     batches = with_companion(batches, companion, encoding)
     write_batches(batches, target, format=output_format, shards=shards, overwrite=overwrite)

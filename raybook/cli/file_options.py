@@ -20,6 +20,14 @@ OutputFormat = Annotated[
     str | None,
     typer.Option("--to", metavar="FORMAT", help="Write one file of this format, such as to -."),
 ]
+TextColumn = Annotated[
+    str, typer.Option(metavar="NAME", help="The column that holds the text, such as page.body.")
+]
+IdColumn = Annotated[str, typer.Option(metavar="NAME", help="The column that names each row.")]
+Keep = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN", help="Copy this column too, such as meta.url. Repeatable."),
+]
 Companion = Annotated[
     str | None,
     typer.Option(metavar="FILE", help="Syntactic trees of the same sentences, in the same order."),

@@ -6,6 +6,8 @@ from typing import Any
 from raybook.cli.file_options import AsJson, Encoding, Input, InputFormat
 from raybook.cli.tables import print_table
 
+EXAMPLES = ("raybook stats bank.sdp", "raybook stats graphs --json")
+
 _CLASSES = {
     "projective": "Projective",
     "noncrossing": "Noncrossing",

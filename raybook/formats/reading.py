@@ -1,31 +1,34 @@
 """A file, a folder, a glob or standard input, in any format, as a stream of batches."""
 
 import os
-import shutil
 import sys
-import tempfile
-from collections.abc import Iterator
-from typing import BinaryIO, cast
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import BinaryIO, NamedTuple
+
+import pyarrow as pa
 
 from raybook.corpus.batch import Batch
-from raybook.corpus.storage import Url, open_file
+from raybook.corpus.storage import InputFile, Url, innermost, open_file, redacted
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError, UsageError
 from raybook.formats.base.columns import ColumnError, Columns
-from raybook.formats.base.compression import DAMAGE, decompressed, peek, without_compression_suffix
-from raybook.formats.base.lines import Lines, damaged
+from raybook.formats.base.format import Family, Format
+from raybook.formats.base.kept import kept_fields, partition_keys, widest, with_kept
 from raybook.formats.base.losses import Losses
-from raybook.formats.base.source import Source
-from raybook.formats.documents import json_lines, plain_text
-from raybook.formats.folders import data_files
-from raybook.formats.registry import EXTENSIONS, PARQUET, TEXT_FORMATS, checked_format, formats_of
-from raybook.formats.sniffing import sniff
-from raybook.formats.tables.parquet import ALL_COLUMNS, ParquetInput
+from raybook.formats.base.notices import Notices
+from raybook.formats.base.ranges import WHOLE, Part
+from raybook.formats.base.source import Reading, Source, spooled
+from raybook.formats.base.streams import stream_of
+from raybook.formats.folders import choose_files
+from raybook.formats.opening import has_parts, notice_unused_options, open_source
+from raybook.formats.tables.parquet import ALL_COLUMNS
+from raybook.formats.unpacking import read_archive
 
 STANDARD_STREAM = "-"
-
-_HEAD_BYTES = 1 << 16
-_PARQUET_MAGIC = b"PAR1"
 
 
 def read_batches(
@@ -37,12 +40,10 @@ def read_batches(
 ) -> Iterator[Batch]:
     """The rows of an input, in order. A row that cannot be used is an InputError."""
     losses = Losses()
-    for name, validated in validate_batches(
-        source, format=format, encoding=encoding, columns=columns
-    ):
-        losses.add("rows with neither text nor tokens", validated.empty_rows)
-        yield validated.strictly(name)
-    losses.report(f"Skipped in {os.fspath(source)}")
+    for url, rows in validate_batches(source, format=format, encoding=encoding, columns=columns):
+        losses.add("rows with neither text nor tokens", rows.empty_rows)
+        yield rows.strictly(url)
+    losses.report(f"Skipped in {redacted(source)}")
 
 
 def read_sentences(
@@ -51,7 +52,9 @@ def read_sentences(
     """Like `read_batches`, for callers that have no use for raw text."""
     for batch in read_batches(source, format=format, encoding=encoding):
         if batch["tokens"].null_count:
-            raise InputError(f"{source} holds raw text, not graphs. Run `raybook parse` on it.")
+            raise InputError(
+                f"{redacted(source)} holds raw text, not graphs. Run `raybook parse` on it."
+            )
         yield batch
 
 
@@ -62,85 +65,145 @@ def validate_batches(
     encoding: str | None = None,
     columns: Columns = ALL_COLUMNS,
 ) -> Iterator[tuple[str, Validated]]:
-    """Like `read_batches`, with rejected rows set aside, and with the name of each batch's file."""
+    """Like `read_batches`, with rejected rows set aside, and with the URL of each batch's file."""
+    reading, notices = Reading(format, encoding, columns), Notices()
     if os.fspath(source) == STANDARD_STREAM:
-        name = "standard input"
-        for validated in validate_file(sys.stdin.buffer, name, format, encoding, columns):
-            yield name, validated
+        yield from read_standard_input(reading, notices)
+    else:
+        files = choose_files(source, reading, notices).files
+        notices.warn()  # before an error that the choice may explain
+        notices = Notices()
+        inputs = [_Input(file.url, file.name, partial(open_file, file.url)) for file in files]
+        yield from _read_inputs(inputs, reading, notices)
+    notices.warn()
+
+
+def standard_input() -> BinaryIO:
+    """It ends at the first Ctrl-D, however often it is read."""
+    return stream_of(sys.stdin.buffer.read)
+
+
+def read_standard_input(
+    reading: Reading, notices: Notices | None = None
+) -> Iterator[tuple[str, Validated]]:
+    name = "standard input"
+    inputs = [_Input(name, name, lambda: nullcontext(standard_input()))]
+    return _read_inputs(inputs, reading, Notices() if notices is None else notices)
+
+
+class _Input(NamedTuple):
+    url: str
+    name: str
+    open: Callable[[], AbstractContextManager[BinaryIO]]
+
+
+def _read_inputs(
+    inputs: list[_Input], reading: Reading, notices: Notices
+) -> Iterator[tuple[str, Validated]]:
+    with ExitStack() as stack:
+        if reading.columns.keep:
+            if len(inputs) == 1:  # It may be a pipe, and is now read twice.
+                only = stack.enter_context(inputs[0].open())
+                only = (
+                    only if only.seekable() else stack.enter_context(spooled(only, inputs[0].url))
+                )
+                inputs = [inputs[0]._replace(open=lambda: nullcontext(only))]
+            reading = reading.with_kept(widest(_kept_schemas(inputs, reading)))
+        for url, name, opened in inputs:
+            with opened() as file:
+                format, source = open_source(file, url, name, reading, notices)
+                source = replace(source, id_prefix="") if len(inputs) == 1 else source
+                yield from ((url, rows) for rows in _read(format, source, reading))
+
+
+def _kept_schemas(inputs: list[_Input], reading: Reading) -> Iterator[pa.Schema]:
+    for url, name, opened in inputs:
+        with opened() as file:
+            yield kept_schema(file, url, name, reading)
+
+
+def read_part(
+    file: BinaryIO,
+    url: str,
+    name: str,
+    reading: Reading,
+    part: int = 0,
+    parts: int = 1,
+    lines_before: int = 0,
+    notices: Notices | None = None,
+) -> Iterator[Validated]:
+    """One of the `parts` of a file, in at least one batch. Together they are the whole file's rows.
+
+    `url` is for errors, and `name` begins the ids of the rows that have none. Until the kept
+    columns' types are settled, a batch has only those of them that its rows have.
+    """
+    notices = Notices() if notices is None else notices
+    format, source = open_source(file, url, name, reading, notices)
+    return _read(format, replace(source, part=Part(part, parts, lines_before)), reading)
+
+
+def kept_schema(
+    file: BinaryIO, url: str, name: str, reading: Reading, part: int = 0, parts: int = 1
+) -> pa.Schema:
+    """The types of the kept columns that a part of a file has."""
+    reading = replace(reading, columns=replace(reading.columns, types=None))
+    format, source = open_source(file, url, name, reading, Notices())
+    results = _read(format, replace(source, part=Part(part, parts)), reading)
+    # Only a table in text, or an archive, may hold a field further on that its start lacks.
+    if format.family is not Family.ARCHIVES and (format.is_binary or not format.has_columns):
+        results = islice(results, 1)
+    return widest(kept_fields(rows.batch) for rows in results)
+
+
+def _read(format: Format, source: Source, reading: Reading) -> Iterator[Validated]:
+    columns, constants = reading.columns, partition_keys(innermost(source.url))
+    surveyed = columns.keep if columns.types is None else tuple(columns.types.names)
+    source = replace(source, columns=replace(columns, optional=surveyed))
+    is_empty = True
+    for rows in _format_rows(format, source, reading):
+        is_empty = False
+        yield rows._replace(batch=with_kept(rows.batch, columns, constants, source.url))
+    if is_empty:
+        yield Validated(with_kept(Batch.from_rows([]), columns, constants, source.url))
+
+
+def _format_rows(format: Format, source: Source, reading: Reading) -> Iterator[Validated]:
+    if not source.part.number:
+        notice_unused_options(format, source, reading)
+    if not has_parts(format, source):
+        if source.part.number:
+            return
+        source = replace(source, part=WHOLE)
+    if format.family is Family.ARCHIVES:
+        yield from read_archive(format, source, reading, _read)
         return
-    files = data_files(source)
-    for found in files:
-        id_prefix = f"{found.name}:" if len(files) > 1 else ""
-        with open_file(found.url) as file:
-            for validated in validate_file(file, found.url, format, encoding, columns, id_prefix):
-                yield found.url, validated
+    if format.read is None:
+        raise UsageError(f"The {format.name} format is only written, not read.")
+    columns = source.columns
+    if not format.has_columns and (absent := set(columns.keep).difference(columns.optional)):
+        raise ColumnError(f"{source.url} has no column `{min(absent)}` to keep.")
+    yield from format.read(source)
+    if columns.gold:
+        source.losses.report(
+            f"Not part of the graphs of {source.url}, and kept for its format only"
+        )
+
+
+def data_files(source: Url) -> list[InputFile]:
+    notices = Notices()
+    files = choose_files(source, Reading(), notices).files
+    notices.warn()
+    return files
 
 
 def validate_file(
     file: BinaryIO,
-    name: str,
-    format: str | None = None,
-    encoding: str | None = None,
-    columns: Columns = ALL_COLUMNS,
-    id_prefix: str = "",
+    url: str,
+    format: str | None,
+    encoding: str | None,
+    columns: Columns,
+    id_prefix: str,
 ) -> Iterator[Validated]:
-    """The rows of one open file. A sentence without an id gets `id_prefix` and its number."""
-    try:
-        head, stream = peek(decompressed(file), _HEAD_BYTES)
-    except DAMAGE as error:
-        raise damaged(name, error) from None
-    format = checked_format(format) if format else _detect(name, head, encoding)
-    if format == PARQUET:
-        yield from _validate_parquet(file, stream, name, columns)
-        return
-    read = TEXT_FORMATS[format].read
-    if read is None:
-        raise UsageError(f"The {format} format is only written, not read.")
-    if columns.keep and format != json_lines.NAME:
-        raise ColumnError(f"{name} has no column `{columns.keep[0]}` to keep.")
-    source = Source(Lines(name, stream, encoding), columns, id_prefix)
-    yield from read(source)
-    if columns.gold:
-        source.losses.report(f"Not part of the graphs of {name}, and kept for its format only")
-
-
-def _detect(name: str, head: bytes, encoding: str | None) -> str:
-    possible = formats_of(name)
-    if len(possible) == 1:
-        return possible[0]
-    if head.startswith(_PARQUET_MAGIC + b"\x15"):  # the start of a page header
-        return PARQUET
-    found = sniff(head, encoding)
-    if possible:
-        return found if found in possible else possible[0]
-    # A spreadsheet or a web page is text as well, but parsing it as prose helps nobody.
-    extension = os.path.splitext(without_compression_suffix(name))[1]
-    if found == plain_text.NAME and extension[1:].isalpha() and extension not in (".md", ".text"):
-        raise InputError(
-            f"{name} is in no format that raybook knows ({' '.join(EXTENSIONS)}). "
-            "If it is plain text, say --from text."
-        )
-    return found
-
-
-def _validate_parquet(
-    file: BinaryIO, stream: BinaryIO, name: str, columns: Columns
-) -> Iterator[Validated]:
-    if file.seekable() and _starts_with(file, _PARQUET_MAGIC):
-        yield from ParquetInput(file, name, columns).validate()
-        return
-    # Parquet is read from its end, which a pipe or a compressed stream cannot offer.
-    with tempfile.TemporaryFile() as spool:
-        try:
-            shutil.copyfileobj(stream, spool)
-        except DAMAGE as error:
-            raise damaged(name, error) from None
-        yield from ParquetInput(cast(BinaryIO, spool), name, columns).validate()
-
-
-def _starts_with(file: BinaryIO, magic: bytes) -> bool:
-    position = file.tell()
-    file.seek(0)
-    found = file.read(len(magic))
-    file.seek(position)
-    return found == magic
+    reading = Reading(format, encoding, columns)
+    reading = reading.with_kept(kept_schema(file, url, id_prefix[:-1], reading))
+    return read_part(file, url, id_prefix[:-1], reading)

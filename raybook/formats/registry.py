@@ -1,86 +1,95 @@
-"""The formats, and the extensions that name them."""
+"""The formats, and how a file's name or content leads to one."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+import os
+import pkgutil
 
-from raybook.errors import UsageError
+from raybook.corpus.storage import Url, innermost
+from raybook.errors import InputError, UsageError
 from raybook.formats.base.compression import without_compression_suffix
-from raybook.formats.base.losses import Losses
-from raybook.formats.base.rows import Row
-from raybook.formats.base.source import Reader, batched
-from raybook.formats.documents import json_lines, plain_text
-from raybook.formats.graphs import conllu, mrp, readable, sdp, semeval2016
-from raybook.formats.graphs.conll_srl import CONLL_2008, CONLL_2009
+from raybook.formats.base.format import Format
+from raybook.formats.base.head import Head
 
-PARQUET = "parquet"
+# A line for each format. Of two that recognise a file, the first reads it.
+_REGISTERED = (
+    "tables.parquet:PARQUET",
+    "graphs.sdp:SDP",
+    "graphs.conllu:CONLLU",
+    "graphs.conllu:CONLLU_PLUS",
+    "graphs.semeval2016:SEMEVAL_2016",
+    "graphs.conll_srl:CONLL_2008",
+    "graphs.conll_srl:CONLL_2009",
+    "graphs.mrp:MRP",
+    "documents.json_values:JSON",
+    "documents.json_lines:JSON_LINES",
+    "documents.warc:WARC",
+    "documents.wiki_extractor:WIKI_EXTRACTOR",
+    "documents.whole_files:HTML",
+    "documents.whole_files:MARKDOWN",
+    "documents.whole_files:DOCUMENT",
+    "documents.plain_text:TEXT",
+    "documents.plain_text:LINES",
+    "tables.delimited:CSV",
+    "tables.delimited:TSV",
+    "tables.arrow:ARROW",
+    "base.archives:TAR",
+    "base.archives:ZIP",
+    "graphs.readable:READABLE",
+)
+
+FORMATS: dict[str, Format] = {
+    format.name: format
+    for format in (pkgutil.resolve_name(f"raybook.formats.{place}") for place in _REGISTERED)
+}
+EXTENSIONS = {ending: format for format in FORMATS.values() for ending in format.extensions}
+PARQUET = FORMATS["parquet"]
+
+_SAVE_AS = {
+    **dict.fromkeys((".xls", ".xlsx", ".xlsm", ".ods", ".numbers"), "Save the sheet as CSV."),
+    **dict.fromkeys((".doc", ".docx", ".odt", ".rtf", ".pdf", ".epub"), "Save it as plain text."),
+    **dict.fromkeys((".7z", ".rar", ".lz4", ".br", ".snappy"), "Unpack it first."),
+}
 
 
-@dataclass(frozen=True)
-class TextFormat:
-    title: str
-    read: Reader | None
-    write: Callable[[Iterable[Row], Losses], Iterator[str]]
-    holds: tuple[str, ...] | None  # the columns that it writes; None for any
-    needs_tokens: bool = True
+def extension_of(url: Url) -> str:
+    """In lower case, less that of a compression. The `.00` of `wiki.00` is none."""
+    extension = os.path.splitext(without_compression_suffix(innermost(url)))[1]
+    is_known = extension in EXTENSIONS or extension in _SAVE_AS
+    return extension if is_known or extension[1:].isalpha() else ""
 
 
-_GRAPH = ("lemmas", "pos", "arcs")
+def format_of(url: Url) -> Format | None:
+    """The format that a file's extension stands for, whatever its case and compression."""
+    return EXTENSIONS.get(extension_of(url))
 
-TEXT_FORMATS = {
-    sdp.NAME: TextFormat("SDP", batched(sdp.read), sdp.write, (*_GRAPH, "id", "frames")),
-    conllu.NAME: TextFormat(
-        "CoNLL-U",
-        batched(conllu.read),
-        conllu.write,
-        (*_GRAPH, "id", "doc_id", "text", "tree_heads"),
-    ),
-    semeval2016.NAME: TextFormat(
-        "SemEval-2016", batched(semeval2016.read), semeval2016.write, _GRAPH
-    ),
-    **{
-        layout.name: TextFormat(
-            layout.title, batched(layout.read), layout.write, (*_GRAPH, "frames", "tree_heads")
+
+def checked_format(name: str) -> Format:
+    if name.lower() not in FORMATS:
+        raise UsageError(f"Unknown format {name!r}. Use one of: {', '.join(FORMATS)}.")
+    return FORMATS[name.lower()]
+
+
+def detect(url: str, head: Head, named: str | None) -> Format:
+    """A file's format: by its first bytes, the user's word, its extension or its first lines."""
+    asked = checked_format(named) if named else None
+    if binary := _recognised(head, is_binary=True):
+        return binary
+    if asked:
+        return asked
+    usual = EXTENSIONS.get(head.extension)
+    if usual and not usual.shares_extensions:
+        return usual
+    if found := _recognised(head, is_binary=False) or usual:
+        return found
+    # A spreadsheet or a program may be text as well, but parsing it as prose helps nobody.
+    if head.extension:
+        remedy = _SAVE_AS.get(head.extension, "If it is plain text, say --from text.")
+        raise InputError(
+            f"{url} is in no format that raybook knows ({' '.join(EXTENSIONS)}). {remedy}"
         )
-        for layout in (CONLL_2008, CONLL_2009)
-    },
-    mrp.NAME: TextFormat("MRP", batched(mrp.read), mrp.write, (*_GRAPH, "id", "text", "frames")),
-    json_lines.NAME: TextFormat("JSON Lines", json_lines.read, json_lines.write, None, False),
-    plain_text.NAME: TextFormat("plain text", plain_text.read, plain_text.write, ("text",), False),
-    "lines": TextFormat("plain text", plain_text.read_lines, plain_text.write, ("text",), False),
-    readable.NAME: TextFormat("readable text", None, readable.write, None),
-}
-
-# Where an extension has several formats, the content chooses, and the first is the one written.
-EXTENSIONS = {
-    ".parquet": (PARQUET,),
-    ".pq": (PARQUET,),
-    ".sdp": (sdp.NAME,),
-    ".conllu": (conllu.NAME,),
-    ".conll": (semeval2016.NAME, conllu.NAME, CONLL_2008.name, CONLL_2009.name),
-    ".conll08": (CONLL_2008.name,),
-    ".conll2008": (CONLL_2008.name,),
-    ".conll09": (CONLL_2009.name,),
-    ".conll2009": (CONLL_2009.name,),
-    ".mrp": (mrp.NAME,),
-    ".jsonl": (json_lines.NAME, mrp.NAME),
-    ".ndjson": (json_lines.NAME, mrp.NAME),
-    ".json": (json_lines.NAME, mrp.NAME),
-    ".txt": (plain_text.NAME, *TEXT_FORMATS),  # the CoNLL-2009 data is named so
-}
+    return FORMATS["text"]
 
 
-def formats_of(url: str) -> tuple[str, ...]:
-    """The formats that a file's extension may stand for, whatever its case and compression."""
-    name = without_compression_suffix(url.partition("::")[0])
-    return next((found for ending, found in EXTENSIONS.items() if name.endswith(ending)), ())
-
-
-def format_of(url: str) -> str | None:
-    return next(iter(formats_of(url)), None)
-
-
-def checked_format(name: str) -> str:
-    names = [PARQUET, *TEXT_FORMATS]
-    if name.lower() not in names:
-        raise UsageError(f"Unknown format {name!r}. Use one of: {', '.join(names)}.")
-    return name.lower()
+def _recognised(head: Head, is_binary: bool) -> Format | None:
+    return next(
+        (f for f in FORMATS.values() if f.is_binary == is_binary and f.recognises(head)), None
+    )

@@ -1,14 +1,23 @@
 """Choosing the columns of a user's table, and giving them raybook's types."""
 
+import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from raybook.corpus.arrays import offsets_of
-from raybook.corpus.schema import GOLD_COLUMNS, SCHEMA
+from raybook.corpus.schema import GOLD_COLUMNS, SCHEMA, STRINGS
 from raybook.errors import InputError, UsageError
+from raybook.formats.base.names import path_of
+
+# For each column of a batch, the column of a table and then the nested fields that lead to it.
+Sources = dict[str, tuple[str, ...]]
+
+OF_DOCUMENTS = ("id", "doc_id", "text")
 
 _TEXTS = {pa.string(), pa.large_string(), pa.string_view()}
 _BYTES = {pa.binary(), pa.large_binary(), pa.binary_view()}
@@ -34,37 +43,59 @@ class Columns:
     id: str = "id"
     keep: tuple[str, ...] = ()
     gold: bool = True
+    optional: tuple[str, ...] = ()  # the kept columns that a file may lack
+    types: pa.Schema | None = None  # of the kept columns, once the whole input has been surveyed
 
     def __post_init__(self) -> None:
-        if taken := [name for name in self.keep if name in SCHEMA.names]:
+        # `doc_id` is carried along unasked.
+        keep = tuple(name for name in dict.fromkeys(self.keep) if name != "doc_id")
+        object.__setattr__(self, "keep", keep)
+        if taken := [name for name in keep if name in SCHEMA.names]:
             raise UsageError(f"--keep {taken[0]}: the output has a column of that name already.")
 
-    def sources(self, schema: pa.Schema, source: str) -> dict[str, str]:
-        """For each column of a batch that the table can fill, the column that fills it."""
-        found = f"Its columns are: {', '.join(schema.names) or 'none'}."
-        renamed = {"text": self.text, "id": self.id}
-        for name in (*self.keep, *(new for old, new in renamed.items() if new != old)):
-            if name not in schema.names:
-                raise ColumnError(f"{source} has no column `{name}`. {found}")
+    @property
+    def renamed(self) -> dict[str, str]:
+        """The columns that stand in for `text` and `id`."""
+        return {old: new for old, new in (("text", self.text), ("id", self.id)) if new != old}
+
+    @property
+    def required(self) -> list[str]:
+        """The columns that the user asked for by name, and that a file must have."""
+        return [*self.renamed.values(), *(name for name in self.keep if name not in self.optional)]
+
+    @property
+    def of_sentences(self) -> list[str]:
+        """The columns that are read where there are tokens."""
+        return [name for name in SCHEMA.names if self.gold or name not in GOLD_COLUMNS]
+
+    def type_of(self, name: str) -> pa.DataType | None:
+        if self.types is None or name not in self.types.names:
+            return None
+        kind = self.types.field(name).type
+        return pa.string() if kind == pa.null() else kind
+
+    def sources(self, schema: pa.Schema, source: str) -> Sources:
+        """For each column of a batch that the table can fill, the column or field that fills it."""
+        for name in self.required:
+            if not path_of(schema, name):
+                raise missing(source, "column", name, schema.names, name == self.text)
         # In many corpora `tokens` is a count or a list of subword numbers, beside the text.
-        if "tokens" in schema.names and _fits(
-            schema.field("tokens").type, SCHEMA.field("tokens").type
-        ):
-            wanted = [name for name in SCHEMA.names if self.gold or name not in GOLD_COLUMNS]
-        elif self.text in schema.names:
-            wanted = ["id", "text"]
-        else:
-            raise ColumnError(
-                f"{source} has no `text` column and no `tokens` column of string lists. {found} "
-                "Name the one that holds the text with --text-column."
-            )
-        sources = {name: renamed.get(name, name) for name in (*wanted, *self.keep)}
-        sources = {name: column for name, column in sources.items() if column in schema.names}
-        for name, column in sources.items():
-            if schema.names.count(column) > 1:
-                raise ColumnError(f"{source} has two columns named `{column}`. Rename one.")
-            kind = schema.field(column).type
-            if name in SCHEMA.names and not _fits(kind, SCHEMA.field(name).type, name):
+        has_tokens = "tokens" in schema.names and _fits(
+            schema[schema.names.index("tokens")].type, STRINGS
+        )
+        if not has_tokens and not path_of(schema, self.text):
+            raise missing(source, "column", self.text, schema.names, is_text=True)
+        sources = {}
+        for name in (*(self.of_sentences if has_tokens else OF_DOCUMENTS), *self.keep):
+            wanted = self.renamed.get(name, name)
+            if not (path := path_of(schema, wanted)):
+                continue
+            column, kind = ".".join(field.name for field in path), path[-1].type
+            if schema.names.count(path[0].name) > 1:
+                raise ColumnError(f"{source} has two columns named `{path[0].name}`. Rename one.")
+            if name not in SCHEMA.names or _fits(kind, SCHEMA.field(name).type, name):
+                sources[name] = tuple(field.name for field in path)
+            elif (column == wanted and name != "doc_id") or (name == "text" and not has_tokens):
                 raise ColumnError(
                     f"{source}: column `{column}` is {kind}, but must be "
                     f"{SCHEMA.field(name).type}. Convert, rename or drop it."
@@ -72,34 +103,50 @@ class Columns:
         return sources
 
 
-def conform(rows: pa.RecordBatch, sources: dict[str, str]) -> pa.RecordBatch:
-    """The rows under `SCHEMA`, followed by the kept columns. The values are not yet checked."""
+def missing(source: str, what: str, name: str, names: Iterable[str], is_text: bool) -> ColumnError:
+    found = textwrap.shorten(", ".join(names), 500, placeholder=" …") or "none"
+    remedy = " Name the one that holds the text with --text-column." if is_text else ""
+    return ColumnError(f"{source} has no {what} `{name}`. Its {what}s are: {found}.{remedy}")
+
+
+def select(rows: pa.RecordBatch, sources: Sources) -> pa.RecordBatch:
+    """The chosen columns under their new names, and as yet with their own types."""
+    return pa.RecordBatch.from_pydict(
+        {
+            name: reduce(pc.struct_field, ([field] for field in inner), rows.column(column))
+            for name, (column, *inner) in sources.items()
+        }
+    )
+
+
+def conform(rows: pa.RecordBatch) -> pa.RecordBatch:
+    """Selected rows under `SCHEMA`, then the kept columns. The values are not yet checked."""
     schema = SCHEMA
-    for name in sources:
-        if name not in SCHEMA.names:
-            schema = schema.append(pa.field(name, _plain(rows.schema.field(name).type)))
+    for field in rows.schema:
+        if field.name not in SCHEMA.names:
+            schema = schema.append(pa.field(field.name, plain_type(field.type)))
     arrays = [
-        _convert(rows.column(sources[field.name]), field.type)
-        if field.name in sources
+        convert(rows.column(field.name), field.type)
+        if field.name in rows.schema.names
         else pa.nulls(rows.num_rows, field.type)
         for field in schema
     ]
     return pa.RecordBatch.from_arrays(arrays, schema=schema)
 
 
-def _plain(kind: pa.DataType) -> pa.DataType:
+def plain_type(kind: pa.DataType) -> pa.DataType:
     """One type for all the ways in which Arrow can lay out the same values."""
     if isinstance(kind, pa.DictionaryType):
-        return _plain(kind.value_type)
+        return plain_type(kind.value_type)
     if isinstance(kind, _LISTS):
-        return pa.list_(_plain(kind.value_type))
+        return pa.list_(plain_type(kind.value_type))
     if isinstance(kind, pa.StructType):
-        return pa.struct([(field.name, _plain(field.type)) for field in kind])
+        return pa.struct([(field.name, plain_type(field.type)) for field in kind])
     return pa.string() if kind in _TEXTS else pa.binary() if kind in _BYTES else kind
 
 
 def _fits(kind: pa.DataType, wanted: pa.DataType, name: str = "") -> bool:
-    kind = _plain(kind)
+    kind = plain_type(kind)
     if kind in (wanted, pa.null()):
         return True
     if pa.types.is_list(wanted):
@@ -120,20 +167,20 @@ def _fits(kind: pa.DataType, wanted: pa.DataType, name: str = "") -> bool:
     return bool(pa.types.is_integer(kind) or (may_float and pa.types.is_floating(kind)))
 
 
-def _convert(values: pa.Array, kind: pa.DataType) -> pa.Array:
+def convert(values: pa.Array, kind: pa.DataType) -> pa.Array:
     if values.type == kind:
         return values
     if values.null_count == len(values):
         return pa.nulls(len(values), kind)
     if isinstance(values, pa.DictionaryArray):
-        return _convert(values.dictionary, kind).take(values.indices)
+        return convert(values.dictionary, kind).take(values.indices)
     if pa.types.is_list(kind):
         lengths = pc.list_value_length(values).fill_null(0).to_numpy()
-        items = _convert(values.flatten(), kind.value_type)
+        items = convert(values.flatten(), kind.value_type)
         return pa.ListArray.from_arrays(offsets_of(lengths), items, kind, mask=values.is_null())
     if pa.types.is_struct(kind):
         given = dict(zip(values.type.names, values.flatten(), strict=True))
-        fields = [_convert(given.get(f.name, pa.nulls(len(values))), f.type) for f in kind]
+        fields = [convert(given.get(f.name, pa.nulls(len(values))), f.type) for f in kind]
         return pa.StructArray.from_arrays(fields, fields=list(kind), mask=values.is_null())
     if pa.types.is_integer(kind) and kind.bit_width < 64:
         # A number too large for its type must stay out of range, not wrap around into it.

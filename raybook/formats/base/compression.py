@@ -2,39 +2,78 @@
 
 import bz2
 import gzip
-import io
 import lzma
+import re
+import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, BinaryIO, NamedTuple, cast
+from typing import Any, BinaryIO, NamedTuple
 
-import pyarrow as pa
+from raybook.errors import InputError
+from raybook.formats.base.streams import metered, peek
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 # What the decompressors raise on a damaged or truncated file.
-DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError)
+DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError)
+
+MAX_RATIO = 1000
+ALWAYS_UNPACKED = 1 << 30
+
+_LONG_WINDOWS: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
 
 
 class Codec(NamedTuple):
     extension: str
-    magic: bytes
+    magic: bytes  # a pattern
     reader: Callable[[Any], Any]
     writer: Callable[[Any], Any]
 
 
 CODECS = (
     # Without a name and a time in the header, equal sentences give equal files.
-    Codec(".gz", b"\x1f\x8b", gzip.open, lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0)),
-    Codec(".bz2", b"BZh", bz2.open, lambda file: bz2.BZ2File(file, "wb")),
-    Codec(".xz", b"\xfd7zXZ\x00", lzma.open, partial(lzma.LZMAFile, mode="wb")),
+    Codec(".gz", rb"\x1f\x8b", gzip.open, lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0)),
+    Codec(".bz2", rb"BZh[1-9]", bz2.open, lambda file: bz2.BZ2File(file, "wb")),
+    Codec(".xz", rb"\xfd7zXZ\x00", lzma.open, partial(lzma.LZMAFile, mode="wb")),
     Codec(
         ".zst",
-        b"\x28\xb5\x2f\xfd",
-        lambda file: pa.CompressedInputStream(file, "zstd"),
-        lambda file: pa.CompressedOutputStream(_KeptOpen(file), "zstd"),
+        rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",  # pzstd begins with a skippable frame
+        partial(zstd.ZstdFile, options=_LONG_WINDOWS),
+        partial(zstd.ZstdFile, mode="wb"),
     ),
 )
+
+
+class LimitError(InputError):
+    """An archive or a compressed file would unpack to more than any corpus does."""
+
+
+@dataclass
+class Quota:
+    """How much a file may unpack to: `ratio` times its own size, and at least `floor` bytes."""
+
+    name: str
+    ratio: int
+    floor: int
+    packed: int = 0
+    unpacked: int = 0
+
+    def earn(self, size: int) -> None:
+        self.packed += size
+
+    def spend(self, size: int) -> None:
+        self.unpacked += size
+        if self.unpacked > max(self.floor, self.ratio * self.packed):
+            raise LimitError(
+                f"{self.name} unpacks to more than the limit, which is {self.ratio:,} times its "
+                f"size or {self.floor >> 20:,} MiB. If it is a real corpus, unpack it first."
+            )
 
 
 def without_compression_suffix(name: str) -> str:
@@ -45,10 +84,16 @@ def without_compression_suffix(name: str) -> str:
     )
 
 
-def decompressed(file: BinaryIO) -> BinaryIO:
+def decompressed(file: BinaryIO, name: str, quota: Quota | None = None) -> tuple[BinaryIO, bool]:
+    """The file's content, and whether it was compressed. `quota` is that of its archive."""
     head, file = peek(file, 8)
-    codec = next((codec for codec in CODECS if head.startswith(codec.magic)), None)
-    return codec.reader(file) if codec else file
+    codec = next((codec for codec in CODECS if re.match(codec.magic, head)), None)
+    if codec is None:
+        return file, False
+    if quota is None:
+        quota = Quota(name, MAX_RATIO, ALWAYS_UNPACKED)
+        file = metered(file, quota.earn)
+    return metered(codec.reader(file), quota.spend), True
 
 
 @contextmanager
@@ -62,33 +107,14 @@ def compressed(file: BinaryIO, name: str) -> Iterator[BinaryIO]:
         yield stream
 
 
-def peek(file: BinaryIO, size: int) -> tuple[bytes, BinaryIO]:
-    """The first bytes of a stream that may be a pipe, and a stream that starts with them again."""
-    head = file.read(size)
-    return head, cast(BinaryIO, io.BufferedReader(_Replayed(head, file), 1 << 16))
+@contextmanager
+def blaming(name: str, damage: tuple[type[Exception], ...] = DAMAGE) -> Iterator[None]:
+    # Failures of remote storage arrive as StorageError, and pass.
+    try:
+        yield
+    except damage as error:
+        raise damaged(name, error) from None
 
 
-class _Replayed(io.RawIOBase):
-    def __init__(self, head: bytes, rest: BinaryIO) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
-
-
-class _KeptOpen(io.RawIOBase):
-    """Arrow closes the file under its stream, but publishing that file is its owner's job."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        return self._file.write(data)
+def damaged(name: str, reason: object) -> InputError:
+    return InputError(f"{name} cannot be read to its end ({reason}). Is it damaged or cut short?")

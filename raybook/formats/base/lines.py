@@ -4,11 +4,12 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import BinaryIO, TextIO
 
 from raybook.errors import InputError, UsageError
-from raybook.formats.base.compression import DAMAGE, peek
+from raybook.formats.base.compression import blaming
 
 MAX_LINE_CHARACTERS = 1 << 24
 TOO_LONG = f"the line is longer than the limit of {MAX_LINE_CHARACTERS:,} characters"
@@ -22,6 +23,10 @@ _MARKS = (
 )
 # Undecodable bytes arrive as surrogates, so that the error can name their line.
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_STRAY_LINES = 2  # more undecodable lines than this are no accident
+
+# A line's number and text, and what is wrong with it.
+Line = tuple[int, str, str | None]
 
 
 @dataclass(frozen=True)
@@ -30,69 +35,86 @@ class Lines:
 
     name: str
     file: BinaryIO
-    encoding: str | None = None
+    encoding: str
+    before: int = 0  # the lines that precede `file`, where it is a range of a longer one
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
-        for number, line in self.within_limit():
-            if line is None:
-                raise self.error(number, f"{TOO_LONG}. Break it into shorter lines.")
+        for number, line, flaw in self.with_flaws():
+            if flaw:
+                raise self.error(number, f"{flaw}.")
             yield number, line
 
-    def within_limit(self) -> Iterator[tuple[int, str | None]]:
-        """The lines, with None for one that is too long. It is skipped without being held."""
-        number, encoding = 0, "utf-8"
-        try:
-            head, file = peek(self.file, 4)
-            encoding = marked_encoding(head, self.encoding)
-            # Unlike `str.splitlines`, this breaks at CR and LF only: U+2028 may sit in a token.
-            text = io.TextIOWrapper(file, encoding, "surrogateescape")
+    def with_flaws(self) -> Iterator[Line]:
+        """All lines, for formats that can reject one alone. One that is too long is not held."""
+        number = self.before
+        with self.decoded() as text:
             while line := text.readline(MAX_LINE_CHARACTERS + 1):
                 number += 1
                 line = line.removesuffix("\n")
                 if len(line) <= MAX_LINE_CHARACTERS:
-                    self._require_text(number, line, encoding)
-                    yield number, line.removeprefix("\ufeff")  # joined files have a mark each
+                    # Joined files have a mark each.
+                    yield number, line.removeprefix("\ufeff"), self.flaw_of(line)
                     continue
-                yield number, None
+                yield number, "", f"{TOO_LONG}. Break it into shorter lines"
                 while line and not line.endswith("\n"):
                     line = text.readline(MAX_LINE_CHARACTERS)
-        except UnicodeError:
-            raise self._wrong_encoding(number + 1, encoding) from None
-        except DAMAGE as error:
-            raise damaged(self.name, error) from None
 
-    def _require_text(self, number: int, line: str, encoding: str) -> None:
-        if "\0" in line:
-            raise self.error(
-                number,
+    @contextmanager
+    def decoded(self) -> Iterator[TextIO]:
+        """The text with LF for every line end. `flaw_of` finds what could not be decoded."""
+        try:
+            with blaming(self.name):
+                # Unlike `str.splitlines`, this breaks at CR and LF only: U+2028 may be in a token.
+                yield io.TextIOWrapper(self.file, self.encoding, "surrogateescape")
+        except UnicodeError:
+            raise InputError(f"{self.name}: {self._wrong_encoding}.") from None
+
+    def flaw_of(self, text: str) -> str | None:
+        if not text.isascii() and _UNDECODED.search(text):
+            return self._wrong_encoding
+        if "\0" in text:
+            return (
                 "found a NUL character. Remove it, or if the file is UTF-16 without a "
-                "byte-order mark, say --encoding utf-16-le.",
+                "byte-order mark, say --encoding utf-16-le"
             )
-        if not line.isascii() and _UNDECODED.search(line):
-            raise self._wrong_encoding(number, encoding)
+        return None
+
+    def require_encoding(self, first: list[str]) -> None:
+        """Tell by the `first` lines a file in another encoding from one with a stray byte."""
+        flaws = [(n, flaw) for n, line in enumerate(first, 1) if (flaw := self.flaw_of(line))]
+        if not flaws:
+            return
+        sound = [line for line in first if line.strip() and not self.flaw_of(line)]
+        is_widespread = len(flaws) > min(len(sound), _STRAY_LINES)
+        if is_widespread and len(flaws) > sum(not line.isascii() for line in sound):
+            raise self.error(flaws[0][0], f"{flaws[0][1]}.")
 
     def error(self, number: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {number}: {problem}")
 
-    def _wrong_encoding(self, number: int, encoding: str) -> InputError:
-        return self.error(
-            number,
-            f"this is not {encoding.upper()} text. Name the file's encoding with --encoding, "
-            "such as cp1252, gb18030 or utf-16-le, or save it as UTF-8.",
+    @property
+    def _wrong_encoding(self) -> str:
+        return (
+            f"this is not {self.encoding.upper()} text. Name the file's encoding with --encoding, "
+            "such as cp1252, gb18030 or utf-16-le, or save it as UTF-8"
         )
 
 
-def marked_encoding(head: bytes, named: str | None) -> str:
-    """The encoding that a byte-order mark shows, or else the one that the user named."""
-    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), named or "utf-8")
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark shows."""
+    return next((name for mark, name in _MARKS if head.startswith(mark)), None)
+
+
+def is_encoding(name: str) -> bool:
     try:
-        "a".encode(encoding)
+        "a".encode(name).decode(name, "surrogateescape")
     except (LookupError, ValueError):
+        return False
+    return True
+
+
+def check_encoding(name: str) -> None:
+    if not is_encoding(name):
         raise UsageError(
-            f"--encoding {encoding}: no such encoding. Try utf-8, cp1252, latin-1 or gb18030."
-        ) from None
-    return encoding
-
-
-def damaged(name: str, error: BaseException) -> InputError:
-    return InputError(f"{name} cannot be read to its end ({error}). Is it damaged or cut short?")
+            f"--encoding {name}: no such encoding. Try utf-8, cp1252, latin-1 or gb18030."
+        )

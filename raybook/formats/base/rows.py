@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeVar
 
 Row = dict[str, Any]
+Item = TypeVar("Item")
 
 EMPTY = "_"
 
@@ -35,7 +36,7 @@ def is_number(cell: str) -> bool:
     return cell.isascii() and cell.isdigit() and len(cell) < 10
 
 
-def look_ahead(rows: Iterable[Row]) -> tuple[list[Row], Iterator[Row]]:
+def look_ahead(rows: Iterable[Item]) -> tuple[list[Item], Iterator[Item]]:
     """The first rows, by which to judge a whole file, and then all of them."""
     rows = iter(rows)
     first = list(islice(rows, _LOOK_AHEAD))

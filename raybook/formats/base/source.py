@@ -1,27 +1,117 @@
-"""What the reader of a text format is given, and how its sentences become batches."""
+"""What a reader is given, and how the sentences of a graph bank become batches."""
 
+import os
+import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import BinaryIO, Self, cast
+
+import pyarrow as pa
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.validated import Validated
 from raybook.formats.base.columns import Columns
-from raybook.formats.base.lines import Lines
+from raybook.formats.base.compression import Quota, blaming
+from raybook.formats.base.head import Head
+from raybook.formats.base.lines import Line, Lines, check_encoding
 from raybook.formats.base.losses import Losses
+from raybook.formats.base.notices import Notices
+from raybook.formats.base.ranges import WHOLE, Part, byte_range
 from raybook.formats.base.rows import Row
+from raybook.formats.base.streams import window
 
 _BATCH_TOKENS = 50_000
 
 
 @dataclass(frozen=True)
+class Reading:
+    """How the user wants the input read."""
+
+    format: str | None = None
+    encoding: str | None = None
+    columns: Columns = field(default_factory=Columns)
+
+    def __post_init__(self) -> None:
+        if self.encoding:
+            check_encoding(self.encoding)
+
+    def with_kept(self, types: pa.Schema) -> Self:
+        """Settle the kept columns' types. One that is not among them is then an error."""
+        return replace(self, columns=replace(self.columns, types=types))
+
+
+@dataclass(frozen=True)
 class Source:
-    lines: Lines
-    columns: Columns
+    """One open file, or a part of it."""
+
+    url: str  # for errors
+    name: str  # its path below the input's folder
     id_prefix: str  # goes before the number of a row that has no id
+    head: Head
+    stream: BinaryIO  # decompressed, from the start
+    stored: BinaryIO
+    is_compressed: bool
+    columns: Columns
+    notices: Notices
+    part: Part = WHOLE
+    depth: int = 0  # the archives around it
+    quota: Quota | None = None  # the outermost one's
     losses: Losses = field(default_factory=Losses)
+
+    @property
+    def file(self) -> BinaryIO | None:
+        """The same bytes as `stream`, where they can be read in any order."""
+        return self.stored if self.stored.seekable() and not self.is_compressed else None
+
+    @property
+    def id(self) -> str:
+        """What names the file in ids, even where it is the whole input."""
+        return self.id_prefix.removesuffix(":") or self.name
+
+    @property
+    def lines(self) -> Lines:
+        return Lines(self.url, self.stream, self.head.encoding)
+
+    def lines_with_flaws(self, to_the_end: bool = False) -> Iterator[Line]:
+        """The lines of this part, or from its start `to_the_end` of the file."""
+        lines = self.lines
+        lines.require_encoding(self.head.lines)
+        if self.file and self.part.parts > 1:
+            span = byte_range(self.file, self.part)
+            stop = self.file.seek(0, os.SEEK_END) if to_the_end else span.stop
+            stream = window(self.file, span.start, stop)
+            lines = replace(lines, file=stream, before=self.part.lines_before)
+        return lines.with_flaws()
+
+    @contextmanager
+    def seekable(self, may_be_compressed: bool = False) -> Iterator[BinaryIO]:
+        """The content for formats that are read from their end, which a pipe cannot offer."""
+        if self.stored.seekable() and (may_be_compressed or not self.is_compressed):
+            self.stored.seek(0)
+            yield self.stored
+        else:
+            with spooled(self.stream, self.url) as spool:
+                yield spool
+
+    def notice(self, text: str, count: int = 1) -> None:
+        """Tell the user of something that the reader passed over or had to decide."""
+        self.notices.add("reading", text, self.name, count)
 
 
 Reader = Callable[[Source], Iterator[Validated]]
+
+
+@contextmanager
+def spooled(stream: BinaryIO, url: str) -> Iterator[BinaryIO]:
+    with tempfile.TemporaryFile() as spool:
+        while True:
+            with blaming(url):  # for reading only: a full disk is not the input's fault
+                chunk = stream.read(1 << 20)
+            if not spool.write(chunk):
+                break
+        spool.seek(0)
+        yield cast(BinaryIO, spool)
 
 
 def batched(read: Callable[[Source], Iterator[Row]]) -> Reader:

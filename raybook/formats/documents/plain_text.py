@@ -1,80 +1,111 @@
 """Plain text: a document on each line, where a hard-wrapped sentence counts as one line."""
 
-import re
+import math
+import os
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from raybook.corpus.validated import Validated
-from raybook.formats.base.lines import TOO_LONG
+from raybook.formats.base.format import Family, Format
+from raybook.formats.base.lines import Line
 from raybook.formats.base.losses import Losses
+from raybook.formats.base.ranges import byte_range, count_line_ends
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
-from raybook.formats.documents.records import Record, lots, validate_records
+from raybook.formats.documents.wrapping import Layout, continues, layout_of
+from raybook.formats.tables.records import Record, read_records
 
-NAME = "text"
-
-_SENTENCE_END = re.compile(r"[.!?…。！？][\"'”’»)\]]*$")
-_TITLE = re.compile(r"\b(Mr|Mrs|Ms|Dr|Prof|St)\.$")
-_LIST_ITEM = re.compile(r"\s*([-*•#>]+|\d+[.)])\s")
-_WRAP_WIDTHS = range(40, 133)
-_RAGGEDNESS = 10  # how much shorter than it had to be a wrapped line may fall
 _MOST_JOINED_LINES = 1000
-_LONG_SHARE = 0.05  # a text with more lines beyond any wrap width was not wrapped
+_JOINED = (
+    "Lines were joined to the next, as they seem to be parts of one sentence. "
+    "If each line is a document, say --from lines."
+)
 
 
 def read(source: Source) -> Iterator[Validated]:
-    return _validated(_unwrapped(_lines(source)), source)
+    layout = layout_of(source.head.lines)
+    if layout is Layout.LINES:
+        return read_lines(source)
+    return read_records(_unwrapped(source, is_doubtful=layout is Layout.EITHER), source)
 
 
 def read_lines(source: Source) -> Iterator[Validated]:
     """Every line on its own, however it ends."""
-    return _validated(_lines(source), source)
+    return read_records(_records(source.lines_with_flaws()), source)
 
 
-def _validated(records: Iterator[Record], source: Source) -> Iterator[Validated]:
-    return (validate_records(lot, source.id_prefix) for lot in lots(records))
+def _records(lines: Iterable[Line]) -> Iterator[Record]:
+    for number, line, flaw in lines:
+        if flaw or line.strip():
+            yield Record(number, len(line), {"text": line}, flaw)
 
 
-def _lines(source: Source) -> Iterator[Record]:
-    for number, line in source.lines.within_limit():
-        if line is None:
-            yield Record(number, 0, {"text": ""}, TOO_LONG)
-        elif line.strip():
-            yield Record(number, len(line), {"text": line})
+def _unwrapped(source: Source, is_doubtful: bool) -> Iterator[Record]:
+    def joined(run: list[Record]) -> Record:
+        if len(run) == 1:
+            return run[0]
+        if is_doubtful:
+            source.notice(_JOINED, len(run) - 1)
+        text = " ".join(line.row["text"] for line in run)
+        return run[0]._replace(size=len(text), row={"text": text})
 
-
-def _unwrapped(lines: Iterator[Record]) -> Iterator[Record]:
     run: list[Record] = []
-    for lot in lots(lines):
-        long_lines = sum(line.size >= _WRAP_WIDTHS.stop for line in lot)
-        most = _MOST_JOINED_LINES if long_lines <= _LONG_SHARE * len(lot) else 1
-        for line in lot:
-            if run and (len(run) >= most or not _continues(run[-1], line)):
-                yield _joined(run)
-                run = []
-            run.append(line)
+    for line, runs_on in _own_lines(source):
+        if run and (not runs_on or len(run) >= _MOST_JOINED_LINES):
+            yield joined(run)
+            run = []
+        run.append(line)
     if run:
-        yield _joined(run)
+        yield joined(run)
+
+
+def _own_lines(source: Source) -> Iterator[tuple[Record, bool]]:
+    """The lines of this part, each with whether it continues the one before.
+
+    A part cannot know that of its first line. So it leaves that line, and those that continue
+    it, to the part before, and reads on in the same way past its own end.
+    """
+    has_begun, last = True, math.inf
+    if source.file and source.part.parts > 1:
+        span = byte_range(source.file, source.part)
+        if not span:
+            return
+        has_begun = span.start == 0
+        if span.stop < source.file.seek(0, os.SEEK_END):
+            last = source.part.lines_before + count_line_ends(source.file, span)
+    before = None
+    for line in _records(source.lines_with_flaws(to_the_end=True)):
+        runs_on = before is not None and _continues(before, line)
+        if before is not None and not runs_on:
+            if before.number > last:
+                return
+            has_begun = True
+        if has_begun:
+            yield line, runs_on
+        before = line
 
 
 def _continues(before: Record, after: Record) -> bool:
-    if after.line != before.line + 1 or before.flaw or after.flaw:
+    if after.number != before.number + 1 or before.flaw or after.flaw:
         return False
-    first, second = before.row["text"].rstrip(), after.row["text"].strip()
-    if max(len(first), len(second)) >= _WRAP_WIDTHS.stop or _LIST_ITEM.match(second):
-        return False
-    if _SENTENCE_END.search(first):
-        # The full stop may end an abbreviation. In text without capitals, nothing shows that.
-        return bool(_TITLE.search(first)) or (second[0].islower() and not first.islower())
-    # Otherwise, a line was wrapped if the next word would have made it longer than its successor.
-    width = len(first) + 1 + len(second.split()[0])
-    return second[0].islower() or (width in _WRAP_WIDTHS and width + _RAGGEDNESS > len(second))
-
-
-def _joined(run: list[Record]) -> Record:
-    text = " ".join(line.row["text"] for line in run)
-    return run[0]._replace(size=len(text), row={"text": text})
+    return continues(before.row["text"], after.row["text"])
 
 
 def write(rows: Iterable[Row], losses: Losses) -> Iterator[str]:
     for row in rows:
         yield losses.cell(row["text"] or " ".join(row["tokens"])) + "\n"
+
+
+TEXT = Format(
+    "text",
+    "plain text",
+    (".txt", ".text"),
+    Family.DOCUMENTS,
+    read,
+    shares_extensions=True,  # the CoNLL-2009 data is named so
+    divides_by_lines=True,
+    write=write,
+    holds=("text",),
+    needs_tokens=False,
+)
+LINES = replace(TEXT, name="lines", extensions=(), read=read_lines)

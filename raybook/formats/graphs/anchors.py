@@ -6,6 +6,8 @@ from raybook.formats.base.rows import Row
 
 Span = tuple[int, int]
 
+# A token's place may hold more than the token: `n&#39;t`, `un<b>tie</b>d`, `un**tie**d`.
+_MARKUP = re.compile(r"[&<*_~`\[\]\\\x1b]")
 _CLITIC = r"\w{1,9}?(?=n['’]t\b)|n['’]t\b|['’](?:s|re|ve|ll|d|m)\b"
 # From coarse to fine. The first that yields the right number of tokens is taken.
 _TOKEN_PATTERNS = [
@@ -26,7 +28,10 @@ def spans_of(row: Row) -> list[Span] | None:
         return None
     if row["starts"] and row["ends"]:
         spans = list(zip(row["starts"], row["ends"], strict=True))
-        if all(0 <= start <= end for start, end in spans) and tokens == cut(text, spans):
+        if all(0 <= start <= end <= len(text) for start, end in spans) and all(
+            place == token or _MARKUP.search(place)
+            for place, token in zip(cut(text, spans), tokens, strict=True)
+        ):
             return spans
     spans, end = [], 0
     for token in tokens:

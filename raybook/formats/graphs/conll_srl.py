@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from raybook.corpus.notes import notes_of, pack
+from raybook.formats.base.format import Format
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import EMPTY, Row, filled, known, with_empty_graphs
-from raybook.formats.base.source import Source
+from raybook.formats.base.source import Source, batched
 from raybook.formats.graphs.argument_columns import argument_columns, read_arguments
 from raybook.formats.graphs.blocks import Block, block_text, read_blocks
+from raybook.formats.graphs.sniffing import looks_like
 from raybook.formats.graphs.word_columns import WordColumns
 
 
@@ -23,6 +25,17 @@ class Layout:
     @property
     def frame_column(self) -> int:
         return self.words.width + self.flags_predicates
+
+    def format(self, *extensions: str) -> Format:
+        return Format(
+            self.name,
+            self.title,
+            extensions,
+            read=batched(self.read),
+            recognises=looks_like(self.name),
+            write=self.write,
+            holds=("lemmas", "pos", "frames", "arcs", "tree_heads"),
+        )
 
     def read(self, source: Source) -> Iterator[Row]:
         return with_empty_graphs(map(self._read_sentence, read_blocks(source.lines)))
@@ -79,7 +92,7 @@ class Layout:
 
 
 # Predicted lemmas, tags and trees come first: they are what a parser has at test time.
-CONLL_2008 = Layout(
+_2008 = Layout(
     "conll2008",
     "CoNLL-2008",
     WordColumns(
@@ -95,7 +108,7 @@ CONLL_2008 = Layout(
     shortest=8,
     flags_predicates=False,
 )
-CONLL_2009 = Layout(
+_2009 = Layout(
     "conll2009",
     "CoNLL-2009",
     WordColumns(
@@ -111,3 +124,5 @@ CONLL_2009 = Layout(
     shortest=12,
     flags_predicates=True,
 )
+CONLL_2008 = _2008.format(".conll08", ".conll2008")
+CONLL_2009 = _2009.format(".conll09", ".conll2009")

@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from raybook.corpus.notes import notes_of, pack, unpack
+from raybook.corpus.notes import Notes, notes_of, pack, unpack
+from raybook.formats.base.format import Format
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import EMPTY, Row, is_number, known, with_empty_graphs
-from raybook.formats.base.source import Source
+from raybook.formats.base.source import Source, batched
+from raybook.formats.graphs import conllu_plus
 from raybook.formats.graphs.blocks import Block, block_text, read_blocks
 from raybook.formats.graphs.head_lists import EMPTY_NODE, Heads, head_lists, is_head, read_graph
+from raybook.formats.graphs.sniffing import looks_like
 from raybook.formats.graphs.word_columns import WordColumns
 
 NAME = "conllu"
@@ -37,13 +41,14 @@ _UNIVERSAL_TAG = re.compile(
 
 def read(source: Source) -> Iterator[Row]:
     document = None
-    rows = (_read_sentence(block, source.losses) for block in read_blocks(source.lines))
+    blocks = conllu_plus.with_ten_columns(read_blocks(source.lines))
+    rows = (_read_sentence(block, plus, source.losses) for block, plus in blocks)
     for row in with_empty_graphs(rows):
         document = row.setdefault("doc_id", document)
         yield row
 
 
-def _read_sentence(block: Block, losses: Losses) -> Row:
+def _read_sentence(block: Block, plus: Notes, losses: Losses) -> Row:
     block.require_width(_COLUMNS.width, f"CoNLL-U has ten. Write {EMPTY} in an empty one.")
     words, others, empty_nodes = [], [], {}
     for place, cells in enumerate(block.rows):
@@ -62,7 +67,7 @@ def _read_sentence(block: Block, losses: Losses) -> Row:
     if universal := bool(known(columns[_UPOS]) and not known(columns[_XPOS])):
         columns[_UPOS], columns[_XPOS] = columns[_XPOS], columns[_UPOS]
     row, notes = _COLUMNS.read(columns)
-    more = {"comments": block.comments, "lines": others, "upos": universal}
+    more = {"comments": block.comments, "lines": others, "upos": universal, "plus": plus}
     notes |= {name: note for name, note in more.items() if note}
     row |= _read_comments(block.comments) | {"source_notes": pack(NAME, notes)}
 
@@ -96,6 +101,16 @@ def _read_heads(block: Block, place: int, words: int) -> Heads:
 
 
 def write(rows: Iterable[Row], losses: Losses) -> Iterator[str]:
+    for comments, lines, plus in _sentences(rows, losses):
+        losses.add("sentences' further columns, which .conllup holds", bool(plus.get("cells")))
+        yield block_text(comments, lines)
+
+
+def write_plus(rows: Iterable[Row], losses: Losses) -> Iterator[str]:
+    return conllu_plus.write(_sentences(rows, losses), losses)
+
+
+def _sentences(rows: Iterable[Row], losses: Losses) -> Iterator[conllu_plus.Sentence]:
     document = None
     for row in rows:
         notes = notes_of(NAME, row["source_notes"])
@@ -118,7 +133,7 @@ def write(rows: Iterable[Row], losses: Losses) -> Iterator[str]:
             cells = line.split("\t")
             cells[_DEPS] = empty_nodes.get(cells[0], cells[_DEPS])
             lines.insert(place, cells)
-        yield block_text(comments, lines)
+        yield conllu_plus.Sentence(comments, lines, notes.get("plus", {}))
 
 
 def _deps(heads: Heads, losses: Losses) -> str:
@@ -146,6 +161,22 @@ def _spacing(row: Row) -> Sequence[str]:
     misc = [EMPTY] * len(row["tokens"])
     if row["starts"] and row["ends"]:
         for word, start in enumerate(row["starts"][1:]):
-            if start == row["ends"][word]:
+            end = row["ends"][word]
+            between = (row["text"] or "")[end:start]  # which may be markup
+            if start == end or (between and not any(map(str.isspace, between))):
                 misc[word] = "SpaceAfter=No"
     return misc
+
+
+CONLLU = Format(
+    NAME,
+    "CoNLL-U",
+    (".conllu",),
+    read=batched(read),
+    recognises=looks_like(NAME),
+    write=write,
+    holds=("id", "doc_id", "text", "lemmas", "pos", "arcs", "tree_heads"),
+)
+CONLLU_PLUS = replace(
+    CONLLU, name="conllup", title="CoNLL-U Plus", extensions=(".conllup", ".cupt"), write=write_plus
+)

@@ -12,10 +12,12 @@ from itertools import accumulate
 from typing import Any
 
 from raybook.corpus.notes import notes_of, pack
+from raybook.formats.base.format import Format
+from raybook.formats.base.head import Head
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import EMPTY, Row, arc, in_order, known, look_ahead
-from raybook.formats.base.source import Source
-from raybook.formats.documents.json_lines import parse_object
+from raybook.formats.base.source import Source, batched
+from raybook.formats.documents.json_lines import OBJECT_START, parse_object
 from raybook.formats.graphs.anchors import Span, cut, spans_of, tokens_between
 from raybook.formats.graphs.blocks import MAX_SENTENCE_LINES
 
@@ -24,6 +26,8 @@ NAME = "mrp"
 _GRAPH_KEYS = ("tops", "nodes", "edges", "singletons")
 _PROPERTIES = {"pos": "pos", "frames": "frame"}
 _COMPARED = ("id", "text", "tokens", "lemmas", "pos", "frames", "tops")
+_MRP_KEY = re.compile(r'"(flavor|framework|nodes|targets)"\s*:')
+_OWN_KEY = re.compile(r'"(text|tokens)"\s*:')
 _FRAMEWORK_LABELS = {"psd": r".*-arg|RSTR", "pas": r"[a-z]+_(ARG\d|MOD)", "ud": "nsubj|punct"}
 
 
@@ -145,6 +149,9 @@ def _is_unchanged(row: Row, original: Row) -> bool:
 
 def _graph(row: Row, losses: Losses) -> Row:
     text, spans, tokens = row["text"], spans_of(row), row["tokens"]
+    if spans and cut(text, spans) != tokens:
+        pairs = zip(cut(text, spans), tokens, strict=True)
+        losses.add("tokens that their text spells with markup", sum(a != b for a, b in pairs))
     if spans is None:
         losses.add("texts that do not spell their tokens, replaced by these", bool(text))
         text, starts = " ".join(tokens), accumulate((len(token) + 1 for token in tokens), initial=0)
@@ -172,3 +179,20 @@ def _node(row: Row, word: int, span: Span) -> Row:
     if values := {name: value for name, value in values.items() if value != EMPTY}:
         node |= {"properties": list(values), "values": list(values.values())}
     return node | {"anchors": [{"from": span[0], "to": span[1]}]}
+
+
+def _is_mrp(head: Head) -> bool:
+    line = head.first_line
+    has_text = _OWN_KEY.search(line) or f'"{head.text_column}"' in line
+    return bool(OBJECT_START.match(line) and _MRP_KEY.search(line) and not has_text)
+
+
+MRP = Format(
+    NAME,
+    "MRP",
+    (".mrp",),
+    read=batched(read),
+    recognises=_is_mrp,
+    write=write,
+    holds=("id", "text", "lemmas", "pos", "frames", "arcs"),
+)

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from rich.cells import cell_len, set_cell_size
 
+from raybook.formats.base.format import Format
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import Row
-
-NAME = "readable"
 
 # A terminal would obey these, not show them.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
@@ -36,3 +35,6 @@ def readable(row: Row) -> str:
 
 def visible(text: str) -> str:
     return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+READABLE = Format("readable", "readable text", write=write)

@@ -3,19 +3,19 @@
 The columns are ID FORM LEMMA POS TOP PRED, then FRAME (2015 only), then one for each predicate.
 """
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from raybook.corpus.notes import Notes, notes_of, pack
+from raybook.formats.base.format import Format
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import Row, filled, known
-from raybook.formats.base.source import Source
+from raybook.formats.base.source import Source, batched
 from raybook.formats.graphs.argument_columns import argument_columns, read_arguments
 from raybook.formats.graphs.blocks import Block, block_text, read_blocks
+from raybook.formats.graphs.sniffing import SDP_HEADER, looks_like
 
 NAME = "sdp"
 
-HEADER = re.compile(r"#\s*SDP (2014|2015)\s*", re.IGNORECASE)
 _UNPARSED_WIDTH = 4
 _TOP, _PRED, _FRAME = 4, 5, 6
 _FIXED_WIDTH = {2014: 6, 2015: 7}
@@ -24,7 +24,7 @@ _FIXED_WIDTH = {2014: 6, 2015: 7}
 def read(source: Source) -> Iterator[Row]:
     layout = None
     for block in read_blocks(source.lines):
-        headers = [header for line in block.comments if (header := HEADER.fullmatch(line))]
+        headers = [header for line in block.comments if (header := SDP_HEADER.fullmatch(line))]
         layout = int(headers[-1][1]) if headers else layout or _guess_layout(block)
         yield _read_sentence(block, layout)
 
@@ -47,7 +47,7 @@ def _read_sentence(block: Block, layout: int) -> Row:
     _, row["tokens"], lemmas, pos = zip(*(c[:_UNPARSED_WIDTH] for c in block.rows), strict=True)
     row["lemmas"], row["pos"] = known(lemmas), known(pos)
 
-    comments = [line for line in block.comments if not HEADER.fullmatch(line)]
+    comments = [line for line in block.comments if not SDP_HEADER.fullmatch(line)]
     row["id"] = comments.pop()[1:].strip() if comments else None
     notes: Notes = {"layout": layout} if layout == 2014 else {}
     if comments:
@@ -116,3 +116,14 @@ def _graph_columns(row: Row, layout: int, losses: Losses) -> list[Sequence[str]]
     frames = [losses.cells(filled(row, "frames"))] if layout == 2015 else []
     losses.add("sentences' frames, in the 2014 layout", layout == 2014 and bool(row["frames"]))
     return [*flags, *frames, *arguments.values()]
+
+
+SDP = Format(
+    NAME,
+    "SDP",
+    (".sdp",),
+    read=batched(read),
+    recognises=looks_like(NAME),
+    write=write,
+    holds=("id", "lemmas", "pos", "frames", "arcs"),
+)

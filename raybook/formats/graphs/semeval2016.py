@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from raybook.corpus.notes import notes_of, pack
+from raybook.formats.base.format import Format
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import EMPTY, Row, with_empty_graphs
-from raybook.formats.base.source import Source
+from raybook.formats.base.source import Source, batched
 from raybook.formats.graphs.blocks import Block, block_text, read_blocks
 from raybook.formats.graphs.head_lists import Heads, head_lists, is_head, read_graph
+from raybook.formats.graphs.sniffing import looks_like
 from raybook.formats.graphs.word_columns import WordColumns
 
 NAME = "semeval2016"
@@ -73,3 +75,15 @@ def write(rows: Iterable[Row], losses: Losses) -> Iterator[str]:
         odd_rows = notes_of(NAME, row["source_graph_notes"]).get("odd_rows", ())
         odd = {_identity(cells): cells for cells in odd_rows}
         yield block_text(notes.get("comments", []), (odd.get(_identity(c), c) for c in lines))
+
+
+SEMEVAL_2016 = Format(
+    NAME,
+    "SemEval-2016",
+    (".conll",),
+    read=batched(read),
+    recognises=looks_like(NAME),
+    shares_extensions=True,
+    write=write,
+    holds=("lemmas", "pos", "arcs"),
+)

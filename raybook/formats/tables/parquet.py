@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from functools import partial
+from itertools import chain, islice
 from typing import BinaryIO
 
 import pyarrow as pa
@@ -13,15 +14,24 @@ from raybook.corpus.batch import Batch
 from raybook.corpus.schema import FORMAT_VERSION, SCHEMA
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError
-from raybook.formats.base.columns import Columns, conform
+from raybook.formats.base.columns import Columns, conform, select
+from raybook.formats.base.format import Family, Format
+from raybook.formats.base.source import Source
+from raybook.formats.tables.batching import (
+    BATCH_BYTES,
+    BATCH_ROWS,
+    decoded_sizes,
+    lots,
+    no_rows,
+    validate_chunks,
+)
 from raybook.formats.tables.validation import validate
 
 ALL_COLUMNS = Columns()
 
-BATCH_ROWS = 2048
-BATCH_BYTES = 2 << 20
 ROW_GROUP_BYTES = 16 << 20
 _READ_BUFFER = 1 << 20
+_MOST_DECODED = 16 << 20  # at a time, if every row should hold its dictionary's longest value
 
 
 def batch_of_table(table: pa.Table | pa.RecordBatch, columns: Columns = ALL_COLUMNS) -> Batch:
@@ -38,8 +48,14 @@ def validate_table(
     """Like `batch_of_table`, with bad rows set aside. Rows without an id are called `name:row`."""
     sources = columns.sources(table.schema, "The table" if name == "row" else name)
     chunks = table.to_batches() if isinstance(table, pa.Table) else [table]
-    parts = [conform(chunk, sources) for chunk in chunks or [_no_rows(table.schema)]]
+    parts = [conform(select(chunk, sources)) for chunk in chunks or [no_rows(table.schema)]]
     return validate(pa.concat_batches(parts) if len(parts) > 1 else parts[0], name, first_row)
+
+
+def read(source: Source) -> Iterator[Validated]:
+    with source.seekable() as file:
+        table = ParquetInput(file, source.url, source.columns, source.id)
+        yield from table.validate(source.part.of(len(table.row_groups)))
 
 
 def read_parquet(file: BinaryIO, name: str, columns: Columns = ALL_COLUMNS) -> Iterator[Batch]:
@@ -55,39 +71,70 @@ class ParquetInput:
     ) -> None:
         """`name` is for errors. A row without an id is called `id_prefix:row`."""
         self._name, self._id_prefix = name, id_prefix or name.rpartition("/")[2]
+        # Buffered reads hold a page of each column in memory, however large a row group is.
+        opened = partial(pq.ParquetFile, file, buffer_size=_READ_BUFFER, pre_buffer=False)
         with _blaming(name):
-            # Buffered reads hold a page of each column in memory, however large a row group is.
-            self._file = pq.ParquetFile(
-                file, buffer_size=_READ_BUFFER, pre_buffer=False, page_checksum_verification=True
-            )
-            self._schema = self._file.schema_arrow
-        version = (self._schema.metadata or {}).get(b"raybook.format_version", b"0")
-        if not version.isdigit() or int(version) > FORMAT_VERSION:
-            raise InputError(f"{name} was written by a newer raybook. Upgrade raybook to read it.")
-        self._sources = columns.sources(self._schema, name)
-        footer = self._file.metadata
-        self.row_groups = [footer.row_group(group) for group in range(footer.num_row_groups)]
+            self._file = opened(page_checksum_verification=True)
+            self._schema, footer = self._file.schema_arrow, self._file.metadata
+            _check_origin(self._schema.metadata or {}, name)
+            self._sources = columns.sources(self._schema, name)
+            self.row_groups = [footer.row_group(group) for group in range(footer.num_row_groups)]
+            texts = {".".join(self._sources.get(name, ())) for name in ("text", *columns.keep)}
+            self._texts = {
+                place: leaf.path
+                for place, leaf in enumerate(map(footer.schema.column, range(footer.num_columns)))
+                if leaf.path in texts and leaf.physical_type == "BYTE_ARRAY"
+            }
+            self._encoded = opened(metadata=footer, read_dictionary=list(self._texts.values()))
 
     def validate(self, row_groups: Sequence[int] | None = None) -> Iterator[Validated]:
         """Stream some consecutive row groups, or all. Even no rows make a batch, for its schema."""
         chosen = range(len(self.row_groups)) if row_groups is None else row_groups
-        rows = sum(self.row_groups[group].num_rows for group in chosen)
-        if not rows:
-            yield validate(conform(_no_rows(self._schema), self._sources), self._id_prefix)
-            return
-        size = sum(self.row_groups[group].total_byte_size for group in chosen)
-        first_row = row = sum(group.num_rows for group in self.row_groups[: chosen[0]])
+        first_row = sum(group.num_rows for group in self.row_groups[: min(chosen, default=0)])
         with _blaming(self._name):
+            chunks = chain([no_rows(self._schema)], self._chunks(chosen))
+            yield from validate_chunks(chunks, self._sources, self._id_prefix, first_row)
+
+    def _chunks(self, chosen: Sequence[int]) -> Iterator[pa.RecordBatch]:
+        for run in lots(chosen, lambda group: (self.row_groups[group].num_rows, 0)):
+            rows = sum(self.row_groups[group].num_rows for group in run)
+            size = sum(self.row_groups[group].total_byte_size for group in run)
+            most = _MOST_DECODED // max(1, *map(self._longest_row, run))
+            found = 0
             for chunk in self._file.iter_batches(
-                batch_size=max(1, min(BATCH_ROWS, BATCH_BYTES * rows // max(size, 1))),
-                row_groups=list(chosen),
-                columns=list(dict.fromkeys(self._sources.values())),
+                batch_size=max(1, min(BATCH_ROWS, BATCH_BYTES * rows // max(size, 1), most)),
+                row_groups=run,
+                columns=list(dict.fromkeys(map(".".join, self._sources.values()))),
                 use_threads=False,
             ):
-                yield validate(conform(chunk, self._sources), self._id_prefix, row)
-                row += chunk.num_rows
-            if row - first_row != rows:
-                raise pa.ArrowInvalid(f"found {row - first_row} rows where {rows} are listed")
+                found += chunk.num_rows
+                yield chunk
+            if found != rows:
+                raise pa.ArrowInvalid(f"found {found} rows where {rows} are listed")
+
+    def _longest_row(self, group: int) -> int:
+        """The footer counts a dictionary's value once, though every row may hold it."""
+        stored, longest = self.row_groups[group], 0
+        for place, path in self._texts.items():
+            column = stored.column(place)
+            could_be = column.total_uncompressed_size * stored.num_rows
+            if not column.has_dictionary_page or could_be <= _MOST_DECODED:
+                continue
+            for chunk in islice(self._encoded.iter_batches(1, [group], [path], False), 1):
+                values = chunk.column(0)
+                while isinstance(values, pa.StructArray):
+                    values = values.field(0)
+                sizes = decoded_sizes(getattr(values, "dictionary", values))
+                longest += int(sizes.max(initial=0))
+        return longest
+
+
+def _check_origin(metadata: dict[bytes, bytes], name: str) -> None:
+    version = metadata.get(b"raybook.format_version", b"0")
+    if not version.isdigit() or int(version) > FORMAT_VERSION:
+        raise InputError(f"{name} was written by a newer raybook. Upgrade raybook to read it.")
+    if b"raybook.events_version" in metadata:
+        raise InputError(f"{name} holds events, not sentences. Name the graphs or the text.")
 
 
 def count_row_groups(file: BinaryIO, name: str) -> int:
@@ -96,25 +143,29 @@ def count_row_groups(file: BinaryIO, name: str) -> int:
 
 
 def write_parquet(batches: Iterable[Batch], file: BinaryIO) -> None:
-    """Stream batches of one schema into a file, in row groups that a later job can share out."""
-    batches = iter(batches)
-    first = next(batches, None)
-    if first is None:
-        first = Batch.from_rows([])
-    schema = first.rows.schema.with_metadata(SCHEMA.metadata)
+    tables = (batch.rows for batch in batches)
+    first = next(tables, no_rows(SCHEMA))
+    write_tables(chain([first.replace_schema_metadata(SCHEMA.metadata)], tables), file)
+
+
+def write_tables(tables: Iterable[pa.RecordBatch], file: BinaryIO) -> None:
+    """Stream rows into a file under the first ones' schema, in row groups that a job can share."""
+    tables = iter(tables)
+    first = next(tables)
+    schema = first.schema
     options = {"compression": "zstd", "compression_level": 1, "write_page_checksum": True}
     # Statistics of list items are costly to gather, and no query can skip a row group by them.
     indexed = [field.name for field in schema if not pa.types.is_nested(field.type)]
     with pq.ParquetWriter(file, schema, write_statistics=indexed, **options) as writer:
-        write_behind(_row_groups(chain([first], batches), schema), writer.write_table)
+        write_behind(_row_groups(chain([first], tables), schema), writer.write_table)
 
 
-def _row_groups(batches: Iterable[Batch], schema: pa.Schema) -> Iterator[pa.Table]:
+def _row_groups(tables: Iterable[pa.RecordBatch], schema: pa.Schema) -> Iterator[pa.Table]:
     pending: list[pa.RecordBatch] = []
     size = 0
-    for batch in filter(len, batches):
-        pending.append(_under(schema, batch.rows))
-        size += batch.rows.nbytes
+    for rows in filter(len, tables):
+        pending.append(_under(schema, rows))
+        size += rows.nbytes
         if size >= ROW_GROUP_BYTES:
             yield pa.Table.from_batches(pending)
             pending, size = [], 0
@@ -129,10 +180,6 @@ def _under(schema: pa.Schema, rows: pa.RecordBatch) -> pa.RecordBatch:
         raise InputError(f"The input files disagree on the kept columns: {error}") from error
 
 
-def _no_rows(schema: pa.Schema) -> pa.RecordBatch:
-    return pa.RecordBatch.from_arrays([pa.nulls(0, field.type) for field in schema], schema=schema)
-
-
 @contextmanager
 def _blaming(name: str) -> Iterator[None]:
     # Arrow reports damage as OSError too. Failures of remote storage arrive as StorageError.
@@ -145,3 +192,16 @@ def _blaming(name: str) -> Iterator[None]:
         raise InputError(
             f"{name} is damaged or is not Parquet ({reason}). Replace or remove the file."
         ) from error
+
+
+PARQUET = Format(
+    "parquet",
+    "Parquet",
+    (".parquet", ".pq"),
+    Family.PARQUET,
+    read,
+    recognises=lambda head: head.data.startswith(b"PAR1\x15"),  # then a page header begins
+    is_binary=True,
+    has_columns=True,
+    count_pieces=count_row_groups,
+)

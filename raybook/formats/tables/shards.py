@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import SCHEMA
-from raybook.corpus.storage import InputFile, Url, join, list_folder, locate, publish
+from raybook.corpus.storage import InputFile, Url, join, list_folder, locate, publish, remove
 from raybook.errors import UsageError
 from raybook.formats.tables.parquet import write_parquet
 
@@ -39,9 +39,7 @@ def write_shards(
         for shard, name in enumerate(names):
             with publish(join(folder, name)) as file:
                 write_parquet(rows.deal(total // shards + (shard < total % shards)), file)
-    for stale in {file.name for file in old}.difference(names):
-        fs, path = locate(join(folder, stale))
-        fs.rm_file(path)
+    remove([join(folder, stale) for stale in {file.name for file in old}.difference(names)])
 
 
 def _replaceable_shards(folder: Url, overwrite: bool) -> list[InputFile]:

@@ -113,9 +113,9 @@ def test_prose_that_resembles_a_format(tmp_path, text):
 
 
 def test_a_foreign_format_is_not_taken_for_prose(tmp_path):
-    (tmp_path / "in.csv").write_text("id,text\n1,Owls hoot.\n")
+    (tmp_path / "in.xml").write_text("<text>Owls hoot.</text>\n")
     with pytest.raises(InputError, match="--from text"):
-        raybook.read(tmp_path / "in.csv")
+        raybook.read(tmp_path / "in.xml")
 
 
 def test_raw_text_is_not_written_as_graphs(tmp_path):
@@ -127,5 +127,5 @@ def test_raw_text_is_not_written_as_graphs(tmp_path):
 def test_files_passed_over_in_a_folder_are_reported(tmp_path):
     write_objects(tmp_path / "a.jsonl", {"text": "Read."})
     (tmp_path / "b.txt").write_text("Not read.")
-    with pytest.warns(LossWarning, match=r"1 files such as b\.txt"):
+    with pytest.warns(LossWarning, match=r"not read \(b\.txt\)"):
         assert texts(tmp_path) == ["Read."]

@@ -9,7 +9,7 @@ from raybook.corpus.batch import Batch
 from raybook.corpus.schema import SCHEMA
 from raybook.errors import InputError, UsageError
 from raybook.formats.base.columns import Columns
-from raybook.formats.tables import parquet
+from raybook.formats.tables import batching, parquet
 from raybook.formats.tables.parquet import (
     ParquetInput,
     batch_of_table,
@@ -47,13 +47,13 @@ def random_sentence(rng, number):
 @pytest.mark.parametrize("seed", range(5))
 def test_batches_survive_a_round_trip(seed, monkeypatch):
     monkeypatch.setattr(parquet, "ROW_GROUP_BYTES", 1000)
-    monkeypatch.setattr(parquet, "BATCH_ROWS", 16)
+    monkeypatch.setattr(batching, "BATCH_ROWS", 16)
     rng = random.Random(seed)
     batch = Batch.from_rows([random_sentence(rng, number) for number in range(100)])
     file = io.BytesIO()
     write_parquet((batch.slice(start, 10) for start in range(0, 100, 10)), file)
     assert pq.read_metadata(file).num_row_groups > 1
-    assert max(map(len, read_parquet(file, "in.parquet"))) == 16
+    assert max(map(len, read_parquet(file, "in.parquet"))) <= 16
     assert read(file).equals(batch.rows)
 
 

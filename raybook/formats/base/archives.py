@@ -1,0 +1,101 @@
+"""The files inside a tar or zip archive. They are streamed, and never written to their paths."""
+
+import posixpath
+import tarfile
+import zipfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import IO, Any, BinaryIO, NamedTuple, Self
+
+from raybook.errors import InputError
+from raybook.formats.base.compression import DAMAGE, blaming, decompressed
+from raybook.formats.base.format import Family, Format
+from raybook.formats.base.head import Head
+
+# zipfile has no one class for what it cannot read.
+ARCHIVE_DAMAGE = (
+    *DAMAGE,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    NotImplementedError,
+    ValueError,
+    OverflowError,
+    RecursionError,
+)
+MAX_HEADER_BYTES = 1 << 20
+
+_ENCRYPTED = 1
+
+
+class Member(NamedTuple):
+    name: str
+    size: int  # unpacked
+    open: Callable[[], IO[bytes] | None] | None  # None for a link, whose target is a member too
+
+
+def members(file: BinaryIO, url: str, format: Format) -> Iterator[Member]:
+    """The members of a seekable file in their stored order. Each is read before the next."""
+    file.seek(0)
+    with blaming(url, ARCHIVE_DAMAGE):
+        for member in _zip_members(file, url) if format is ZIP else _tar_members(file, url):
+            name = posixpath.normpath(member.name.replace("\\", "/")).lstrip("/")
+            yield member._replace(name=name.encode(errors="replace").decode())
+
+
+def _zip_members(file: BinaryIO, url: str) -> Iterator[Member]:
+    with zipfile.ZipFile(file) as archive:
+        for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+            if entry.flag_bits & _ENCRYPTED:
+                raise InputError(f"{url} is locked with a password. Unpack it first.")
+            if not entry.filename.endswith("/"):
+                is_link = entry.external_attr >> 28 == 0o12
+                opened = None if is_link else partial(archive.open, entry)
+                yield Member(entry.filename, entry.file_size, opened)
+
+
+def _tar_members(file: BinaryIO, url: str) -> Iterator[Member]:
+    stream, _ = decompressed(file, url)
+    with tarfile.open(fileobj=stream, mode="r|", tarinfo=_Entry, encoding="utf-8") as archive:
+        while entry := archive.next():
+            archive.members.clear()  # type: ignore[attr-defined]  # It would keep them all.
+            if not entry.isdir():
+                opened = partial(archive.extractfile, entry) if entry.isreg() else None
+                yield Member(entry.name, entry.size, opened)
+    while stream.read(1 << 20):  # to the compressed stream's checksum
+        pass
+
+
+class _Entry(tarfile.TarInfo):
+    """tarfile takes a damaged or missing header for the archive's end, and says nothing."""
+
+    @classmethod
+    def fromtarfile(cls, archive: tarfile.TarFile) -> Self:
+        try:
+            return super().fromtarfile(archive)
+        except tarfile.HeaderError as error:
+            if type(error).__name__ == "EOFHeaderError":  # the block of zeros that ends it
+                raise
+            raise tarfile.ReadError(error) from None
+
+    def _proc_member(self, archive: tarfile.TarFile) -> Any:
+        # A long name or an extended header is read into memory whole.
+        if self.size < 0 or (self.type in b"xXgLK" and self.size > MAX_HEADER_BYTES):
+            raise tarfile.ReadError("a header has an impossible size")
+        return super()._proc_member(archive)  # type: ignore[misc]
+
+
+def _is_zip(head: Head) -> bool:
+    # Workbooks, books and programs are zip files too, under extensions of their own.
+    is_other = head.extension not in ("", ".zip", ".txt")
+    return head.data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not is_other
+
+
+TAR = Format(
+    "tar",
+    "a tar archive",
+    (".tar", ".tgz", ".tbz2", ".txz", ".tzst"),
+    Family.ARCHIVES,
+    recognises=lambda head: head.data[257:265] in (b"ustar\x0000", b"ustar  \x00"),
+    is_binary=True,
+)
+ZIP = Format("zip", "a zip archive", (".zip",), Family.ARCHIVES, recognises=_is_zip, is_binary=True)

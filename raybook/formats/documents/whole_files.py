@@ -1,0 +1,96 @@
+"""Files that are one document: web pages, Markdown, and any text on request.
+
+The markup stays in the text, so that offsets count in the file. A note says of what kind it is.
+"""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from raybook.corpus.notes import pack
+from raybook.corpus.validated import Validated
+from raybook.formats.base.compression import blaming
+from raybook.formats.base.format import Family, Format
+from raybook.formats.base.lines import Lines, is_encoding, marked_encoding
+from raybook.formats.base.source import Source
+from raybook.formats.base.streams import peek, read_at_most
+from raybook.formats.documents import plain_text
+from raybook.formats.tables.records import Record, read_records
+
+MAX_DOCUMENT_BYTES = 16 << 20
+TOO_LARGE = f"the document is longer than the limit of {MAX_DOCUMENT_BYTES:,} bytes"
+
+_PAGE_START = re.compile(
+    r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype\s+html|html)[\s>]", re.I | re.S
+)
+_CHARSET = re.compile(rb"""(?:<meta[^>]+?charset|<\?xml[^>]+?encoding)\s*=\s*["']?([-\w]+)""", re.I)
+# Browsers read pages with these labels in another encoding, and so pages rely on it.
+_MEANT = {"iso8859-1": "cp1252", "ascii": "cp1252", "gb2312": "gb18030", "utf-16": "utf-8"}
+
+
+def read_document(source: Source, markup: str | None = None) -> Iterator[Validated]:
+    with blaming(source.url):
+        data = read_at_most(source.stream, MAX_DOCUMENT_BYTES + 1)
+    encoding = source.head.encoding
+    if markup == "html" and not source.head.named_encoding:
+        encoding = page_encoding(data)
+    record = document(data, source.url, encoding, markup)
+    record.row["id"] = source.id
+    return read_records([record], source)
+
+
+def read_markdown(source: Source) -> Iterator[Validated]:
+    with blaming(source.url):
+        start, stream = peek(source.stream, MAX_DOCUMENT_BYTES + 1)
+    source = replace(source, stream=stream)
+    if len(start) <= MAX_DOCUMENT_BYTES:
+        return read_document(source, "markdown")
+    source.notice("Markdown files that are too long to be one document are read as plain text")
+    return plain_text.read(source)
+
+
+def document(data: bytes, url: str, encoding: str, markup: str | None = None) -> Record:
+    if len(data) > MAX_DOCUMENT_BYTES:
+        return Record(1, 0, {}, f"{TOO_LARGE}. Divide it, or say --from text", "as a whole")
+    lines = Lines(url, io.BytesIO(data), encoding)
+    with lines.decoded() as decoded:
+        text = decoded.read().removeprefix("\ufeff")
+    if lines.flaw_of(text):
+        flaws = enumerate(map(lines.flaw_of, text.split("\n")), 1)
+        return next(Record(1, 0, {}, flaw, f"on line {n}") for n, flaw in flaws if flaw)
+    return Record(1, len(text), {"text": text, "source_notes": markup and pack(markup, {})})
+
+
+def page_encoding(page: bytes, served_as: str | None = None) -> str:
+    """What a page's byte-order mark, its server or its own head says, unless it is UTF-8."""
+    if marked := marked_encoding(page):
+        return marked
+    declared = _CHARSET.search(page, 0, 4096)
+    label = served_as or (declared[1].decode() if declared else "")
+    # Editors and scripts save a page as UTF-8 and leave its old label.
+    if not is_encoding(label) or (_is_utf8(page) and b"\x1b$" not in page):
+        return "utf-8"
+    name = codecs.lookup(label).name
+    return _MEANT.get(name, name)
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeError:
+        return False
+    return True
+
+
+DOCUMENT = Format("document", "plain text", (), Family.DOCUMENTS, read_document)
+MARKDOWN = Format("markdown", "Markdown", (".md", ".markdown"), Family.DOCUMENTS, read_markdown)
+HTML = Format(
+    "html",
+    "HTML",
+    (".html", ".htm", ".xhtml"),
+    Family.DOCUMENTS,
+    lambda source: read_document(source, "html"),
+    recognises=lambda head: bool(_PAGE_START.match(head.text)),
+)

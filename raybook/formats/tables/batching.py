@@ -1,0 +1,70 @@
+"""Rows in batches of a like size, from a table whose own pieces are tiny or huge."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from raybook.corpus.arrays import Array
+from raybook.corpus.validated import Validated
+from raybook.formats.base.columns import Sources, conform, plain_type, select
+from raybook.formats.tables.validation import validate
+
+Item = TypeVar("Item")
+
+BATCH_ROWS = 2048
+BATCH_BYTES = 2 << 20
+
+
+def lots(items: Iterable[Item], measure: Callable[[Item], tuple[int, int]]) -> Iterator[list[Item]]:
+    """Runs of items that fill a batch. `measure` gives an item's rows and bytes."""
+    pending: list[Item] = []
+    rows = size = 0
+    for item in items:
+        more_rows, more_bytes = measure(item)
+        if rows and (rows + more_rows > BATCH_ROWS or size + more_bytes > BATCH_BYTES):
+            yield pending
+            pending, rows, size = [], 0, 0
+        pending.append(item)
+        rows, size = rows + more_rows, size + more_bytes
+    if pending:
+        yield pending
+
+
+def validate_chunks(
+    chunks: Iterable[pa.RecordBatch], sources: Sources, name: str, row: int = 0
+) -> Iterator[Validated]:
+    """The rows of a table, of which the first has the number `row`."""
+    pieces = (conform(piece) for chunk in chunks for piece in _pieces(select(chunk, sources)))
+    for lot in lots(pieces, lambda piece: (piece.num_rows, piece.nbytes)):
+        rows = pa.concat_batches(lot) if len(lot) > 1 else lot[0]
+        yield validate(rows, name, row)
+        row += rows.num_rows
+
+
+def no_rows(schema: pa.Schema) -> pa.RecordBatch:
+    return pa.RecordBatch.from_arrays([pa.nulls(0, field.type) for field in schema], schema=schema)
+
+
+def _pieces(rows: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
+    sizes = sum(map(decoded_sizes, rows.columns), np.zeros(rows.num_rows, np.int64))
+    piece = (np.cumsum(sizes) - sizes) // BATCH_BYTES + np.arange(rows.num_rows) // BATCH_ROWS
+    for start, stop in pairwise([0, *(np.flatnonzero(np.diff(piece)) + 1), rows.num_rows]):
+        yield rows.slice(start, stop - start)
+
+
+def decoded_sizes(values: pa.Array) -> Array:
+    """The bytes that each value takes once it is no longer shared with others."""
+    if values.null_count == len(values):
+        return np.zeros(len(values), np.int64)
+    if isinstance(values, pa.DictionaryArray):
+        return decoded_sizes(values.dictionary)[values.indices.fill_null(0).to_numpy()]
+    if values.type in (pa.string_view(), pa.binary_view()):
+        views = np.frombuffer(values.buffers()[1], np.int32, 4 * (values.offset + len(values)))
+        return views[4 * values.offset :: 4].astype(np.int64)
+    if plain_type(values.type) in (pa.string(), pa.binary()):
+        return np.asarray(pc.binary_length(values).fill_null(0), np.int64)
+    return np.full(len(values), values.nbytes // len(values))

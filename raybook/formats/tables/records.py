@@ -1,0 +1,81 @@
+"""Rows that stand alone in their file, so that a bad one can be rejected and the rest read."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from raybook.corpus.schema import SCHEMA
+from raybook.corpus.validated import Rejection, Validated
+from raybook.formats.base.rows import Row
+from raybook.formats.base.source import Source
+from raybook.formats.tables.batching import lots
+from raybook.formats.tables.validation import validate
+
+_MISFIT = (pa.ArrowException, TypeError, ValueError, OverflowError)
+
+
+class Record(NamedTuple):
+    number: int  # from 1; it makes the id of a row that has none
+    size: int
+    row: Row
+    flaw: str | None = None
+    place: str | None = None  # for messages, where that is not the line of its number
+
+
+def lots_of(records: Iterable[Record]) -> Iterator[list[Record]]:
+    return lots(records, lambda record: (1, record.size))
+
+
+def read_records(records: Iterable[Record], source: Source) -> Iterator[Validated]:
+    """Batches of records whose rows have the names of `SCHEMA`."""
+    return (validate_records(lot, source.id_prefix) for lot in lots_of(records))
+
+
+def validate_records(
+    records: list[Record], id_prefix: str, schema: pa.Schema = SCHEMA
+) -> Validated:
+    for record in records:
+        if record.row.get("id") is None:
+            record.row["id"] = f"{id_prefix}{record.number}"
+    try:
+        rows = _table(records, schema)
+    except _MISFIT:
+        records = [r._replace(flaw=r.flaw or _misfit(r.row, schema)) for r in records]
+        rows = _table(records, schema)
+    batch, refused, empty_rows = validate(rows, id_prefix)
+    sound = [record for record in records if not record.flaw]
+    flawed = [sound[row or 0]._replace(flaw=reason) for row, _, reason in refused]
+    flawed += [record for record in records if record.flaw]
+    flawed.sort(key=lambda record: record.number)
+    return Validated(batch, [_rejection(record) for record in flawed], empty_rows)
+
+
+def _rejection(record: Record) -> Rejection:
+    number, _, row, flaw, place = record
+    name = str(row["id"]).encode(errors="replace").decode()
+    return Rejection(number - 1, name, f"{place or f'on line {number}'}, {flaw}")
+
+
+def _table(records: list[Record], schema: pa.Schema) -> pa.RecordBatch:
+    rows = [record.row for record in records if not record.flaw]
+    given = set().union(*rows)
+    arrays = [
+        pa.array([row.get(name) for row in rows], kind)
+        if name in given
+        else pa.nulls(len(rows), kind)
+        for name, kind in zip(schema.names, schema.types, strict=True)
+    ]
+    return pa.RecordBatch.from_arrays(arrays, schema=schema)
+
+
+def _misfit(row: Row, schema: pa.Schema) -> str | None:
+    for name, value in row.items():
+        kind = schema.field(name).type
+        try:
+            pa.array([value], kind)
+        except UnicodeError:
+            return f"`{name}` is not valid Unicode"
+        except _MISFIT:
+            return f"`{name}` is not of type {kind}"
+    return None
