@@ -17,7 +17,8 @@ import typer
 from raybook.cli.main import app
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PATHS = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+PAGES = {path.name: path.read_text("utf-8") for path in PATHS}
 
 
 def blocks(page, language):
@@ -30,6 +31,8 @@ def commands(page):
 
 
 def self_contained(page):
+    if page == "CONTRIBUTING.md":
+        return []  # Its commands need its additions, and test_contributing.py runs them.
     return [line for line in commands(page) if re.match(r"echo |raybook \w+ examples/", line)]
 
 
@@ -63,3 +66,12 @@ def test_commands_name_real_options(page):
         name, *words = shlex.split(line.partition("raybook ")[2].partition(" | ")[0], comments=True)
         options = {option for parameter in known[name].params for option in parameter.opts}
         assert set(re.findall(r"(?<![\w-])--[a-z-]+", " ".join(words))) <= options, line
+
+
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_named_scripts_and_sources_exist(page):
+    named = re.findall(r"(?<![\w/.-])(?:examples|jobs|schemas)/[\w/-]+\.\w+", PAGES[page])
+    named += re.findall(r"`(\w+/[\w/]+\.py)`", PAGES[page])
+    assert not [
+        it for it in named if not ((ROOT / it).exists() or (ROOT / "raybook" / it).exists())
+    ]

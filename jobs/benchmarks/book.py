@@ -11,7 +11,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import trials
 import typer
-from measuring import bank_of, markdown, percent, rate_of
+from measuring import RelativeSpeed, bank_of, markdown, percent
 
 from raybook.corpus.batch import Batch
 from raybook.evaluation.metrics import score
@@ -37,17 +37,18 @@ def main(
     plot: Path = Path("agreement.svg"),
 ) -> None:
     bank, gold, rows, curves = trials.training_bank(train, sentences), bank_of(dev), [], {}
+    speed = RelativeSpeed(gold)
     for source in trees:
         options = Options(trees=source, epochs=epochs)
         for decoder, binding, model in models(bank, gold, options, keep):
             scores = score([gold], [Pipeline(model).parse(gold).batch])
             unlabelled = scores.as_dict(tops=False)
             figures = [unlabelled[name] for name in ("UP", "UR", "UF")] + [scores.as_dict()["LF"]]
-            cells = *map(percent, figures), f"{rate_of(model, gold):,.0f}"
+            cells = *map(percent, figures), speed.of(model)
             rows.append([source, decoder.upper(), binding, *cells])
             typer.echo(" ".join(rows[-1]), err=True)
         curves[source] = agreement(model, gold)
-    print(markdown(["Trees", "Decoder", "Binding", "UP", "UR", "UF", "LF", "Sentences/s"], rows))
+    print(markdown(["Trees", "Decoder", "Binding", "UP", "UR", "UF", "LF", "Speed"], rows))
     for source, lines in curves.items():
         print(source, {name: [round(value, 1) for value in line] for name, line in lines.items()})
     draw(curves, plot)

@@ -26,6 +26,7 @@ class Threshold(Step):
 
 def main(dev: str, model: str = "en") -> None:
     gold, loaded, rows = bank_of(dev), Model.load(model), []
+    default = break_down([gold], [Pipeline(loaded).parse(gold).batch]).scores.as_dict()
     network, book, labels = loaded.steps
     ways = {"Thresholding": Threshold(name="pages")}
     ways |= {f"Binding `{name}`": replace(book, binding=name) for name in CHOICES["binding"]}
@@ -34,9 +35,9 @@ def main(dev: str, model: str = "en") -> None:
         parsed = Pipeline(loaded).parse(gold)
         whole = break_down([gold], [parsed.batch])
         scores, pairs = whole.scores.as_dict(), whole.labelled_crossings
-        shares = scores["LF"], scores["LM"], pairs.precision, pairs.recall, pairs.f1
-        cells = list(map(percent, shares))
-        rows.append([name, *cells[:2], f"{pairs.system:,}", *cells[2:]])
+        gains = (f"{100 * (scores[metric] - default[metric]):+.2f}" for metric in ("LF", "LM"))
+        shares = map(percent, (pairs.precision, pairs.recall, pairs.f1))
+        rows.append([name, *gains, f"{pairs.system:,}", *shares])
     print(markdown(HEADER, rows))
     bound, optimal = (100 * parsed.counts[name] / len(gold) for name in ("bound", "optimal"))
     print(f"\nGold has {pairs.gold:,} pairs. Bound: {bound:.1f}%; proven optimal: {optimal:.1f}%.")

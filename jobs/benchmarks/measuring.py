@@ -87,6 +87,18 @@ def rate_of(model: Model, sentences: Batch, repeats: int = 3) -> float:
     return len(sentences) / statistics.median(seconds)
 
 
+class RelativeSpeed:
+    """Rates swing with the machine, so parsers are compared with the first that was timed."""
+
+    def __init__(self, sentences: Batch) -> None:
+        self._sentences, self._first = sentences, 0.0
+
+    def of(self, model: Model) -> str:
+        rate = rate_of(model, self._sentences)
+        self._first = self._first or rate
+        return f"{rate / self._first:.2f}"
+
+
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)

@@ -15,7 +15,7 @@ from typing import Annotated
 import trials
 import typer
 from filelock import FileLock
-from measuring import bank_of, markdown, percent, rate_of
+from measuring import RelativeSpeed, bank_of, markdown, percent
 from trials import Trained
 
 from raybook.corpus.batch import Batch
@@ -39,7 +39,7 @@ PARSERS = {
     "transition": Options(parser="transition"),
     "transition-reversed": Options(parser="transition", reverse=True),
 }
-HEADER = ("Parser", "LF", "LF, second half", "Crossing-pair F1", "Sentences/s", "Training, CPU s")
+HEADER = ("Parser", "LF", "LF, second half", "Crossing-pair F1", "Speed", "Training, CPU s")
 
 
 def main(
@@ -68,15 +68,13 @@ def main(
         ensemble, voting, _ = build_ensemble(models, tuning)
         trained["ensemble"] = Trained(ensemble, sum(spent) + time.process_time() - started)
 
-    rows, second_half = [], {}
+    rows, second_half, speed = [], {}, RelativeSpeed(gold)
     for name, (model, seconds) in trained.items():
         parsed = Pipeline(model).parse(gold).batch
         whole = break_down([gold], [parsed])
         second_half[name] = score([untouched], [parsed.slice(half, len(untouched))]).as_dict()["LF"]
         figures = whole.scores.as_dict()["LF"], second_half[name], whole.labelled_crossings.f1
-        rows.append(
-            [name, *map(percent, figures), f"{rate_of(model, gold):,.0f}", f"{seconds:,.0f}"]
-        )
+        rows.append([name, *map(percent, figures), speed.of(model), f"{seconds:,.0f}"])
     print(markdown(HEADER, rows))
     if len(members) > 1:
         best = max(members, key=second_half.__getitem__)

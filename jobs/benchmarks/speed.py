@@ -19,7 +19,7 @@ import peers
 import pyarrow as pa
 import pyarrow.parquet as pq
 import typer
-from measuring import Result, bank_of, markdown, percent, rate_of, run_watched
+from measuring import Result, bank_of, markdown, rate_of, run_watched
 
 import raybook
 from raybook.corpus.batch import Batch
@@ -107,15 +107,15 @@ def print_results(results: list[Result], length: float) -> None:
             f"{result.rate:,.0f}",
             f"{result.rate * length:,.0f}",
             f"{results[0].rate / result.rate:,.2f}",
-            "" if result.score is None else percent(result.score),
+            "" if result.score is None else f"{100 * (result.score - results[0].score):+.2f}",
             f"{result.memory / 1e6:,.0f}",
             f"{result.size / 1e6:,.0f}" if result.size else "",
             f"{result.load_seconds:.1f}",
         ]
         for result in results
     ]
-    header = ["Parser", "Sentences/s", "Tokens/s", "Times slower", "LF", "Peak MB", "Model MB"]
-    print(markdown([*header, "Load s"], rows), end="\n\n", flush=True)
+    header = ["Parser", "Sentences/s", "Tokens/s", "Times slower", "LF against the first"]
+    print(markdown([*header, "Peak MB", "Model MB", "Load s"], rows), end="\n\n", flush=True)
 
 
 def print_stages(model: Model, sentences: Batch, result: Result) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import trials
 import typer
-from measuring import bank_of, markdown, rate_of
+from measuring import RelativeSpeed, bank_of, markdown
 
 from raybook.algorithms.links import first_words
 from raybook.algorithms.transitions import GRAPH
@@ -62,7 +62,7 @@ def synchronous(train: str, dev: str, epochs: int = Options.epochs) -> None:
     """Train with each scorer on banks that have trees, and score both structures on DEV."""
     bank, gold, rows = trials.training_bank(train), bank_of(dev), []
     first = build_stages(Options(parser="synchronous"), bank)[:-1]
-    shared = trials.train_first(first, bank, Options())
+    shared, speed = trials.train_first(first, bank, Options()), RelativeSpeed(gold)
     for scorer in ("linear", "latent"):
         options = Options(parser="synchronous", scorer=scorer, epochs=epochs)
         model, seconds = trials.train(bank, gold, options, shared)
@@ -72,9 +72,9 @@ def synchronous(train: str, dev: str, epochs: int = Options.epochs) -> None:
             for column in ("tree_heads", "tree_labels")
         )
         scores = (score([gold], [parsed]).as_dict()["LF"], heads.mean(), (heads & labels).mean())
-        costs = (f"{rate_of(model, gold):,.0f}", f"{seconds:.0f}")
+        costs = (speed.of(model), f"{seconds:.0f}")
         rows.append([f"`{scorer}`", *(f"{100 * share:.1f}" for share in scores), *costs])
-    header = ["`--scorer`", "Graph LF", "Tree UAS", "Tree LAS", "Sentences/s", "Last stage, s"]
+    header = ["`--scorer`", "Graph LF", "Tree UAS", "Tree LAS", "Speed", "Last stage, CPU s"]
     print(markdown(header, rows))
 
 
