@@ -1,4 +1,4 @@
-"""The progress bar and the closing summary of `raybook parse`, on standard error."""
+"""What the parse job shows: a progress bar, a closing summary, and the plan of a dry run."""
 
 import sys
 import time
@@ -17,6 +17,7 @@ from rich.progress import (
 from raybook.progress import ProgressCallback
 
 _LOG_SECONDS = 15
+_NAMES_SHOWN = 20
 
 
 class Display(ProgressCallback):
@@ -69,10 +70,12 @@ class Display(ProgressCallback):
 
 def _summary(report: dict[str, Any]) -> list[str]:
     counts, shards, run = report["counts"], report["shards"], report["run"]
-    lines = [
-        f"{report['output']} holds {counts['sentences']:,} sentences, "
-        f"{counts['tokens']:,} tokens and {counts['arcs']:,} arcs."
-    ]
+    held = f"{counts['sentences']:,} sentences"
+    if "events" in counts:
+        held = f"{counts['events']:,} events of {held}"
+    else:
+        held += f", {counts['tokens']:,} tokens and {counts['arcs']:,} arcs"
+    lines = [f"{report['output']} holds {held}."]
     if shards["total"]:
         earlier = shards["done"] - run["shards"]
         resumed = f", {earlier:,} of them in earlier runs" * (earlier > 0)
@@ -91,4 +94,24 @@ def _summary(report: dict[str, Any]) -> list[str]:
     for name, remark in remarks.items():
         if counts[name]:
             lines.append(remark.format(counts[name], rejects=report["rejects"]))
+    if nodes := [node["node"] for node in run["nodes_set_aside"]]:
+        lines.append(f"Nodes set aside: {', '.join(nodes)}.")
     return lines
+
+
+def print_plan(plan: dict[str, Any]) -> None:
+    print(f"Dry run from {plan['input']} to {plan['output']}. Nothing has been written.")
+    _print_names("Files found", plan["files"], plan["bytes"])
+    _print_names("Files left out", plan["left_out"])
+    print(f"Shards done already: {plan['shards_done']:,}")
+    _print_names("Shards to parse", plan["to_parse"], plan["bytes_to_parse"])
+    _print_names("Outputs to replace", plan["to_replace"])
+    _print_names("Outputs to remove", plan["to_remove"])
+
+
+def _print_names(title: str, names: list[str], size: int | None = None) -> None:
+    print(f"{title}: {len(names):,}" + (f" ({size:,} bytes)" if size else ""))
+    for name in names[:_NAMES_SHOWN]:
+        print(f"  {name.encode(errors='replace').decode()}")
+    if len(names) > _NAMES_SHOWN:
+        print(f"  and {len(names) - _NAMES_SHOWN:,} more")

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import raybook
-from raybook.cluster.parse.job_record import JobRecord
+from raybook.cluster.parse.output_folder import read_folder
 from raybook.cluster.train.job import run_training
 from raybook.parsers.options import Options
 from raybook.pipeline.kinds import KINDS
@@ -75,7 +75,6 @@ def test_a_stored_checkpoint_resumes(tmp_path):
 
 
 def test_a_stored_job_record_is_understood():
-    record = JobRecord(str(STORED / "job"))
-    record.load()
+    record, sizes = read_folder(str(STORED / "job"))
     assert [entry["done"]["tally"]["sentences"] for entry in record.entries.values()] == [8]
-    assert record.audit() == []
+    assert all(record.is_intact(stem, sizes) for stem in record.entries)

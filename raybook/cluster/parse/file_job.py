@@ -2,51 +2,84 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any
+
+import pyarrow as pa
 
 from raybook.cluster.parse.report import Report
 from raybook.cluster.parse.request import Request
-from raybook.cluster.parse.sources import validate_files, validate_standard_input
-from raybook.cluster.parse.stream import Reject, parse_stream, rejects_file
-from raybook.corpus.batch import Batch
-from raybook.corpus.storage import InputFile, absolute, remove
+from raybook.cluster.parse.shards import Shard
+from raybook.cluster.parse.sources import Rows, read_shard
+from raybook.cluster.parse.stream import (
+    Reject,
+    all_rejected,
+    parse_stream,
+    rejects_file,
+    start_pipeline,
+)
+from raybook.cluster.parse.survey import survey_shard, widest_kept
+from raybook.corpus.storage import InputFile, beside, name_of, remove
 from raybook.corpus.validated import Rejection
-from raybook.formats.reading import STANDARD_STREAM
-from raybook.formats.writing import write_batches
+from raybook.formats.reading import STANDARD_STREAM, read_standard_input
 from raybook.pipeline.model import Model
-from raybook.pipeline.runner import Pipeline
+
+
+class _NothingParsedError(Exception):
+    """Keeps an empty file from replacing the output, while the rejects are still published."""
 
 
 def parse_to_file(
     request: Request, files: Sequence[InputFile], model: Model, report: Report
 ) -> dict[str, Any]:
-    callback, options, tally = request.callback, request.options, report.tally
+    callback, product, counters = request.callback, request.product, report.tally
     callback.stage("Loading the kernels")
-    pipeline = Pipeline(model, options.max_tokens)
-    pipeline.warm_up()
+    pipeline = start_pipeline(model, request.options, product)
     report.run.startup_seconds = time.monotonic() - report.started
-    tally.restart()
+    counters.restart()
     callback.stage("Parsing")
+    first_reject: dict[str, str] = {}
 
     def announce(source: str, rejection: Rejection) -> None:
         callback.notice(f"Rejected: {rejection.describe(source)}")
 
-    def parsed(reject: Reject) -> Iterator[Batch]:
-        rows = validate_files(files, options) if files else validate_standard_input(options)
-        for batch in parse_stream(pipeline, rows, tally, reject):
-            report.run.sentences += len(batch)
-            callback.progress(report.run.sentences)
-            yield batch
+    def tables(store: Reject) -> Iterator[pa.RecordBatch]:
+        def reject(source: str, rejection: Rejection) -> None:
+            if not first_reject:
+                first_reject.update(file=source, reason=rejection.reason)
+            store(source, rejection)
 
-    if request.target != STANDARD_STREAM:
-        folder, _, name = absolute(request.target).rpartition("/")
-        report.rejects = f"{folder}/_{name}.rejects.jsonl"
-    with rejects_file(report.rejects) if report.rejects else nullcontext(announce) as reject:
-        write_batches(parsed(reject), request.target, format=request.output_format)
-    tally.lap("write")
-    if report.rejects and not tally.sums["rejected_rows"]:
+        rows = _rows(request, files, report)
+        for table in parse_stream(pipeline, product, rows, counters, reject):
+            report.run.sentences = int(counters.sums["sentences"])
+            callback.progress(report.run.sentences)
+            yield table
+        if report.all_rejected:
+            raise _NothingParsedError
+
+    if request.output != STANDARD_STREAM:
+        report.rejects = beside(request.output, f"_{name_of(request.output)}.rejects.jsonl")
+    with (
+        rejects_file(report.rejects) if report.rejects else nullcontext(announce) as store,
+        suppress(_NothingParsedError),
+    ):
+        product.write_file(tables(store), request.output, request.output_format)
+    counters.lap("write")
+    report.tell(report.notices)
+    if report.all_rejected:
+        raise all_rejected(counters, first_reject, report.rejects)
+    if report.rejects and not first_reject:
         remove([report.rejects])  # An earlier run's.
     summary = report.as_dict()
     callback.finished(summary)
     return summary
+
+
+def _rows(request: Request, files: Sequence[InputFile], report: Report) -> Rows:
+    reading = request.reading
+    if not files:
+        yield from read_standard_input(reading, report.notices)
+    surveyed = map(Shard, files if reading.columns.keep else ())
+    kept = widest_kept({shard: survey_shard(shard, reading) for shard in surveyed}, reading)
+    for file in files:
+        yield from read_shard(Shard(file, kept=kept), reading, report.notices)

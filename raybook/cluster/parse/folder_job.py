@@ -1,84 +1,188 @@
 """The parse job: any input to a folder of Parquet shards, each sentence exactly once."""
 
+import json
 import time
-from collections.abc import Sequence
-from contextlib import closing
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from typing import TYPE_CHECKING, Any
 
+from raybook.cluster.capacity import PARSE_MEMORY
 from raybook.cluster.connection import connect, is_private
-from raybook.cluster.parse.job_record import JobRecord
-from raybook.cluster.parse.planning import plan
-from raybook.cluster.parse.report import Report
+from raybook.cluster.parse.findings import gather
+from raybook.cluster.parse.lease import Lease
+from raybook.cluster.parse.output_folder import OutputFolder
+from raybook.cluster.parse.planning import Findings, Goal, Plan, plan
+from raybook.cluster.parse.report import Report, raybook_version
 from raybook.cluster.parse.request import Request
-from raybook.cluster.parse.shards import Shard, output_name
-from raybook.corpus.storage import InputFile, join
+from raybook.cluster.parse.shard_queue import Failed
+from raybook.cluster.parse.shards import Shard, output_name, rejects_name
+from raybook.cluster.parse.sources import stored_standard_input
+from raybook.cluster.parse.stream import all_rejected
+from raybook.cluster.parse.survey import informed, kept_in_output, to_survey, widest_kept
+from raybook.cluster.parse.worker import Assignment
+from raybook.corpus.storage import InputFile, join, open_file
 from raybook.errors import JobError, StorageError
-from raybook.machine import local_cores
+from raybook.formats.parts import why_undivided
+from raybook.machine import local_workers
 from raybook.pipeline.model import Model
+
+if TYPE_CHECKING:
+    from raybook.cluster.parse.pool import Pool
 
 _FAILURES_SHOWN = 5
 _UNSEEN = "a worker wrote it, but it is not there. Use storage that all nodes share, such as S3."
+# A shard with so many bytes, and so large a share of the work, keeps other workers waiting.
+_LARGE_BYTES, _LARGE_SHARE = 1 << 20, 1 / 16
 
 
 def parse_to_folder(
     request: Request, files: Sequence[InputFile], model: Model, report: Report
 ) -> dict[str, Any]:
-    record, pending = plan(request, files, model.fingerprint)
-    report.shards, report.rejects = len(record.entries), join(record.folder, "_rejects")
-    try:
-        if pending:
-            _parse_on_ray(request, pending, model, record, report)
-    finally:
-        # After Ctrl-C too, so that the next run finds everything that was finished.
-        summary = _close(record, report)
-        request.callback.finished(summary)
+    lease = Lease(request.output, request.input)
+    with lease.held(request.callback), ExitStack() as stack:
+        files = files or [stack.enter_context(stored_standard_input(request.output))]
+        found = gather(request, files)
+        model, planned = make_plan(request, found, model, report)
+        folder = OutputFolder(lease, planned.record, found.sizes)
+        folder.begin(planned.pending)
+        try:
+            if planned.pending:
+                assignment = Assignment(request.options, request.product, folder.url, lease.token)
+                with start_pool(request, assignment, model, len(planned.pending), report) as pool:
+                    shards = _survey(request, pool, planned.shards, folder, report)
+                    _parse(request, pool, shards, folder, report)
+        finally:
+            # After Ctrl-C too, so that the next run finds everything that was finished.
+            summary = _close(folder, report)
+            request.callback.finished(summary)
     if report.failures:
         raise JobError(_failure_message(report))
+    if report.all_rejected:
+        raise all_rejected(report.tally, _first_reject(folder), report.rejects)
     return summary
 
 
-def _parse_on_ray(
-    request: Request, shards: Sequence[Shard], model: Model, record: JobRecord, report: Report
-) -> None:
-    callback, run, workers = request.callback, report.run, request.workers
+def make_plan(
+    request: Request, found: Findings, model: Model, report: Report
+) -> tuple[Model, Plan]:
+    """The plan, and the model that carries it out. The user is told what it entails."""
+    recipe = {"model": model.fingerprint, "options": request.options.chosen()}
+    recipe |= request.product.recipe()
+    allowed = (request.overwrite, request.prune)
+    planned = plan(Goal(request.input, request.output, recipe, raybook_version(), *allowed), found)
+    for notice in [*planned.notices, *_tell_of_large_shards(request, found, planned.pending)]:
+        request.callback.notice(notice)
+    report.shards, report.rejects = len(planned.shards), join(request.output, "_rejects")
+    return model, planned
+
+
+def _tell_of_large_shards(
+    request: Request, found: Findings, pending: Sequence[Shard]
+) -> Iterator[str]:
+    """A job lasts as long as its largest shard, however many workers it has."""
+    limit = max(_LARGE_BYTES, _LARGE_SHARE * sum(shard.size for shard in pending))
+    undivided = (shard for shard in pending if shard.parts == found.most_parts.get(shard.file.name))
+    large = {shard.file: shard.size for shard in undivided if shard.size > limit}
+    if large and request.workers != 1:
+        file = max(large, key=large.__getitem__)
+        others = f" So it is with {len(large) - 1} more of the files." * (len(large) > 1)
+        yield why_undivided(file.name, request.reading) + others
+
+
+@contextmanager
+def start_pool(
+    request: Request, assignment: Assignment, model: Model, shards: int, report: Report
+) -> Iterator["Pool"]:
+    callback, workers = request.callback, request.workers
     if is_private(request.address):
-        workers = min(workers or local_cores(), len(shards))
+        workers = min(workers or local_workers(PARSE_MEMORY), shards)
     callback.stage("Starting Ray" if is_private(request.address) else "Joining the cluster")
     with connect(request.address, workers or 1):
         # Only now, because `connect` has settings to make before Ray is first imported.
         from raybook.cluster.parse.pool import Pool
-        from raybook.cluster.parse.worker import Failed
 
         callback.stage("Starting workers (the first run on a machine compiles)")
-        with closing(Pool(request, model, workers, run)) as pool:
-            for settled in pool.run(shards):
-                for shard, outcome in settled:
-                    if isinstance(outcome, Failed):
-                        report.failures.append({"shard": str(shard), "reason": outcome.reason})
-                    else:
-                        record.add(shard, outcome.completion)
-                        run.add_shard(outcome.completion["tally"], outcome.peak_memory)
-                if run.nodes:
-                    run.startup_seconds = run.startup_seconds or time.monotonic() - report.started
-                    done = report.shards - len(shards) + run.shards
-                    callback.progress(run.sentences, done, report.shards)
-                try:
-                    record.save_when_due()
-                except StorageError as error:
-                    callback.notice(f"{error}\nThe job goes on, and will save its record later.")
+        with closing(Pool(assignment, model, workers, report.run, callback)) as pool:
+            yield pool
         report.ended = time.monotonic()
 
 
-def _close(record: JobRecord, report: Report) -> dict[str, Any]:
-    for stem in record.audit():
-        report.failures.append({"shard": join(record.folder, output_name(stem)), "reason": _UNSEEN})
-    for entry in record.entries.values():
-        if entry["done"]:
+def _survey(
+    request: Request, pool: "Pool", shards: Sequence[Shard], folder: OutputFolder, report: Report
+) -> list[Shard]:
+    """The shards that are left to parse, each with what it must know of the others."""
+    reading, entries = request.reading, folder.record.entries
+    pending = [shard for shard in shards if not entries[shard.stem]["done"]]
+    surveys, unread = {}, {}
+    for settled in pool.run("survey", to_survey(shards, pending, reading)):
+        folder.save_when_due()
+        for shard, outcome in settled:
+            if isinstance(outcome, Failed):
+                unread[shard.file] = outcome.reason
+            else:
+                surveys[shard] = outcome
+    if not surveys and not unread:
+        return pending
+
+    done = next((shard for shard in shards if entries[shard.stem]["done"]), None)
+    earlier = []
+    if done and reading.columns.keep:
+        earlier.append(kept_in_output(join(folder.url, output_name(done.stem)), reading))
+    kept = widest_kept(surveys, reading, *earlier)
+    if earlier and kept != earlier[0]:
+        request.callback.notice(
+            "New input needs wider types for the kept columns, so every shard is parsed again."
+        )
+        folder.begin(shards)
+        return _survey(request, pool, shards, folder, report)
+    for shard in pending:
+        if shard.file in unread:
+            report.failures.append({"shard": str(shard), "reason": unread[shard.file]})
+    readable = (shard for shard in informed(shards, surveys, kept) if shard.file not in unread)
+    return [shard for shard in readable if not entries[shard.stem]["done"]]
+
+
+def _parse(
+    request: Request, pool: "Pool", shards: Sequence[Shard], folder: OutputFolder, report: Report
+) -> None:
+    callback, run = request.callback, report.run
+    done_before = sum(bool(entry["done"]) for entry in folder.record.entries.values())
+    for settled in pool.run("parse", shards):
+        for shard, outcome in settled:
+            if isinstance(outcome, Failed):
+                report.failures.append({"shard": str(shard), "reason": outcome.reason})
+            else:
+                folder.finish(shard, outcome.completion)
+                run.add_shard(outcome.completion["tally"], outcome.peak_memory)
+        if run.nodes:
+            run.startup_seconds = run.startup_seconds or time.monotonic() - report.started
+            callback.progress(run.sentences, done_before + run.shards, report.shards)
+        try:
+            folder.save_when_due()
+        except StorageError as error:
+            callback.notice(f"{error}\nThe job goes on, and will save its record later.")
+
+
+def _close(folder: OutputFolder, report: Report) -> dict[str, Any]:
+    for stem in folder.audit():
+        report.failures.append({"shard": join(folder.url, output_name(stem)), "reason": _UNSEEN})
+    for entry in folder.record.entries.values():
+        if done := entry["done"]:
             report.shards_done += 1
-            report.tally.add(entry["done"]["tally"])
+            report.tally.add(done["tally"])
+            report.notices.update(done.get("notices", []))
+    report.versions = folder.record.versions
     summary = report.as_dict()
-    record.close(summary)
+    folder.close(summary)
+    report.tell(report.notices)
     return summary
+
+
+def _first_reject(folder: OutputFolder) -> dict[str, Any]:
+    entries = folder.record.entries.items()
+    stem = next(s for s, e in entries if e["done"] and e["done"]["tally"].get("rejected_rows"))
+    with open_file(join(folder.url, rejects_name(stem))) as file:
+        return dict(json.loads(file.readline()))
 
 
 def _failure_message(report: Report) -> str:

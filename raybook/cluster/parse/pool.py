@@ -1,6 +1,7 @@
 """Sharing shards among actors that may start late, die, or never find room."""
 
-from collections import Counter, deque
+import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,22 +9,41 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RayTaskError, RuntimeEnvSetupError
 
-from raybook.cluster.capacity import Capacity
+from raybook.cluster.capacity import PARSE_MEMORY, Capacity, actor_resources
 from raybook.cluster.parse.report import Run
-from raybook.cluster.parse.request import Request
+from raybook.cluster.parse.shard_queue import ATTEMPTS, Failed, Retry, ShardQueue
 from raybook.cluster.parse.shards import Shard
-from raybook.cluster.parse.worker import Failed, Finished, ShardWorker
-from raybook.corpus.storage import absolute
+from raybook.cluster.parse.worker import Assignment
 from raybook.errors import JobError
 from raybook.pipeline.model import Model
+from raybook.progress import ProgressCallback
 
-ATTEMPTS = 4
 _TICK_SECONDS = 0.25
+_NODES_SECONDS = 1.0
+_SECOND_OPINION_SECONDS = 30.0
+
+
+@ray.remote
+class ShardWorker:
+    """Ray sends this class by value, so even a node that lacks raybook says which it is."""
+
+    def arrive(self) -> str:
+        """Answers as soon as the cluster has found room for this actor."""
+        return str(ray.get_runtime_context().get_node_id())
+
+    def prepare(self, assignment: Any, model: Any) -> None:
+        self._worker = assignment.start(model)
+
+    def survey(self, shard: Any) -> Any:
+        return self._worker.survey(shard)
+
+    def parse(self, shard: Any) -> Any:
+        return self._worker.parse(shard)
 
 
 @dataclass
 class _ActorSlot:
-    """An actor and the one call that it has in flight: `ready`, then `prepare`, then `parse`."""
+    """An actor and the one call that it has in flight: `arrive`, then `prepare`, then work."""
 
     actor: Any
     node: str | None = None
@@ -31,25 +51,36 @@ class _ActorSlot:
 
 
 class Pool:
-    """Ray's own retries are used up before it notices a dead node, so the queue is kept here."""
-
-    def __init__(self, request: Request, model: Model, workers: int | None, run: Run) -> None:
+    def __init__(
+        self,
+        assignment: Assignment,
+        model: Model,
+        workers: int | None,
+        run: Run,
+        callback: ProgressCallback,
+    ) -> None:
         # The model enters the object store once, and each node fetches it once.
-        self._setup = (ray.put(model), request.options, absolute(request.target))
-        self._capacity = Capacity(workers, request.callback)
-        self._callback, self._run = request.callback, run
-        self._actor_class: Any = ray.remote(num_cpus=1)(ShardWorker)
+        self._setup = (assignment, ray.put(model))
+        self._capacity, self._queue = Capacity(workers, callback), ShardQueue(run, callback)
+        self._run, self._resources = run, actor_resources(PARSE_MEMORY)
         self._calls: dict[Any, _ActorSlot] = {}
-        self._queue: deque[Shard] = deque()
-        self._attempts: Counter[Shard] = Counter()
-        self._failed_starts = 0
-        self._nodes: set[str | None] = set()
+        self._idle: list[_ActorSlot] = []
+        self._shunned: set[str] = set()
+        self._failed_starts: Counter[str | None] = Counter()
+        self._nodes_used: set[str] = set()
+        self._nodes_seen_at, self._placed_at = -_NODES_SECONDS, time.monotonic()
 
-    def run(self, shards: Iterable[Shard]) -> Iterator[list[tuple[Shard, Finished | Failed]]]:
-        """Several times a second, the shards whose fate has been settled since the last time."""
-        self._queue.extend(shards)
+    def run(self, task: str, shards: Iterable[Shard]) -> Iterator[list[tuple[Shard, Any]]]:
+        """Several times a second, the shards that have been settled since the last time.
+
+        Each comes with a Failed, or with the result of the worker's method `task`.
+        """
+        self._queue.add(shards)
         while self._queue or any(slot.shard for slot in self._calls.values()):
-            self._hire()
+            if time.monotonic() - self._nodes_seen_at > _NODES_SECONDS:
+                self._see_nodes()
+            self._give_work(task)
+            self._scale()
             calls = list(self._calls)
             if ray.wait(calls, timeout=_TICK_SECONDS)[0]:
                 answered, _ = ray.wait(calls, num_returns=len(calls), timeout=0)
@@ -58,73 +89,94 @@ class Pool:
                 yield []
 
     def close(self) -> None:
-        for call in list(self._calls):
-            ray.kill(self._calls.pop(call).actor)
+        for slot in [*self._calls.values(), *self._idle]:
+            ray.kill(slot.actor)
 
-    def _hire(self) -> None:
+    def _see_nodes(self) -> None:
+        self._nodes_seen_at = time.monotonic()
+        roomy = (node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU"))
+        self._queue.see_nodes(
+            {n["NodeID"]: f"{n['NodeManagerAddress']} (id {n['NodeID'][:8]})" for n in roomy}
+        )
+
+    def _give_work(self, task: str) -> None:
+        if task == "survey" and not self._queue:
+            return  # Parsing comes next.
+        while self._idle:
+            slot = self._idle.pop()
+            assert slot.node
+            slot.shard = self._queue.take(slot.node)
+            if slot.shard is None:
+                ray.kill(slot.actor)
+                continue
+            self._calls[getattr(slot.actor, task).remote(slot.shard)] = slot
+            self._nodes_used.add(slot.node)
+            self._run.nodes = len(self._nodes_used)
+
+    def _scale(self) -> None:
         slots = self._calls.values()
         busy = sum(slot.shard is not None for slot in slots)
         placed = sum(slot.node is not None for slot in slots)
         self._run.workers = max(self._run.workers, busy)
         wanted = min(self._capacity.wanted(), busy + len(self._queue))
         self._capacity.check(placed, wanted)
-        for _ in range(wanted - len(self._calls)):
-            actor = self._actor_class.remote()
-            self._calls[actor.ready.remote()] = _ActorSlot(actor)
+        if placed:
+            self._placed_at = time.monotonic()
+        elif time.monotonic() - self._placed_at > _SECOND_OPINION_SECONDS:
+            self._queue.stop_waiting()
+
         # An actor that is still waiting for room would make the autoscaler buy a node for nothing.
         waiting = [call for call, slot in self._calls.items() if slot.node is None]
-        for call in waiting[::-1][: max(0, len(self._calls) - wanted)]:
+        shunned = self._queue.shunned() if self._queue else set()
+        still_wanted = max(0, wanted - placed) if shunned == self._shunned else 0
+        for call in waiting[still_wanted:]:
             ray.kill(self._calls.pop(call).actor)
+        self._shunned = shunned
+        selector = {"ray.io/node-id": f"!in({','.join(shunned)})"} if shunned else None
+        for _ in range(wanted - len(self._calls)):
+            actor = ShardWorker.options(**self._resources, label_selector=selector).remote()  # type: ignore[attr-defined]
+            self._calls[actor.arrive.remote()] = _ActorSlot(actor)
 
-    def _answer(self, call: Any) -> tuple[Shard, Finished | Failed] | None:
+    def _answer(self, call: Any) -> tuple[Shard, Any] | None:
         slot = self._calls.pop(call)
-        shard = slot.shard
+        shard, slot.shard = slot.shard, None
         try:
             answer = ray.get(call)
         except RayError as error:
             ray.kill(slot.actor)
-            return self._lose(shard, error)
-        if slot.node is None:
-            slot.node = answer
-            self._calls[slot.actor.prepare.remote(*self._setup)] = slot
+            self._run.lost_workers += 1
+            if shard is None:
+                self._fail_to_start(slot.node, error)
+                return None
+            reason = f"its worker was lost ({type(error).__name__})"
+            answer = Failed(reason, Retry.ANYWHERE, getattr(error, "preempted", False))
+        else:
+            if slot.node is None:
+                slot.node = answer
+                self._calls[slot.actor.prepare.remote(*self._setup)] = slot
+                return None
+            del self._failed_starts[slot.node], self._failed_starts[None]
+            self._idle.append(slot)
+        if shard is None or slot.node is None:
             return None
-        self._failed_starts = 0
-        settled = (shard, answer) if shard else None
-        if shard and isinstance(answer, Failed) and answer.may_pass:
-            settled = self._try_again(shard, answer.reason)
-        self._give_work(slot)
-        return settled
+        if not isinstance(answer, Failed):
+            self._queue.succeed(shard, slot.node)
+            return shard, answer
+        verdict = self._queue.fail(shard, slot.node, answer)
+        return verdict and (shard, verdict)
 
-    def _give_work(self, slot: _ActorSlot) -> None:
-        if not self._queue:
-            ray.kill(slot.actor)
+    def _fail_to_start(self, node: str | None, error: RayError) -> None:
+        self._failed_starts[node] += 1
+        # A whole node's actors die together, so one wave of deaths proves nothing.
+        peers = sum(slot.node in (node, None) for slot in self._calls.values())
+        is_hopeless = self._failed_starts[node] > ATTEMPTS * (min(peers, 64) + 1)
+        if not (is_hopeless or isinstance(error, RuntimeEnvSetupError | RayTaskError)):
             return
-        slot.shard = self._queue.popleft()
-        self._calls[slot.actor.parse.remote(slot.shard)] = slot
-        self._nodes.add(slot.node)
-        self._run.nodes = len(self._nodes)
-
-    def _lose(self, shard: Shard | None, error: RayError) -> tuple[Shard, Failed] | None:
-        self._run.lost_workers += 1
-        if shard is None:
-            self._failed_starts += 1
-            # A whole node's actors die together, so one wave of deaths proves nothing.
-            hopeless = self._failed_starts > ATTEMPTS * (len(self._calls) + 1)
-            if hopeless or isinstance(error, RuntimeEnvSetupError | RayTaskError):
-                raise JobError(
-                    f"Workers cannot start: {getattr(error, 'cause', None) or error}\n"
-                    "Check that every node has this version of raybook, and memory for the model."
-                ) from error
-            return None
-        if getattr(error, "preempted", False):
-            self._attempts[shard] -= 1  # The cloud took its machine back: no fault of the shard.
-        return self._try_again(shard, f"its worker was lost ({type(error).__name__})")
-
-    def _try_again(self, shard: Shard, reason: str) -> tuple[Shard, Failed] | None:
-        self._attempts[shard] += 1
-        if self._attempts[shard] >= ATTEMPTS:
-            return shard, Failed(f"given up after {ATTEMPTS} attempts: {reason}", may_pass=True)
-        self._callback.notice(f"{shard} goes back in the queue: {reason}")
-        self._queue.append(shard)
-        self._run.retries += 1
-        return None
+        reason = str(getattr(error, "cause", None) or error)
+        self._see_nodes()
+        if node is None or self._queue.usable == {node}:
+            raise JobError(
+                f"Workers cannot start: {reason}\n"
+                "Check that every node has this version of raybook, and memory for the model."
+            ) from error
+        self._queue.set_aside(node, f"workers cannot start: {reason}")

@@ -1,13 +1,18 @@
 """The report of a parse, as `schemas/report.json` describes it."""
 
 import time
+import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+from raybook.cluster.parse.product import Product
 from raybook.cluster.parse.stream import Counters
+from raybook.errors import LossWarning
+from raybook.formats.base.notices import Notices
 from raybook.machine import peak_memory
 
 FORMAT_VERSION = 1
@@ -25,6 +30,7 @@ class Run:
     nodes: int = 0
     lost_workers: int = 0
     retries: int = 0
+    nodes_set_aside: list[dict[str, str]] = field(default_factory=list)
     startup_seconds: float = 0.0
     worker_peak_bytes: int = 0
 
@@ -39,6 +45,7 @@ class Report:
     source: str
     target: str
     options: dict[str, Any]
+    product: str = Product.name
     model: dict[str, Any] = field(default_factory=dict)
     started: float = field(default_factory=time.monotonic)
     ended: float | None = None  # before Ray is stopped
@@ -48,23 +55,44 @@ class Report:
     shards_done: int = 0
     failures: list[dict[str, str]] = field(default_factory=list)
     rejects: str | None = None
+    versions: tuple[str, ...] = ()
+    files: int = 0
+    left_out: list[str] = field(default_factory=list)
+    notices: Notices = field(default_factory=Notices)
+    _told: set[str] = field(default_factory=set)
+
+    @property
+    def all_rejected(self) -> bool:
+        return self.tally.sums["rejected_rows"] > 0 and not self.tally.sums["sentences"]
+
+    def tell(self, notices: Notices) -> None:
+        """Warn of each thing once, whether a first look or the workers came upon it."""
+        for text, message in notices.messages().items():
+            if text not in self._told:
+                self._told.add(text)
+                warnings.warn(message, LossWarning, stacklevel=2)
 
     def as_dict(self) -> dict[str, Any]:
         sums = self.tally.sums
         sentences = sums["sentences"] or 1
         seconds = (self.ended or time.monotonic()) - self.started
         parsing = max(seconds - self.run.startup_seconds, 1e-9)
+        is_complete = self.shards_done == self.shards and not self.all_rejected
+        made = () if self.product == Product.name else (self.product,)
         return {
             "format_version": FORMAT_VERSION,
-            "raybook_version": _version(),
-            "status": "complete" if self.shards_done == self.shards else "incomplete",
+            "raybook_version": raybook_version(),
+            "written_by": list(self.versions or [raybook_version()]),
+            "status": "complete" if is_complete else "incomplete",
             "finished_at": datetime.now(UTC).isoformat(timespec="seconds"),
             "input": self.source,
             "output": self.target,
             "rejects": self.rejects if sums["rejected_rows"] else None,
             "model": self.model,
             "options": self.options,
-            "counts": {name: int(sums[name]) for name in COUNTS},
+            "files": {"read": self.files, "left_out": len(self.left_out)},
+            "notices": self.notices.as_list(),
+            "counts": {name: int(sums[name]) for name in (*COUNTS, *made)},
             "binding": {
                 "agreed": sums["bound"] / sentences,
                 "optimal": sums["optimal"] / sentences,
@@ -76,7 +104,9 @@ class Report:
                 "failed": len(self.failures),
             },
             "failures": self.failures,
-            "worker_seconds": {stage: round(sums[f"{stage}_seconds"], 3) for stage in STAGES},
+            "worker_seconds": {
+                stage: round(sums[f"{stage}_seconds"], 3) for stage in (*STAGES, *made)
+            },
             "run": asdict(self.run)
             | {
                 "startup_seconds": round(self.run.startup_seconds, 3),
@@ -87,7 +117,8 @@ class Report:
         }
 
 
-def _version() -> str:
+@cache
+def raybook_version() -> str:
     try:
         return version("raybook")
     except PackageNotFoundError:  # The source was shipped to the cluster without being installed.

@@ -1,40 +1,16 @@
 """What the user asked of a parse."""
 
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from raybook.formats.base.columns import Columns
-from raybook.formats.writing import is_single_file
-from raybook.pipeline.runner import DEFAULT_MAX_TOKENS, check_max_tokens
+from raybook.cluster.parse.options import ParseOptions
+from raybook.cluster.parse.product import Product
+from raybook.corpus.storage import Place
+from raybook.formats.base.source import Reading
+from raybook.formats.reading import STANDARD_STREAM
 from raybook.progress import ProgressCallback
-
-
-@dataclass(frozen=True)
-class ParseOptions:
-    """The choices that shape the output, and so tie a stored result to its job."""
-
-    text_column: str = "text"
-    id_column: str = "id"
-    keep: tuple[str, ...] = ()
-    encoding: str | None = None
-    input_format: str | None = None
-    max_tokens: int = DEFAULT_MAX_TOKENS
-
-    def __post_init__(self) -> None:
-        check_max_tokens(self.max_tokens)
-
-    @property
-    def columns(self) -> Columns:
-        return Columns(self.text_column, self.id_column, self.keep, gold=False)
-
-    def chosen(self) -> dict[str, Any]:
-        """The options that are not at their default, so that a new option leaves old jobs valid."""
-        defaults = {option.name: option.default for option in fields(self)}
-        return {
-            name: list(value) if isinstance(value, tuple) else value
-            for name, value in asdict(self).items()
-            if value != defaults[name]
-        }
 
 
 @dataclass(frozen=True)
@@ -48,7 +24,31 @@ class Request:
     overwrite: bool = False
     output_format: str | None = None
     callback: ProgressCallback = field(default_factory=ProgressCallback)
+    product: Product = field(default_factory=Product)
+    prune: bool = False
+    dry_run: bool = False
+    input_storage: Mapping[str, Any] | None = None
+    output_storage: Mapping[str, Any] | None = None
 
-    @property
+    @cached_property
+    def input(self) -> str:
+        """The source as any process can reach it, and as it is safe to store."""
+        return _place(self.source, self.input_storage)
+
+    @cached_property
+    def output(self) -> str:
+        return _place(self.target, self.output_storage)
+
+    @cached_property
+    def reading(self) -> Reading:
+        return self.options.reading(gold=self.product.reuses_graphs)
+
+    @cached_property
     def to_folder(self) -> bool:
-        return not (self.output_format or is_single_file(self.target))
+        # A closing slash makes any name a folder's, and only the name as typed still has it.
+        is_marked = self.target.endswith("/") and not self.output_format
+        return is_marked or not self.product.is_single_file(self.output, self.output_format)
+
+
+def _place(url: str, options: Mapping[str, Any] | None) -> str:
+    return url if url == STANDARD_STREAM else Place(url, options)

@@ -3,14 +3,12 @@
 import hashlib
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from raybook.corpus.storage import InputFile, open_file
-from raybook.errors import InputError
-from raybook.formats.base.compression import without_compression_suffix
-from raybook.formats.registry import PARQUET, format_of
-from raybook.formats.tables.parquet import count_row_groups
+import pyarrow as pa
+
+from raybook.corpus.storage import InputFile
 
 # A few minutes of parsing: little to lose with a spot machine, and plenty for one upload.
 LARGEST_SHARD_BYTES = 32 << 20
@@ -21,13 +19,16 @@ ENOUGH_SHARDS = 64
 
 @dataclass(frozen=True)
 class Shard:
-    """The unit of work: a file, or one of `parts` even runs of a Parquet file's row groups."""
+    """The unit of work: a file, or one of `parts` even runs of its row groups or its bytes."""
 
     file: InputFile
     part: int = 0
     parts: int = 1
+    # What a survey adds, for shards that need one.
+    lines_before: int = field(default=0, compare=False)
+    kept: pa.Schema | None = field(default=None, compare=False)
 
-    @property
+    @cached_property
     def stem(self) -> str:
         """A name that follows from the input's, sorts like it, and that no other shard has."""
         readable = re.sub(r"[^\w-]+", "-", _without_extension(self.file.name)).lstrip("_-")
@@ -39,8 +40,15 @@ class Shard:
     def identity(self) -> str:
         return identity_of(self.file)
 
+    @property
+    def size(self) -> float:
+        return self.file.size / self.parts
+
+    def label(self, file: str) -> str:
+        return file + (f" (part {self.part + 1} of {self.parts})" * (self.parts > 1))
+
     def __str__(self) -> str:
-        return self.file.url + (f" (part {self.part + 1} of {self.parts})" * (self.parts > 1))
+        return self.label(self.file.url)
 
 
 def output_name(stem: str) -> str:
@@ -55,34 +63,16 @@ def identity_of(file: InputFile) -> str:
     return f"{file.name}|{file.size}|{file.version}"
 
 
-def is_divisible(file: InputFile) -> bool:
-    """Only Parquet can be read in parts, and only if the file is not compressed as a whole."""
-    name = file.name.lower()
-    return format_of(name) == PARQUET and name == without_compression_suffix(name)
+def name_in(identity: str) -> str:
+    return identity.rsplit("|", 2)[0]
 
 
-def divide(files: Sequence[InputFile], earlier_parts: Mapping[str, int]) -> Iterator[Shard]:
-    """The shards of some files. A file that an earlier run divided is divided the same way."""
-    for file in files:
-        parts = earlier_parts.get(identity_of(file)) or _count_parts(file, len(files))
-        yield from (Shard(file, part, parts) for part in range(parts))
-
-
-def _count_parts(file: InputFile, files: int) -> int:
-    if not is_divisible(file):
-        return 1
+def count_parts(file: InputFile, total_bytes: int, most: int | None = None) -> int:
+    """How to divide a file of a corpus of some size. The file may allow only so many parts."""
     needed = max(1, math.ceil(file.size / LARGEST_SHARD_BYTES))
-    if files >= ENOUGH_SHARDS:
-        # Size alone decides, so that planning makes no request for each file.
-        return needed
-    wanted = max(needed, min(ENOUGH_SHARDS // files, file.size // SMALLEST_SHARD_BYTES))
-    if wanted == 1:
-        return 1
-    try:
-        with open_file(file.url) as opened:
-            return max(1, min(wanted, count_row_groups(opened, file.url)))
-    except InputError:
-        return 1  # It will fail alone, when its turn comes.
+    share = ENOUGH_SHARDS * file.size // max(total_bytes, 1)
+    wanted = max(needed, min(share, file.size // SMALLEST_SHARD_BYTES))
+    return wanted if most is None else max(1, min(wanted, most))
 
 
 def _without_extension(name: str) -> str:

@@ -1,79 +1,74 @@
 """Reading a shard, and looking at a few before a cluster is put to work."""
 
 import hashlib
-import sys
+import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
+from typing import BinaryIO
 
-from raybook.cluster.parse.request import ParseOptions
-from raybook.cluster.parse.shards import Shard, is_divisible
-from raybook.corpus.storage import InputFile, absolute, join, open_file, publish, remove
+from raybook.cluster.parse.shards import Shard
+from raybook.corpus.storage import InputFile, join, open_file, open_planned, publish, remove
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError
 from raybook.formats.base.columns import ColumnError
-from raybook.formats.reading import STANDARD_STREAM, validate_batches, validate_file
-from raybook.formats.tables.parquet import ParquetInput
+from raybook.formats.base.notices import Notices
+from raybook.formats.base.source import Reading
+from raybook.formats.reading import read_part, standard_input
 
 # Rows, each lot with the name of its file.
 Rows = Iterator[tuple[str, Validated]]
 
+_STDIN = "_raybook/stdin"
 
-def validate_shard(shard: Shard, options: ParseOptions) -> Rows:
-    url, name, columns = shard.file.url, shard.file.name, options.columns
-    with open_file(url) as file:
-        if is_divisible(shard.file):
-            table = ParquetInput(file, url, columns, id_prefix=name)
-            groups = len(table.row_groups)
-            start, stop = (groups * part // shard.parts for part in (shard.part, shard.part + 1))
-            rows = table.validate(range(start, stop))
-        else:
-            format, encoding = options.input_format, options.encoding
-            rows = validate_file(file, url, format, encoding, columns, id_prefix=f"{name}:")
-        for validated in rows:
-            if missing := set(options.keep).difference(validated.batch.rows.schema.names):
-                raise ColumnError(f"{url} has no column `{min(missing)}` to keep.")
+
+def open_input(file: InputFile) -> AbstractContextManager[BinaryIO]:
+    """The version that was planned, or an error by the end of the block."""
+    return open_file(file.url) if file.url.endswith(_STDIN) else open_planned(file)
+
+
+def read_shard(shard: Shard, reading: Reading, notices: Notices) -> Rows:
+    url, name, place = shard.file.url, shard.file.name, (shard.part, shard.parts)
+    if shard.kept is not None:
+        reading = reading.with_kept(shard.kept)
+    with open_input(shard.file) as file:
+        for validated in read_part(file, url, name, reading, *place, shard.lines_before, notices):
             yield url, validated
 
 
-def validate_files(files: Sequence[InputFile], options: ParseOptions) -> Rows:
-    for file in files:
-        yield from validate_shard(Shard(file), options)
+def refuse_unusable(files: Sequence[InputFile], reading: Reading) -> Notices:
+    """Fail now if the input as a whole is of no use. One bad file among others fails alone.
 
-
-def validate_standard_input(options: ParseOptions) -> Rows:
-    return validate_batches(
-        STANDARD_STREAM,
-        format=options.input_format,
-        encoding=options.encoding,
-        columns=options.columns,
-    )
-
-
-def refuse_unusable(files: Sequence[InputFile], options: ParseOptions) -> None:
-    """Fail now if the input as a whole is of no use. One bad file among others fails alone."""
+    Returns what a first look has shown, such as options that have no use.
+    """
     samples = dict.fromkeys([files[0], files[len(files) // 2], files[-1]])
     errors = []
     for file in samples:
         try:
-            next(validate_shard(Shard(file), options), None)
+            return sample(Shard(file), reading)
         except InputError as error:
             errors.append(error)
-        else:
-            return
     if len(samples) == len(files) or all(isinstance(error, ColumnError) for error in errors):
         raise errors[0]
+    return Notices()
+
+
+def sample(shard: Shard, reading: Reading) -> Notices:
+    notices = Notices()
+    with closing(read_shard(shard, reading, notices)) as rows:  # type: ignore[type-var]
+        next(rows, None)
+    return notices
 
 
 @contextmanager
-def stored_standard_input(folder: str) -> Iterator[InputFile]:
+def stored_standard_input(folder: str, is_dry: bool = False) -> Iterator[InputFile]:
     """Standard input, put for the time being where an actor on any node can read it."""
-    url, digest = join(absolute(folder), "_raybook/stdin"), hashlib.sha256()
-    with publish(url) as file:
-        while chunk := sys.stdin.buffer.read(1 << 20):
+    url, digest, size = join(folder, _STDIN), hashlib.sha256(), 0
+    with open(os.devnull, "wb") if is_dry else publish(url) as file:
+        stream = standard_input()
+        while chunk := stream.read(1 << 20):
             digest.update(chunk)
-            file.write(chunk)
-        size = file.tell()
+            size += file.write(chunk)
     try:
         yield InputFile(url, "stdin", size, digest.hexdigest())
     finally:
-        remove([url])
+        remove([] if is_dry else [url])

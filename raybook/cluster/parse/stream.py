@@ -2,17 +2,27 @@
 
 import json
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from raybook.cluster.parse.options import ParseOptions
+from raybook.cluster.parse.product import Product
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import publish
 from raybook.corpus.validated import Rejection, Validated
-from raybook.pipeline.runner import Pipeline
+from raybook.errors import JobError
+from raybook.pipeline.model import Model
+from raybook.pipeline.runner import Parsed, Pipeline
 
 Reject = Callable[[str, Rejection], None]
+
+_POSITION = "raybook_position"
 
 
 class Counters:
@@ -42,35 +52,80 @@ class Counters:
         }
 
 
+def start_pipeline(model: Model, options: ParseOptions, product: Product) -> Pipeline:
+    pipeline = Pipeline(model, options.max_tokens, options.markup)
+    if not product.reuses_graphs:  # Else it may never be needed.
+        pipeline.warm_up()
+    return pipeline
+
+
 def parse_stream(
-    pipeline: Pipeline, rows: Iterable[tuple[str, Validated]], tally: Counters, reject: Reject
-) -> Iterator[Batch]:
+    pipeline: Pipeline,
+    product: Product,
+    rows: Iterable[tuple[str, Validated]],
+    counters: Counters,
+    reject: Reject,
+) -> Iterator[pa.RecordBatch]:
     """Parse the rows of named files. Time spent outside this generator counts as writing."""
     for source, (batch, rejections, empty_rows) in rows:
-        tally.lap("read")
+        counters.lap("read")
         if len(batch):
-            parsed = pipeline.parse(batch)
+            parsed = _fill_in(pipeline, batch) if product.reuses_graphs else pipeline.parse(batch)
             # Raw documents can turn out to be unusable only once they are split.
             batch, rejections = parsed.batch, [*rejections, *parsed.rejections]
-            tally.add(parsed.counts)
-            tally.add({f"parse.{stage}_seconds": spent for stage, spent in parsed.seconds.items()})
+            counters.add(parsed.counts)
+            counters.add({f"parse.{step}_seconds": spent for step, spent in parsed.seconds.items()})
         for rejection in rejections:
             reject(source, rejection)
-        tally.add({"empty_rows": empty_rows, "rejected_rows": len(rejections)})
-        tally.lap("parse")
-        yield batch
-        tally.lap("write")
+        counters.add({"empty_rows": empty_rows, "rejected_rows": len(rejections)})
+        counters.lap("parse")
+        for table in product.convert(batch):
+            if product.name != Product.name:
+                counters.add({product.name: len(table)})
+                counters.lap(product.name)
+            yield table
+            counters.lap("write")
+
+
+def _fill_in(pipeline: Pipeline, batch: Batch) -> Parsed:
+    """Parse the rows that have no graph, and leave the others as they are and where they are."""
+    has_graph = pc.and_(batch["arcs"].is_valid(), batch["tokens"].is_valid())
+    if not has_graph.true_count:
+        return pipeline.parse(batch.without_gold())
+    if not has_graph.false_count:
+        return Parsed(batch, _counts_of(batch), (), {})
+    # A document becomes several rows, each with a copy of the kept columns.
+    rows = batch.rows.append_column(_POSITION, pa.array(np.arange(len(batch))))
+    given = Batch(rows.filter(has_graph))
+    parsed = pipeline.parse(Batch(rows.filter(pc.invert(has_graph))).without_gold())
+    parsed.counts.update(_counts_of(given))
+    rows = Batch.concatenate([given, parsed.batch]).rows.sort_by(_POSITION)
+    return parsed._replace(batch=Batch(rows.drop_columns(_POSITION)))
+
+
+def _counts_of(graphs: Batch) -> Counter[str]:
+    tokens, arcs = (int(graphs.offsets(column)[-1]) for column in ("tokens", "arcs"))
+    return Counter(sentences=len(graphs), tokens=tokens, arcs=arcs)
 
 
 @contextmanager
-def rejects_file(url: str) -> Iterator[Reject]:
+def rejects_file(url: str, guard: Callable[[], None] = lambda: None) -> Iterator[Reject]:
     """A JSON Lines file of rejected rows, which comes into being only if there are any."""
     with ExitStack() as stack:
         file: BinaryIO | None = None
 
         def reject(source: str, rejection: Rejection) -> None:
             nonlocal file
-            file = file or stack.enter_context(publish(url))
+            file = file or stack.enter_context(publish(url, guard))
             file.write(json.dumps({"file": source, **rejection._asdict()}).encode() + b"\n")
 
         yield reject
+
+
+def all_rejected(counters: Counters, first: Mapping[str, Any], rejects: str | None) -> JobError:
+    count = int(counters.sums["rejected_rows"])
+    return JobError(
+        ("The only row was rejected" if count == 1 else f"All {count:,} rows were rejected")
+        + f", so nothing was parsed. In {first['file']}: {first['reason'].rstrip('.')}."
+        + (f" All the reasons are in {rejects}" if rejects and count > 1 else "")
+    )

@@ -1,24 +1,32 @@
-"""The actor that reads, parses and writes whole shards. Sentences never pass the driver."""
+"""What an actor does: read, parse and write whole shards. Sentences never pass the driver."""
 
 import traceback
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import pyarrow as pa
-import ray
 
 from raybook.cluster.parse.job_record import Completion
-from raybook.cluster.parse.request import ParseOptions
+from raybook.cluster.parse.lease import require_holder
+from raybook.cluster.parse.options import ParseOptions
+from raybook.cluster.parse.product import Product
+from raybook.cluster.parse.shard_queue import Failed, Retry
 from raybook.cluster.parse.shards import Shard, output_name, rejects_name
-from raybook.cluster.parse.sources import validate_shard
-from raybook.cluster.parse.stream import Counters, parse_stream, rejects_file
+from raybook.cluster.parse.sources import read_shard
+from raybook.cluster.parse.stream import Counters, parse_stream, rejects_file, start_pipeline
+from raybook.cluster.parse.survey import Survey, survey_shard
 from raybook.corpus.background import read_ahead
 from raybook.corpus.retry import is_passing
-from raybook.corpus.storage import join, publish
+from raybook.corpus.storage import InputChangedError, join, publish, redacted
 from raybook.errors import RaybookError, StorageError
-from raybook.formats.tables.parquet import write_parquet
+from raybook.formats.base.notices import Notices
 from raybook.machine import peak_memory
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
+
+Result = TypeVar("Result")
 
 
 class Finished(NamedTuple):
@@ -26,44 +34,60 @@ class Finished(NamedTuple):
     peak_memory: int
 
 
-class Failed(NamedTuple):
-    reason: str
-    may_pass: bool  # whether another try, perhaps on another node, could end otherwise
+@dataclass(frozen=True)
+class Assignment:
+    options: ParseOptions
+    product: Product
+    folder: str
+    lease_token: str
 
-
-class ShardWorker:
-    def ready(self) -> str:
-        """Answers, with its node, as soon as the cluster has found room for this actor."""
-        return str(ray.get_runtime_context().get_node_id())
-
-    def prepare(self, model: Model, options: ParseOptions, folder: str) -> None:
+    def start(self, model: Model) -> "Worker":
         """The model's arrays are views of the node's object store, shared by all its actors."""
         pa.set_cpu_count(1)
-        self._pipeline = Pipeline(model, options.max_tokens)
-        self._pipeline.warm_up()
-        self._options, self._folder = options, folder
+        return Worker(self, start_pipeline(model, self.options, self.product))
+
+
+class Worker:
+    def __init__(self, assignment: Assignment, pipeline: Pipeline) -> None:
+        self._job, self._pipeline = assignment, pipeline
+
+    def survey(self, shard: Shard) -> Survey | Failed:
+        return _attempt(lambda: survey_shard(shard, self._job.options.reading(gold=False)))
 
     def parse(self, shard: Shard) -> Finished | Failed:
-        try:
-            return Finished(self._parse(shard), peak_memory())
-        except StorageError as error:
-            cause = error.__cause__
-            return Failed(str(error), isinstance(cause, Exception) and is_passing(cause))
-        except RaybookError as error:
-            return Failed(str(error), may_pass=False)
-        except (OSError, MemoryError) as error:
-            return Failed(f"{type(error).__name__}: {error}", may_pass=True)
-        except Exception:
-            return Failed(f"a fault in raybook:\n{traceback.format_exc()}", may_pass=False)
+        return _attempt(lambda: Finished(self._parse(shard), peak_memory()))
 
     def _parse(self, shard: Shard) -> Completion:
-        tally = Counters()
+        job, counters, notices = self._job, Counters(), Notices()
+        reading = job.options.reading(gold=job.product.reuses_graphs)
+        guard = partial(require_holder, job.folder, job.lease_token)
         with (
-            publish(join(self._folder, output_name(shard.stem))) as file,
-            rejects_file(join(self._folder, rejects_name(shard.stem))) as reject,
+            publish(join(job.folder, output_name(shard.stem)), guard) as file,
+            rejects_file(join(job.folder, rejects_name(shard.stem)), guard) as reject,
         ):
-            rows = read_ahead(validate_shard(shard, self._options))
-            write_parquet(parse_stream(self._pipeline, rows, tally, reject), file)
+            rows = read_ahead(read_shard(shard, reading, notices))
+            tables = parse_stream(self._pipeline, job.product, rows, counters, reject)
+            job.product.write_shard(tables, file)
             size = file.tell()
-        tally.lap("write")
-        return Completion(size=size, tally=tally.as_dict())
+        counters.lap("write")
+        completion = Completion(size=size, tally=counters.as_dict())
+        if told := notices.as_list():
+            completion["notices"] = told
+        return completion
+
+
+def _attempt(work: Callable[[], Result]) -> Result | Failed:
+    try:
+        return work()
+    except StorageError as error:
+        may_pass = isinstance(error.__cause__, Exception) and is_passing(error.__cause__)
+        return Failed(str(error), Retry.ANYWHERE if may_pass else Retry.ELSEWHERE)
+    except InputChangedError as error:
+        # Or this node has not mounted the disk.
+        return Failed(str(error), Retry.ELSEWHERE)
+    except RaybookError as error:
+        return Failed(str(error), Retry.NEVER)
+    except (OSError, MemoryError) as error:
+        return Failed(redacted(f"{type(error).__name__}: {error}"), Retry.ANYWHERE)
+    except Exception:
+        return Failed(f"a fault in raybook:\n{redacted(traceback.format_exc())}", Retry.NEVER)

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from raybook.cluster.parse.job_record import JobRecord
+from raybook.cluster.parse.output_folder import read_folder
 from raybook.corpus.retry import ATTEMPTS as REQUESTS
 from tests.cluster.corpora import names_in, report_in, rows_in, save_shards
 from tests.cluster.nodes import finish
@@ -25,8 +25,7 @@ class Job:
         return self._cluster.start(*self._command, *options, **settings)
 
     def shards_recorded(self):
-        record = JobRecord(self.output)
-        record.load()
+        record, _ = read_folder(self.output)
         return sum(bool(entry["done"]) for entry in record.entries.values())
 
     def check(self):

@@ -9,6 +9,7 @@ import pytest
 
 import raybook
 from raybook.cluster.parse import folder_job, shards
+from raybook.corpus.storage import write_bytes
 from tests.cluster.corpora import names_in, report_in, rows_in, save, save_shards
 
 
@@ -123,3 +124,23 @@ def test_a_useless_input_is_refused_before_ray_starts(
     with pytest.raises(raybook.InputError, match=message):
         raybook.parse(tmp_path / source, tmp_path / "out", model_path)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("name", ["large.jsonl", "large.txt"])
+def test_one_large_text_file_is_divided_by_bytes(name, parse, alone, tmp_path, monkeypatch):
+    monkeypatch.setattr(shards, "SMALLEST_SHARD_BYTES", 200)
+    lines = [f"The {number} otters eat fish." for number in range(60)]
+    if name.endswith(".jsonl"):
+        lines = [json.dumps({"text": line}) for line in lines]
+        lines[41] = "{"
+    write_bytes(tmp_path / "in" / name, "\n\n".join(lines).encode())
+    report = parse(workers=2)
+    assert report["shards"]["total"] > 4
+    assert rows_in(tmp_path / "out") == alone(tmp_path / "in")
+
+    # A part that is parsed again by itself still knows how many lines come before it.
+    max((tmp_path / "out").glob("*.parquet")).unlink()
+    assert parse()["run"]["shards"] == 1
+    assert rows_in(tmp_path / "out") == alone(tmp_path / "in")
+    rejects = b"".join(path.read_bytes() for path in sorted(tmp_path.glob("out/_rejects/*")))
+    assert [json.loads(line)["row"] for line in rejects.splitlines()] == [82] * ("json" in name)

@@ -1,139 +1,130 @@
-"""What a run decides before Ray starts, on a local folder and on S3."""
+"""The plan is a pure function, so these tests need no storage."""
 
-import json
+import copy
+from dataclasses import replace
 
 import pytest
 
-import raybook
-from raybook.cluster.parse import job_record as record_module
-from raybook.cluster.parse import shards
-from raybook.cluster.parse.planning import plan
-from raybook.cluster.parse.request import ParseOptions, Request
-from raybook.cluster.parse.shards import Shard, divide, output_name
-from raybook.corpus.storage import InputFile, find_files, locate, write_bytes
-from raybook.errors import JobError, StorageError, UsageError
-from tests.cluster.corpora import names_in, save
+from raybook.cluster.parse.job_record import JobRecord
+from raybook.cluster.parse.planning import Findings, Goal, plan
+from raybook.cluster.parse.shards import LARGEST_SHARD_BYTES, Shard, output_name
+from raybook.corpus.storage import InputFile
+from raybook.errors import JobError
+
+GOAL = Goal("/in", "/out", {"model": "first", "options": {}}, version="2.0")
 
 
-@pytest.fixture(params=["local", "s3"])
-def root(request, tmp_path):
-    root = str(tmp_path) if request.param == "local" else request.getfixturevalue("bucket")
-    for name in "ab":
-        write_bytes(f"{root}/in/{name}.parquet", name.encode())
-    return root
+def files(*names, size=1, version="v1"):
+    return [InputFile(f"/in/{name}", name, size, version) for name in names]
 
 
-def planned(root, source="in", model="first", **choices):
-    request = Request(f"{root}/{source}", f"{root}/out", **choices)
-    return plan(request, find_files(request.source), model)
+def finished(inputs):
+    """What a rerun finds after a whole job."""
+    record = plan(GOAL, Findings(inputs, JobRecord(), {})).record
+    for entry in record.entries.values():
+        entry["done"] = {"size": 6, "tally": {"sentences": 1}}
+    return Findings(
+        inputs, record, {"_SUCCESS": 0} | dict.fromkeys(map(output_name, record.entries), 6)
+    )
 
 
-def complete(record, pending):
-    for shard in pending:
-        write_bytes(f"{record.folder}/{output_name(shard.stem)}", b"graphs")
-        record.add(shard, {"size": 6, "tally": {}})
-    record.close({"status": "complete"})
+def pending(planned):
+    return [shard.file.name for shard in planned.pending]
+
+
+def test_a_plan_changes_nothing_that_it_is_given():
+    found = replace(finished(files("a", "b")), files=files("a", "c", version="v2"), gone={"b"})
+    before = copy.deepcopy(found)
+    assert plan(GOAL, found) == plan(GOAL, before)
+    assert found == before
+
+
+def test_only_what_is_new_changed_or_damaged_is_parsed():
+    found = finished(files("same", "changed", "cut"))
+    found.sizes[output_name(Shard(*files("cut")).stem)] = 5
+    inputs = files("same", "cut", "new") + files("changed", version="v2")
+    planned = plan(GOAL, replace(found, files=inputs))
+    assert (pending(planned), planned.record.obsolete) == (["cut", "new", "changed"], {})
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"model": "second"}, "another model"),
-        ({"options": ParseOptions(keep=("url",))}, "other options"),
-        ({"source": "in/a.parquet"}, "another input"),
+        ({"recipe": {"model": "second", "options": {}}}, "another model"),
+        ({"recipe": {"model": "first", "options": {"keep": ["url"]}}}, "other options"),
+        ({"recipe": GOAL.recipe | {"product": "events"}}, "holds graphs, not events"),
+        ({"source": "/elsewhere"}, "another input"),
     ],
 )
-def test_another_job_needs_overwrite_which_spares_foreign_files(root, change, message):
-    complete(*planned(root))
-    for name in ("mine.parquet", "_rejects/mine.jsonl"):
-        write_bytes(f"{root}/out/{name}", b"mine")
-    before = names_in(f"{root}/out")
+def test_another_job_needs_overwrite(change, message):
+    found, goal = replace(finished(files("a", "b")), files=files("a")), replace(GOAL, **change)
     with pytest.raises(JobError, match=f"{message}.*--overwrite"):
-        planned(root, **change)
-    assert names_in(f"{root}/out") == before
-    assert planned(root, overwrite=True, **change)[1]
-    assert names_in(f"{root}/out") == ["_raybook/job.json", "_rejects/mine.jsonl", "mine.parquet"]
+        plan(replace(goal, prune=True), found)
+    planned = plan(replace(goal, overwrite=True), found)
+    assert (pending(planned), list(planned.record.obsolete.values())) == (["a"], ["b"])
 
 
-def test_a_changed_file_loses_its_output_and_the_marker_at_once(root):
-    complete(*planned(root))
-    assert planned(root)[1] == []
-    write_bytes(f"{root}/in/a.parquet", b"A")
-    assert [shard.file.name for shard in planned(root)[1]] == ["a.parquet"]
-    assert [name[:2] for name in names_in(f"{root}/out")] == ["_r", "b."]
-
-
-def test_output_that_was_never_recorded_is_still_known_as_raybooks(root):
-    _, [first, _] = planned(root)
-    write_bytes(f"{root}/out/{output_name(first.stem)}", b"graphs")
-    fs, path = locate(first.file.url)
-    fs.rm_file(path)
-    planned(root)
-    assert names_in(f"{root}/out") == ["_raybook/job.json"]
-
-
-def test_additions_to_the_record_stay_few_and_complete(tmp_path, monkeypatch):
-    monkeypatch.setattr(record_module, "_MOST_ADDITIONS", 3)
-    monkeypatch.setattr(record_module, "_SAVE_SECONDS", 0)
-    monkeypatch.setattr(record_module, "_SAVE_SECONDS_A_SHARD", 0)
-    for number in range(10):
-        write_bytes(tmp_path / f"in/{number}.sdp", b"x")
-    record, pending = planned(tmp_path)
-    for shard in pending[:-1]:
-        write_bytes(tmp_path / "out" / output_name(shard.stem), b"graphs")
-        record.add(shard, {"size": 6, "tally": {}})
-        record.save_when_due()
-        assert len(names_in(tmp_path / "out/_raybook")) <= 4
-    assert planned(tmp_path)[1] == pending[-1:]
+def test_output_that_was_never_recorded_is_protected_too():
+    found = finished(files("a"))
+    next(iter(found.record.entries.values()))["done"] = None
+    other = replace(GOAL, recipe={"model": "second", "options": {}})
+    with pytest.raises(JobError, match="another model"):
+        plan(other, found)
+    assert pending(plan(other, replace(found, sizes={}))) == ["a"]
 
 
 @pytest.mark.parametrize(
-    ("name", "contents", "message"),
+    ("left", "gone", "reason"),
     [
-        ("_SUCCESS", "", "another program's output"),
-        ("_raybook/job.json", "{", "damaged"),
-        ("_raybook/job.json", json.dumps({"format_version": 2}), "newer raybook"),
+        (["a/1", "a/2"], {"b/1"}, "the folder b is gone"),
+        (["a/1", "b/1"], set(), "a/2 is still there"),
     ],
 )
-def test_a_folder_that_is_not_understood_is_left_alone(root, name, contents, message):
-    write_bytes(f"{root}/out/{name}", contents.encode())
-    with pytest.raises(JobError, match=message):
-        planned(root, overwrite=True)
-    assert names_in(f"{root}/out") == [name]
+def test_a_doubtful_loss_of_input_needs_prune(left, gone, reason):
+    found = replace(finished(files("a/1", "a/2", "b/1")), files=files(*left), gone=gone)
+    with pytest.raises(JobError, match=f"{reason}.*--prune"):
+        plan(GOAL, found)
+    planned = plan(replace(GOAL, prune=True), found)
+    assert (planned.pending, len(planned.record.replaced())) == ([], 1)
 
 
-@pytest.mark.parametrize(
-    ("source", "target"),
-    [
-        ("in", "in"),
-        ("in", "in/out"),
-        ("in/a.parquet", "in"),
-        ("in/**/*.parquet", "in/out"),
-        ("in/*", "in/out"),
-    ],
-)
-def test_an_output_that_overlaps_the_input_is_refused(root, source, target):
-    with pytest.raises(UsageError, match="overlaps"):
-        raybook.parse(f"{root}/{source}", f"{root}/{target}", overwrite=True)
+def test_a_deleted_file_loses_its_output_only_when_the_rest_is_done():
+    found = replace(finished(files("a", "b")), files=files("a", "renamed"), gone={"b"})
+    planned = plan(GOAL, found)
+    assert planned.notices == [
+        "The input has lost b, whose output is removed once the rest is done."
+    ]
+    assert (list(planned.record.obsolete.values()), planned.record.replaced()) == (["b"], [])
 
 
-def test_a_link_does_not_hide_an_overlap(tmp_path):
-    write_bytes(tmp_path / "in/a.parquet", b"a")
-    (tmp_path / "link").symlink_to(tmp_path / "in")
-    with pytest.raises(UsageError, match="overlaps"):
-        raybook.parse(tmp_path / "in", tmp_path / "link/out")
+def test_old_parts_go_when_their_own_file_is_done():
+    found = finished(files("a", size=3 * LARGEST_SHARD_BYTES))
+    planned = plan(GOAL, replace(found, files=files("a", "b", version="v2")))
+    assert planned.record.replaced() == []
+    planned.record.entries[planned.pending[0].stem]["done"] = {"size": 6, "tally": {}}
+    assert planned.record.replaced() == list(found.record.entries)
 
 
-def test_a_refused_removal_is_not_passed_over(bucket, object_store):
-    def refuse(request, respond, serve):
-        respond("200 OK", [])
-        return [b"<DeleteResult><Error><Code>AccessDenied</Code></Error></DeleteResult>"]
+def test_a_file_stays_divided_as_it_was_when_others_arrive():
+    large = files("a", size=LARGEST_SHARD_BYTES)
+    planned = plan(GOAL, replace(finished(large), files=large + files(*"bcd")))
+    assert (len(planned.shards), pending(planned)) == (64 + 3, ["b", "c", "d"])
 
-    write_bytes(f"{bucket}/in/a.parquet", b"a")
-    complete(*planned(bucket))
-    object_store.inject("POST", "?delete", refuse)
-    with pytest.raises(StorageError, match="permission to delete"):
-        planned(bucket, overwrite=True)
+
+def test_shards_of_another_version_are_kept_and_told_of():
+    found, upgraded = finished(files("a")), replace(GOAL, version="3.0")
+    assert plan(GOAL, found).notices == []
+    planned = plan(upgraded, replace(found, files=files("a", "b")))
+    assert (pending(planned), planned.record.versions) == (["b"], ("2.0", "3.0"))
+    assert "from version 2.0 of raybook, and this is 3.0" in planned.notices[0]
+    assert plan(replace(upgraded, overwrite=True), found).record.versions == ("3.0",)
+
+
+def test_a_web_file_that_was_recorded_without_a_version_stays_done():
+    found = replace(finished(files("a", version="")), files=files("a", version="Monday"))
+    planned = plan(GOAL, found)
+    assert planned.pending == []
+    assert [entry["identity"] for entry in planned.record.entries.values()] == ["a|1|Monday"]
 
 
 def test_names_are_distinct_visible_and_follow_from_the_input():
@@ -142,19 +133,3 @@ def test_names_are_distinct_visible_and_follow_from_the_input():
     assert stems == [Shard(InputFile(f"/two/{name}", name, 2, "v2")).stem for name in names]
     assert len(set(stems)) == len(names)
     assert all(stem[0].isalnum() and len(stem.encode()) < 200 for stem in stems)
-
-
-def test_many_large_files_are_divided_without_being_opened():
-    size = 3 * shards.LARGEST_SHARD_BYTES
-    files = [InputFile(f"/absent/{n}.parquet", f"{n}.parquet", size, "") for n in range(100)]
-    assert len(list(divide(files, {}))) == 300
-
-
-def test_a_file_stays_divided_as_it_was_when_others_arrive(sentences, tmp_path, monkeypatch):
-    monkeypatch.setattr(shards, "SMALLEST_SHARD_BYTES", 100)
-    monkeypatch.setattr(shards, "ENOUGH_SHARDS", 4)
-    save(sentences, tmp_path / "in/a.parquet", row_group_size=5)
-    complete(*planned(tmp_path))
-    save(sentences, tmp_path / "in/b.parquet", row_group_size=5)
-    record, pending = planned(tmp_path)
-    assert (len(record.entries), {shard.file.name for shard in pending}) == (6, {"b.parquet"})

@@ -5,12 +5,10 @@ from moto.core import DEFAULT_ACCOUNT_ID
 from moto.s3.models import s3_backends
 
 import raybook
-from raybook.cluster.parse.planning import plan
-from raybook.cluster.parse.request import Request
 from raybook.cluster.parse.shards import output_name
+from raybook.cluster.parse.worker import Finished, Worker
 from raybook.corpus import retry
 from raybook.corpus.storage import find_files, locate, publish, read_bytes, write_bytes
-from raybook.pipeline.model import Model
 from tests.cluster.corpora import names_in, save, table_of
 from tests.cluster.object_store import fail, hang_up
 
@@ -26,18 +24,19 @@ def put_directly(url, data):
     s3_backends[DEFAULT_ACCOUNT_ID]["aws"].put_object(name, key, data)
 
 
-def test_resuming_makes_no_request_for_each_shard(bucket, object_store, sample, model_path):
+def test_resuming_makes_no_request_for_each_shard(
+    bucket, object_store, sample, model_path, in_process, monkeypatch
+):
+    def parse(worker, shard):
+        put_directly(f"{target}/{output_name(shard.stem)}", b"graphs")
+        return Finished({"size": 6, "tally": {"sentences": 2}}, 0)
+
     source, target, data = f"{bucket}/in", f"{bucket}/out", sample.read_bytes()
     for number in range(1100):
         put_directly(f"{source}/{number:04}.sdp", data)
+    monkeypatch.setattr(Worker, "parse", parse)
+    raybook.parse(source, target, model_path)
     object_store.requests.clear()
-    fingerprint = Model.load(model_path).fingerprint
-    record, pending = plan(Request(source, target), find_files(source), fingerprint)
-    assert len(pending) == 1100
-    for shard in pending:
-        put_directly(f"{target}/{output_name(shard.stem)}", b"graphs")
-        record.add(shard, {"size": 6, "tally": {"sentences": 2}})
-    record.close({"status": "incomplete"})
 
     report = raybook.parse(source, target, model_path)
 

@@ -1,0 +1,120 @@
+"""The arguments of the parse job, which every command that runs it shares."""
+
+from collections.abc import Callable
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from raybook.cli.file_options import Encoding, Input, InputFormat, OutputFormat
+from raybook.errors import JobError
+
+if TYPE_CHECKING:
+    from raybook.cluster.parse.product import Product
+
+ModelName = Annotated[
+    str | None, typer.Option(metavar="URL", help="A trained model, en (the default) or en-fast.")
+]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="How many actors. By default, one for each CPU.")
+]
+Address = Annotated[
+    str | None, typer.Option("--address", metavar="ADDRESS", help="A running Ray cluster to use.")
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace what raybook wrote in OUTPUT; do not resume.")
+]
+Prune = Annotated[
+    bool,
+    typer.Option("--prune", help="Remove the output of all missing input, whole folders too."),
+]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="Print the plan. Start no Ray, and write nothing.")
+]
+TextColumn = Annotated[str, typer.Option(metavar="NAME", help="The column that holds the text.")]
+IdColumn = Annotated[str, typer.Option(metavar="NAME", help="The column that names each row.")]
+Keep = Annotated[
+    list[str] | None, typer.Option(metavar="COLUMN", help="Copy this column too. Repeatable.")
+]
+MaxTokens = Annotated[
+    int, typer.Option(metavar="N", help="Parse longer sentences in pieces, and flag them.")
+]
+Markup = Annotated[
+    str,
+    typer.Option(
+        metavar="KIND",
+        help="What to leave out of the words of raw text: auto (recognise HTML, Markdown and "
+        "colour codes in each document), none, html or markdown.",
+    ),
+]
+InputStorage = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KEY=VALUE", help="An fsspec option for INPUT: anon=true. Repeatable."),
+]
+OutputStorage = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KEY=VALUE", help="An fsspec option for OUTPUT. Repeatable."),
+]
+
+
+def job_command(
+    load_product: Callable[[], "Product"], output_help: str, doc: str
+) -> Callable[..., None]:
+    """The function of a command. `load_product` is called, and may import, only when it runs."""
+
+    def command(
+        source: Input,
+        target: Annotated[str, typer.Argument(metavar="OUTPUT", help=output_help)],
+        model: ModelName = None,
+        workers: Workers = None,
+        address: Address = None,
+        overwrite: Overwrite = False,
+        prune: Prune = False,
+        dry_run: DryRun = False,
+        text_column: TextColumn = "text",
+        id_column: IdColumn = "id",
+        keep: Keep = None,
+        max_tokens: MaxTokens = 200,
+        markup: Markup = "auto",
+        input_format: InputFormat = None,
+        output_format: OutputFormat = None,
+        encoding: Encoding = None,
+        input_storage: InputStorage = None,
+        output_storage: OutputStorage = None,
+    ) -> None:
+        from raybook.cli.parse_display import Display, print_plan
+        from raybook.cluster.parse.job import run_parse
+        from raybook.cluster.parse.options import ParseOptions
+        from raybook.cluster.parse.request import Request
+        from raybook.corpus.storage import parse_options
+
+        options = ParseOptions(
+            text_column, id_column, tuple(keep or ()), encoding, input_format, max_tokens, markup
+        )
+        with closing(Display(target)) as display:
+            request = Request(
+                source,
+                target,
+                model,
+                options,
+                workers=workers,
+                address=address,
+                overwrite=overwrite,
+                prune=prune,
+                dry_run=dry_run,
+                output_format=output_format,
+                input_storage=parse_options(input_storage or ()),
+                output_storage=parse_options(output_storage or ()),
+                product=load_product(),
+                callback=display,
+            )
+            try:
+                result = run_parse(request)
+            except KeyboardInterrupt:
+                advice = " Run the same command to resume." if request.to_folder else ""
+                raise JobError(f"Interrupted.{advice}") from None
+        if dry_run:
+            print_plan(result)
+
+    command.__doc__ = doc
+    return command
