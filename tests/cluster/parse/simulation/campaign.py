@@ -1,0 +1,50 @@
+"""The fault campaign: python -m tests.cluster.parse.simulation.campaign [--histories N]
+
+The real planning, lease, record, queue and publishing code runs over simulated storage, while
+jobs are killed, stalled and raced, and their input changes. docs/jobs.md gives the rules.
+"""
+
+import time
+import traceback
+from typing import Annotated
+
+import typer
+
+from tests.cluster.parse.simulation.history import History
+from tests.cluster.parse.simulation.old_faults import OLD_FAULTS
+
+
+def first_failure(seeds):
+    """The first seed whose history breaks a rule, with what happened. None if there is none."""
+    for seed in seeds:
+        history = History(seed)
+        try:
+            violations = history.run()
+        except Exception:
+            violations = [traceback.format_exc()]
+        if violations:
+            return seed, history.log, violations[0]
+    return None
+
+
+def main(
+    histories: int = 10_000,
+    first: Annotated[int, typer.Option(help="The first seed.")] = 0,
+    old_faults: Annotated[bool, typer.Option(help="Then put each old fault back.")] = True,
+):
+    seeds, started = range(first, first + histories), time.process_time()
+    if failure := first_failure(seeds):
+        seed, log, violation = failure
+        print(*log, f"\nSeed {seed}: {violation}", sep="\n")
+        raise SystemExit(f"To see it again: --first {seed} --histories 1")
+    print(f"{histories:,} histories passed in {time.process_time() - started:.0f} CPU seconds.")
+    for fault in OLD_FAULTS if old_faults and histories > 1 else ():
+        with fault():
+            failure = first_failure(seeds)
+        if not failure:
+            raise SystemExit(f"{fault.__name__} went unnoticed.")
+        print(f"{fault.__name__} fails history {failure[0] - first + 1}: {failure[2]}")
+
+
+if __name__ == "__main__":
+    typer.run(main)
