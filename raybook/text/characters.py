@@ -131,3 +131,11 @@ def skip(outline: Array, place: int, traits: int) -> int:
     while place < len(outline) and has(outline, place, traits):
         place += 1
     return place
+
+
+@inline
+def skip_back(outline: Array, place: int, traits: int) -> int:
+    """Where the run of characters with the traits begins that ends just before this place."""
+    while place > 0 and has(outline, place - 1, traits):
+        place -= 1
+    return place

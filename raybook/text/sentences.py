@@ -22,11 +22,13 @@ from raybook.text.characters import (
     DIGIT,
     DOT,
     EMOJI,
+    HYPHEN,
     IDEOGRAPH,
     LOWER,
     MARK,
     OPENER,
     PAUSE,
+    PICTURE,
     QUOTE,
     SPACE,
     STOP,
@@ -35,7 +37,9 @@ from raybook.text.characters import (
     at,
     has,
     skip,
+    skip_back,
 )
+from raybook.text.endings import is_item_number, is_latin, overlooked_cuts
 from raybook.text.lexicon import ABBREVIATION, NUMBERING, TITLE, kind_before
 from raybook.text.lines import hard_breaks
 
@@ -43,8 +47,9 @@ from raybook.text.lines import hard_breaks
 _WINDOW = 4096
 _CONTEXT = 128  # a cut this close to a window's end is left to the next window
 _UNSEEN = BLANK | OPENER | CLOSER | EMOJI | ATTACHED
+_EYES, _MOUTHS = tuple(b":;="), tuple(b")(DP")
 # Full stops after words, and the t of n't, that sentencex takes for abbreviations.
-_WORDS = ("n t", "me", "no", "No", "may", "May", "art", "Art", "Fed", "SEC", "OK")
+_WORDS = ("n t", "me", "no", "No", "may", "May", "art", "Art", "Fed", "SEC", "OK", "ok", "Yahoo")
 _ORDINARY = re.compile(r"\.(?= +[A-Z])(?:" + "|".join(rf"(?<={word}\.)" for word in _WORDS) + ")")
 
 
@@ -60,13 +65,27 @@ _SHOWN = bytes(map(_shown, range(256)))
 def sentence_cuts(outline: Array, bounds: Ints) -> Ints:
     """The places that part sentences, `bounds` among them. Some have only blanks between them."""
     hard = np.sort(np.append(bounds, hard_breaks(outline, bounds)))
+    outline = _with_emoticons_as_emoji(outline, hard)
     shown = outline.tobytes().translate(_SHOWN).decode("ascii")
     shown = _ORDINARY.sub("!", shown)
     proposed = [np.fromiter(_proposals(shown, hard.tolist()), np.int32)]
     proposed.append(np.flatnonzero(outline == WIDE_STOP).astype(np.int32) + 1)
     cuts = np.sort(np.concatenate(proposed))
     _repair(outline, hard, cuts)
-    return np.sort(np.append(hard, cuts))
+    return np.sort(np.concatenate([hard, cuts, overlooked_cuts(outline, hard)]))
+
+
+@kernel
+def _with_emoticons_as_emoji(outline: Array, hard: Ints) -> Array:
+    outline = outline.copy()
+    for block in range(len(hard) - 1):
+        text = outline[hard[block] : hard[block + 1]]
+        for eyes in range(len(text)):
+            if text[eyes] in _EYES and has(text, eyes - 1, BLANK):
+                mouth = eyes + 1 + (at(text, eyes + 1) == HYPHEN)
+                if at(text, mouth) in _MOUTHS and has(text, mouth + 1, BLANK):
+                    text[eyes : mouth + 1] = PICTURE
+    return outline
 
 
 def _proposals(shown: str, hard: list[int]) -> Iterator[int]:
@@ -115,7 +134,7 @@ def _sentence_end(text: Array, cut: int, in_quotes: bool) -> int:
     end = skip(text, stop + 1, CLOSER | EMOJI | ATTACHED)
     if not has(text, stop, STOP) or not has(text, end, BLANK):
         return 0
-    if stop <= 3 and skip(text, skip(text, i64(0), BLANK), DIGIT) == stop:  # a numbered item
+    if is_item_number(text, stop) or is_latin(text, stop) or skip_back(text, stop, BLANK) == 0:
         return 0
     # Emoji, and closing marks that stand alone, belong to the sentence before them.
     while True:
