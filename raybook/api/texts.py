@@ -9,9 +9,9 @@ from typing import Any
 import pyarrow as pa
 
 from raybook.api.arguments import wrong_type
-from raybook.errors import UsageError
+from raybook.errors import InputError, RaybookError, UsageError
 
-FOR_FILES = "To parse a file, use `raybook.parse`, or pass the text that it holds."
+_FOR_FILES = "To parse a file, use `raybook.parse`, or pass the text that it holds."
 
 _BATCH_CHARACTERS = 1 << 20
 _SAMPLE = 64  # strings that are looked at before an iterable, perhaps an endless one, is emptied
@@ -25,7 +25,9 @@ def items_of(strings: Any, what: str, accepted: str) -> Iterator[Any]:
         return (value.as_py() for value in strings)
     if isinstance(strings, Iterable) and not isinstance(strings, str | bytes | bytearray | Mapping):
         return iter(strings)
-    raise wrong_type(what, accepted, strings, FOR_FILES if isinstance(strings, os.PathLike) else "")
+    raise wrong_type(
+        what, accepted, strings, _FOR_FILES if isinstance(strings, os.PathLike) else ""
+    )
 
 
 def batches_of_texts(texts: Iterator[Any], size: int) -> Iterator[list[str]]:
@@ -33,16 +35,26 @@ def batches_of_texts(texts: Iterator[Any], size: int) -> Iterator[list[str]]:
     batch: list[str] = []
     characters = 0
     for number, text in enumerate(texts):
-        if not isinstance(text, str):
+        if error := _flaw(text, f"Item {number} of `texts`"):
             yield batch
-            remedy = FOR_FILES if isinstance(text, os.PathLike) else 'Use "" for a missing text.'
-            raise wrong_type(f"Item {number} of `texts`", "a string", text, remedy)
+            raise error
         batch.append(text)
         characters += len(text)
         if len(batch) == size or characters >= _BATCH_CHARACTERS:
             yield batch
             batch, characters = [], 0
     yield batch
+
+
+def _flaw(text: Any, name: str) -> RaybookError | None:
+    if not isinstance(text, str):
+        remedy = _FOR_FILES if isinstance(text, os.PathLike) else 'Use "" for a missing text.'
+        return wrong_type(name, "a string", text, remedy)
+    try:
+        text.encode()
+    except UnicodeError as error:
+        return InputError(f"{name} is not valid Unicode ({error}). Mend or remove it.")
+    return None
 
 
 def words_of(items: Iterable[Any], name: str) -> list[str]:
@@ -78,4 +90,5 @@ def _are_texts(strings: list[str]) -> bool:
     if sentences and 3 * sentences > len(strings):
         return True
     has_single_word = any(size == 1 and not ends for size, ends in facts)
-    return not has_single_word and (len(strings) > 1 or (any(ended) and sizes[0] > 1))
+    has_phrase = any(size > 1 for size in sizes) or any(text.endswith("\n") for text in strings)
+    return has_phrase and not has_single_word and (len(strings) > 1 or any(ended))

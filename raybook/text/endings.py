@@ -7,7 +7,7 @@ mark, or where the space is missing (`rained.The`).
 import numpy as np
 
 from raybook.corpus.arrays import Array, Ints
-from raybook.jit import i64, kernel, routine
+from raybook.jit import i64, inline, kernel, routine
 from raybook.text.characters import (
     ALPHANUMERIC,
     APOSTROPHE,
@@ -72,12 +72,10 @@ def _end(text: Array, stop: int, in_quotes: bool) -> int:
         end -= 1
     noted = _notes_end(text, end)
     start = skip(text, skip(text, noted, BLANK), OPENER)
-    if not has(text, start, UPPER) or is_item_number(text, stop):
+    if not has(text, start, UPPER) or leads_on(text, stop):
         return 0
     word = skip_back(text, stop, ALPHANUMERIC)
     before = kind_of(text, word, stop) if at(text, stop) == DOT else 0
-    if before & LEADING or is_latin(text, stop):
-        return 0
     if noted > end and not before:
         return noted
     if _starts(text, start, before):
@@ -109,7 +107,7 @@ def _starts(text: Array, start: int, before: int) -> bool:
     kind = kind_of(text, start, end)
     if kind & LEADING and kind & TITLE:  # `Acme Corp. Mr. Reed`, but not `Rev. Mr. Reed`
         return before & TITLE == 0
-    if not kind & STARTER or not (has(text, end, BLANK) or at(text, end) in (COMMA, APOSTROPHE)):
+    if not kind & STARTER or not _is_whole(text, end):
         return False
     is_name = before & TITLE and end - start <= 2 and has(text, end + 1, UPPER)  # Gen. He Wei
     return not (is_name or before & kind & IN_NAME)
@@ -117,17 +115,11 @@ def _starts(text: Array, start: int, before: int) -> bool:
 
 @routine
 def _is_false_start(text: Array, word: int, stop: int, end: int, start: int) -> bool:
-    """Whether what looks like an end and a starter is neither."""
-    if skip_back(text, stop, STOP | EMOJI | ATTACHED | BLANK | OPENER) == 0:  # `... And so`
-        return True
-    is_initial = stop - word == 1
-    if is_initial and (word <= 1 or has(text, word - 2, STOP)):  # `Q. Why? A. The rain.`
-        return True
+    """The capital of `I` or `A` says less than another starter's: `U.S.A`, `[...] I`."""
     if has(text, start + 1, LOWER):
         return False
-    # The starter is `I` or `A`, whose capital says less: `U.S.A`, `"Why?" I asked`, `[...] I`.
     is_plain_stop = at(text, stop) == DOT != at(text, stop - 1)
-    return (is_initial and start == stop + 1) or (end > stop + 1 and not is_plain_stop)
+    return (stop - word == 1 and start == stop + 1) or (end > stop + 1 and not is_plain_stop)
 
 
 @routine
@@ -136,26 +128,38 @@ def _parts_words(text: Array, word: int, stop: int, start: int) -> bool:
     if stop - word < 3 or skip(text, word, LOWER) != stop or not has(text, word - 1, BLANK):
         return False
     end = skip(text, start + 1, LOWER)
-    following = end + 1 + (at(text, end) == COMMA)
-    if end == start + 1 or not (has(text, following - 1, BLANK) or at(text, end) == APOSTROPHE):
+    if end == start + 1 or end >= len(text) or not _is_whole(text, end):
         return False
-    linked = kind_of(text, following, skip(text, following, ALPHANUMERIC)) & LINKING
-    return following < len(text) and not (linked or kind_of(text, start, end) & IN_CODE)
+    linked = kind_of(text, end + 1, skip(text, end + 1, ALPHANUMERIC)) & LINKING
+    return not (linked or kind_of(text, start, end) & IN_CODE)
+
+
+@inline
+def _is_whole(text: Array, end: int) -> bool:
+    """Whether the word that ends here is no initial, and no part of an address or of code."""
+    return has(text, end, BLANK) or at(text, end) in (COMMA, APOSTROPHE)
 
 
 @routine
-def is_latin(text: Array, stop: int) -> bool:
-    """Whether the stop is the last of `e.g.` or `i.e.`, or of `P.S.`, which lead on likewise."""
-    if at(text, stop - 2) != DOT or skip_back(text, stop - 2, ALPHANUMERIC) != stop - 3:
+def leads_on(text: Array, stop: int) -> bool:
+    """Whether a stop belongs to what follows it: `... And`, `A. Yes`, `2. Boil`, `e.g. Rome`."""
+    if skip_back(text, stop, STOP | EMOJI | ATTACHED | BLANK | OPENER) == 0:
+        return True
+    word = skip_back(text, stop, ALPHANUMERIC)
+    if at(text, stop) != DOT or word == stop:
         return False
-    return kind_of(text, stop - 3, stop) & LEADING != 0
+    if stop - word == 1 and has(text, word, UPPER) and skip_back(text, word, BLANK) == 0:
+        return True
+    if stop - word == 1 and at(text, word - 1) == DOT:
+        word = skip_back(text, word - 1, ALPHANUMERIC)
+    return kind_of(text, word, stop) & LEADING != 0 or _is_item_number(text, stop)
 
 
 @routine
-def is_item_number(text: Array, stop: int) -> bool:
+def _is_item_number(text: Array, stop: int) -> bool:
     """Whether the stop follows the number of a list's item, which may begin in mid-line."""
     start = skip_back(text, stop, DIGIT)
-    if at(text, stop) != DOT or not 0 < stop - start <= 3 or not has(text, start - 1, BLANK):
+    if not 0 < stop - start <= 3 or not has(text, start - 1, BLANK):
         return False
     last = skip_back(text, start, BLANK) - 1
     if last < 0 or at(text, last) == COLON:

@@ -16,7 +16,7 @@ _TAG = re.compile(
     r"(?:(?:=| \w+=)[^\[\]\n]*)?\]",
     re.IGNORECASE,
 )
-_REDDIT = re.compile(r">!(?=\S)([^<>\n]+)!<|(?<!\S)\^\(([A-Za-z][^()\n]* [^()\n]*+)\)")
+_REDDIT = re.compile(r">!(?=\S)([^<>\n]+)!<|(?<!\S)\^\(([A-Za-z][^ ()\n]*+ [^()\n]*+)\)")
 
 
 def bbcode(text: str) -> Iterator[Edit]:

@@ -50,7 +50,7 @@ _MENTION = re.compile(r"[a-z] <\w+>[ .,]")
 _CDATA = re.compile(r"<!\[CDATA\[|\]\]>")
 _LINE_BREAK = re.compile(r"[\r\n]\s*")
 _CODE = re.compile(r"\s*<code[\s>]", re.IGNORECASE)
-_NOTE = re.compile(r"class=[^>]*(?:reference|footnote|citation|noprint)")
+_NOTE = re.compile(r"class=[^>]{0,100}(?:reference|footnote|citation|noprint)")
 _AFTER_BREAK = re.compile(r"[ \t]*\r?\n|")
 # Without line breaks, a token's column is its place. Entities stay in the text around them.
 _FLAT = str.maketrans("\r\n&", "  _")

@@ -37,9 +37,8 @@ from raybook.text.characters import (
     at,
     has,
     skip,
-    skip_back,
 )
-from raybook.text.endings import is_item_number, is_latin, overlooked_cuts
+from raybook.text.endings import leads_on, overlooked_cuts
 from raybook.text.lexicon import ABBREVIATION, NUMBERING, TITLE, kind_before
 from raybook.text.lines import hard_breaks
 
@@ -49,8 +48,10 @@ _CONTEXT = 128  # a cut this close to a window's end is left to the next window
 _UNSEEN = BLANK | OPENER | CLOSER | EMOJI | ATTACHED
 _EYES, _MOUTHS = tuple(b":;="), tuple(b")(DP")
 # Full stops after words, and the t of n't, that sentencex takes for abbreviations.
-_WORDS = ("n t", "me", "no", "No", "may", "May", "art", "Art", "Fed", "SEC", "OK", "ok", "Yahoo")
+_WORDS = ("n t", "me", "no", "No", "may", "May", "art", "Art", "Fed", "SEC", "OK", "ok")
 _ORDINARY = re.compile(r"\.(?= +[A-Z])(?:" + "|".join(rf"(?<={word}\.)" for word in _WORDS) + ")")
+# Names that are spelt with `!`. sentencex cuts after no stop that follows them.
+_EXCLAIMED = ("Yahoo", "Yum")
 
 
 def _shown(code: int) -> int:
@@ -68,6 +69,8 @@ def sentence_cuts(outline: Array, bounds: Ints) -> Ints:
     outline = _with_emoticons_as_emoji(outline, hard)
     shown = outline.tobytes().translate(_SHOWN).decode("ascii")
     shown = _ORDINARY.sub("!", shown)
+    for name in _EXCLAIMED:
+        shown = shown.replace(f"{name}.", f"{name[:-1]}q.")
     proposed = [np.fromiter(_proposals(shown, hard.tolist()), np.int32)]
     proposed.append(np.flatnonzero(outline == WIDE_STOP).astype(np.int32) + 1)
     cuts = np.sort(np.concatenate(proposed))
@@ -134,7 +137,7 @@ def _sentence_end(text: Array, cut: int, in_quotes: bool) -> int:
     end = skip(text, stop + 1, CLOSER | EMOJI | ATTACHED)
     if not has(text, stop, STOP) or not has(text, end, BLANK):
         return 0
-    if is_item_number(text, stop) or is_latin(text, stop) or skip_back(text, stop, BLANK) == 0:
+    if leads_on(text, stop):
         return 0
     # Emoji, and closing marks that stand alone, belong to the sentence before them.
     while True:

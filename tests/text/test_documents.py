@@ -7,15 +7,7 @@ import pytest
 from raybook.corpus.batch import Batch
 from raybook.text import documents
 from raybook.text.documents import MAX_DOCUMENT_BYTES, split_documents
-
-
-def split(*texts):
-    rows = [{"id": str(number), "text": text} for number, text in enumerate(texts)]
-    return split_documents(Batch.from_rows(rows))
-
-
-def sentences(text):
-    return split(text).batch["text"].to_pylist()
+from tests.text.splitting import sentences, split
 
 
 @pytest.mark.parametrize(
@@ -62,7 +54,7 @@ def test_offsets_are_exact_and_only_blanks_are_lost(monkeypatch):
     parts += [*" .!'\"()-\n\r\t\u00a0\u0301\u200d\u2028"]
     rng = random.Random(0)
     texts = ["".join(rng.choices(parts, k=rng.randint(0, 30))) for _ in range(3000)]
-    batch, _, empty_rows = split(*texts)
+    batch, _, empty_rows = split(*texts, markup="none")
     kept, last = [""] * len(texts), {}
     for row in batch.rows.to_pylist():
         document, text = int(row["doc_id"]), row["text"]
@@ -74,7 +66,7 @@ def test_offsets_are_exact_and_only_blanks_are_lost(monkeypatch):
         kept[document] += "".join(row["tokens"])
     assert ["".join(text.split()) for text in kept] == ["".join(text.split()) for text in texts]
     assert empty_rows == kept.count("") > 0
-    alone = Batch.concatenate(split(text).batch for text in texts[:200])
+    alone = Batch.concatenate(split(text, markup="none").batch for text in texts[:200])
     assert alone["tokens"] == batch["tokens"][: len(alone)]
 
 
