@@ -1,12 +1,14 @@
-"""Accuracy and cost of parsing raw text: python jobs/benchmarks/text.py MODEL TEXT GOLD
+"""Accuracy and cost of raw text: python jobs/benchmarks/text.py MODEL TEXT GOLD [CONLLU]
 
-TEXT has a line for each sentence of GOLD.
+TEXT has a line for each sentence of GOLD. CONLLU is a treebank that marks its paragraphs.
 """
 
+import html
 import os
 import re
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import pyarrow as pa
@@ -21,7 +23,7 @@ from raybook.pipeline.model import Model
 
 LINES_IN_A_DOCUMENT = 20
 TIMED_COPIES = 10
-PREPARATION = ("splitting", "tokenising", "tagger", "lemmatiser")
+PREPARATION = ("markup", "splitting", "tokenising", "tagger", "lemmatiser")
 
 # How a text may spell the typographic marks of a graph bank.
 SPELLINGS = {
@@ -85,6 +87,44 @@ def accuracy(model: str, lines: list[str], gold: pa.Table, size: int) -> dict[st
     }
 
 
+def paragraphs_of(conllu: str) -> list[list[str]]:
+    """The texts of each paragraph's sentences."""
+    parts = re.split(r"^# new(?:doc|par)\b", Path(conllu).read_text("utf-8"), flags=re.MULTILINE)
+    return [*filter(None, (re.findall("^# text = (.*)", part, re.MULTILINE) for part in parts))]
+
+
+def sentence_f1(model: str, paragraphs: list[list[str]]) -> float:
+    expected, found = set(), set()
+    parsed = raybook.load(model).pipe(map(" ".join, paragraphs))
+    for number, (sentences, graphs) in enumerate(zip(paragraphs, parsed, strict=True)):
+        found.update((number, graph.doc_offset, graph.text) for graph in graphs)
+        origin = 0
+        for sentence in sentences:
+            expected.add((number, origin, sentence))
+            origin += len(sentence) + 1
+    return 200 * len(expected & found) / (len(expected) + len(found))
+
+
+def report_markup(model: str, lines: list[str], turns: int = 7) -> None:
+    """CPU time against that of the plain text with `markup="none"`. All take turns."""
+    marked = {
+        "plain": lines,
+        "HTML": [re.sub(r"(\w{6,})", r"<b>\1</b>", html.escape(line), count=2) for line in lines],
+        "Markdown": [re.sub(r"(\w{6,})", r"**\1**", line, count=2) for line in lines],
+    }
+    runs = {("plain", "none"): [], **{(name, "auto"): [] for name in marked}}
+    parsers = {markup: raybook.load(model, markup=markup) for markup in ("none", "auto")}
+    for _ in range(turns):
+        for (name, markup), seconds in runs.items():
+            documents = documents_of(marked[name], LINES_IN_A_DOCUMENT)
+            started = time.process_time()
+            parsers[markup](documents)
+            seconds.append(time.process_time() - started)
+    print()
+    for (name, markup), seconds in runs.items():
+        print(f"{name}, markup={markup}: {min(seconds) / min(runs['plain', 'none']):.3f}")
+
+
 def report_time(model: str, lines: list[str]) -> None:
     """Time one Parquet-to-Parquet job on one core, from when its kernels are loaded."""
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
@@ -107,7 +147,7 @@ def report_time(model: str, lines: list[str]) -> None:
     print(f"{' + '.join(stages)}: {share:.1%} of the job")
 
 
-def main(model: str, text: str, gold_file: str) -> None:
+def main(model: str, text: str, gold_file: str, conllu: str | None = None) -> None:
     lines, gold = Path(text).read_text("utf-8").rstrip("\n").split("\n"), raybook.read(gold_file)
     if len(lines) != len(gold):
         sys.exit(f"{text} has {len(lines):,} lines, but {gold_file} has {len(gold):,} sentences.")
@@ -117,10 +157,13 @@ def main(model: str, text: str, gold_file: str) -> None:
     for size in (1, LINES_IN_A_DOCUMENT):
         name, f1 = f"raw, {size} to a document", accuracy(model, lines, gold, size)
         print(f"{name:32}{f1['sentence']:12.2f}{f1['token']:10.2f}{f1['labelled']:8.2f}")
+    if conllu:
+        print(f"{'paragraphs of CONLLU':32}{sentence_f1(model, paragraphs_of(conllu)):12.2f}")
+    report_markup(model, lines)
     report_time(model, lines)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 4:
+    if len(sys.argv) not in (4, 5):
         sys.exit(__doc__)
     main(*sys.argv[1:])

@@ -7,7 +7,7 @@ from html.entities import html5
 
 from raybook.text.prose import Edit
 
-SIGNS = r"&(?:#|\w+;|nbsp|amp|quot|[lg]t)"
+SIGNS = r"&(?:#|[A-Za-z0-9]{2,32};|nbsp|amp|quot|[lg]t)"
 
 # Browsers need no semicolon after a hundred names, and so would spoil `?page=2&copy=1`.
 _REFERENCE = re.compile(

@@ -11,7 +11,7 @@ import numpy as np
 
 from raybook.text.prose import BREAK, MAX_DEPTH, Edit, NestingError, removals
 
-SIGNS = r"[*_`\\]|~~|\]\(|\]:|(?:^|[\r\n])\s*[-+#>|=:]|\|\s*:?-"
+SIGNS = r"[*_`\\]|~~|\]\(|\]:|(?:^|\n)[ \t]*[-+#>|=:]|\|\s*:?-"
 
 _START, _END = r"(?<![^\s(\[\"“‘—>])", r"(?![^\s)\]\"'”’—<.,;:?!-])"
 _INLINE = re.compile(

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from raybook.corpus.arrays import Flags
 from raybook.corpus.notes import pack
 from raybook.errors import UsageError
 from raybook.text import citations, entities, forums, html, markdown, terminal
@@ -17,7 +18,9 @@ MARKUPS = (DEFAULT_MARKUP, "none", *LANGUAGES)
 
 # What a reader leaves in `source_notes` when a file's name or type tells its language.
 _HINTS = {pack(language, {}): language for language in LANGUAGES}
-_SIGNS = "|".join(kind.SIGNS for kind in (citations, entities, forums, html, markdown, terminal))
+_KINDS = citations, entities, forums, html, markdown, terminal
+_SIGNS = re.compile("|".join(kind.SIGNS for kind in _KINDS), re.ASCII)
+_WORTH_COMPILING = 1000  # bytes; Arrow matches far faster, but compiles the pattern at each call
 _PAGE = re.compile(r"\s*<(?:!doctype|html|\?xml)", re.IGNORECASE)
 
 
@@ -34,8 +37,7 @@ def strip_markup(
     refusals: dict[int, str] = {}
     if markup == "none":
         return proses, refusals
-    # One quick pass over all the texts spares most clean ones everything else.
-    suspects = np.asarray(pc.match_substring_regex(texts, _SIGNS)) | np.asarray(notes.is_valid())
+    suspects = _have_signs(texts) | np.asarray(notes.is_valid())
     for number in range(len(texts)) if markup in LANGUAGES else np.flatnonzero(suspects).tolist():
         hinted = _HINTS.get(notes[number].as_py(), markup) if markup == DEFAULT_MARKUP else markup
         try:
@@ -48,7 +50,16 @@ def strip_markup(
     return proses, refusals
 
 
+def _have_signs(texts: pa.Array) -> Flags:
+    """One quick pass, which spares most clean texts everything else."""
+    if texts.nbytes < _WORTH_COMPILING:
+        return np.array([bool(_SIGNS.search(text)) for text in texts.to_pylist()], np.bool_)
+    return np.asarray(pc.match_substring_regex(texts, _SIGNS.pattern))
+
+
 def without_hints(notes: pa.Array) -> pa.Array:
+    if notes.null_count == len(notes):
+        return notes
     return pc.if_else(pc.is_in(notes, pa.array(list(_HINTS))), None, notes)
 
 

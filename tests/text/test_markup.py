@@ -3,6 +3,7 @@ import random
 import re
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from raybook.corpus.batch import Batch
@@ -276,7 +277,6 @@ def test_offsets_hold_in_any_soup(chosen, monkeypatch):
 
 def test_the_quick_pass_misses_no_markup():
     rng = random.Random(3)
-    for _ in range(5000):
-        text = soup(rng)[:12]
-        if markup.prose_of(text, "auto").layers:
-            assert re.search(markup._SIGNS, text), text
+    texts = [soup(rng)[:12] for _ in range(5000)]
+    found, _ = markup.strip_markup(pa.array(texts), pa.nulls(len(texts), pa.string()), "auto")
+    assert [*found] == [n for n, text in enumerate(texts) if markup.prose_of(text, "auto").layers]

@@ -107,3 +107,8 @@ def test_tokens_match_deepbank(model_path, data):
     lines = (data / "deepbank" / "dev.txt").read_text("utf-8").splitlines()
     gold = raybook.read(data / "deepbank" / "dev.sdp.gz")
     assert benchmark_text.accuracy(model_path, lines, gold, 1)["token"] >= 99
+
+
+def test_sentences_match_the_paragraphs_of_ewt(model_path, data):
+    paragraphs = benchmark_text.paragraphs_of(data / "ewt" / "dev.conllu")
+    assert benchmark_text.sentence_f1(model_path, paragraphs) >= 86.4
