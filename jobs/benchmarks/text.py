@@ -4,26 +4,20 @@ TEXT has a line for each sentence of GOLD. CONLLU is a treebank that marks its p
 """
 
 import html
-import os
 import re
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 import raybook
-from raybook.cluster.parse.file_job import parse_to_file
-from raybook.cluster.parse.report import Report
-from raybook.cluster.parse.request import Request
-from raybook.formats.reading import data_files
+from raybook.corpus.batch import Batch
 from raybook.pipeline.model import Model
+from raybook.pipeline.runner import Pipeline
 
 LINES_IN_A_DOCUMENT = 20
 TIMED_COPIES = 10
-PREPARATION = ("markup", "splitting", "tokenising", "tagger", "lemmatiser")
 
 # How a text may spell the typographic marks of a graph bank.
 SPELLINGS = {
@@ -125,26 +119,14 @@ def report_markup(model: str, lines: list[str], turns: int = 7) -> None:
         print(f"{name}, markup={markup}: {min(seconds) / min(runs['plain', 'none']):.3f}")
 
 
-def report_time(model: str, lines: list[str]) -> None:
-    """Time one Parquet-to-Parquet job on one core, from when its kernels are loaded."""
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    with tempfile.TemporaryDirectory() as folder:
-        source, target = f"{folder}/documents.parquet", f"{folder}/graphs.parquet"
-        # Without a dictionary, which would store the copies once and make reading too cheap.
-        documents = documents_of(lines * TIMED_COPIES, LINES_IN_A_DOCUMENT)
-        pq.write_table(documents, source, use_dictionary=False)
-        report = Report(source, target, {})
-        parse_to_file(Request(source, target), data_files(source), Model.load(model), report)
-    sums = report.tally.sums
-    total = sum(sums[f"{stage}_seconds"] for stage in ("read", "parse", "write"))
-    print(f"\n{sums['sentences'] / total:,.0f} sentences a second. Microseconds a sentence:")
-    for name, seconds in sums.items():
-        if name.endswith("_seconds") and name != "parse_seconds":
-            stage = name.removeprefix("parse.").removesuffix("_seconds")
-            print(f"  {stage:12}{1e6 * seconds / sums['sentences']:7.1f}{seconds / total:7.1%}")
-    stages = [stage for stage in PREPARATION if f"parse.{stage}_seconds" in sums]
-    share = sum(sums[f"parse.{stage}_seconds"] for stage in stages) / total
-    print(f"{' + '.join(stages)}: {share:.1%} of the job")
+def report_stages(model: str, lines: list[str]) -> None:
+    pipeline = Pipeline(Model.load(model))
+    pipeline.warm_up()
+    documents = documents_of(lines * TIMED_COPIES, LINES_IN_A_DOCUMENT)
+    seconds = pipeline.parse(Batch.from_rows(documents.to_pylist())).seconds
+    print("\nShares of the time:")
+    for stage, spent in seconds.items():
+        print(f"  {stage:12}{spent / sum(seconds.values()):7.1%}")
 
 
 def main(model: str, text: str, gold_file: str, conllu: str | None = None) -> None:
@@ -160,7 +142,7 @@ def main(model: str, text: str, gold_file: str, conllu: str | None = None) -> No
     if conllu:
         print(f"{'paragraphs of CONLLU':32}{sentence_f1(model, paragraphs_of(conllu)):12.2f}")
     report_markup(model, lines)
-    report_time(model, lines)
+    report_stages(model, lines)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,18 @@
-"""The files of tests/cases/inputs that try raw text, each from its reader to its graphs."""
+"""The files of inputs/, each from its reader to its graphs."""
+
+from pathlib import Path
 
 import pytest
 
 import raybook
 
+INPUTS = Path(__file__).parent / "inputs"
+
 
 @pytest.fixture
-def parse(cases, model_path, tmp_path):
-    def parse(name, **options):
-        raybook.parse(cases / "inputs" / name, tmp_path / "out.parquet", model_path, **options)
+def parse(model_path, tmp_path):
+    def parse(name):
+        raybook.parse(INPUTS / name, tmp_path / "out.parquet", model_path)
         return raybook.Graph.from_table(raybook.read(tmp_path / "out.parquet"))
 
     return parse
