@@ -67,6 +67,16 @@ def command(
     ] = Options.scorer,
     update: Annotated[str | None, _choice("update", "By default, the parser's own rule.")] = None,
     mixing: Annotated[str, _choice("mixing", "How workers share weights.")] = Options.mixing,
+    encoder: Annotated[
+        str | None, typer.Option(metavar="PATH", help="A pretrained transformer to fine-tune.")
+    ] = None,
+    tags_from: Annotated[
+        list[str] | None,
+        typer.Option(metavar="BANK", help="Learn tags and lemmas from this alone. May repeat."),
+    ] = None,
+    augment: Annotated[
+        float, typer.Option(metavar="SHARE", help="Recase and repunctuate this share of TRAIN.")
+    ] = Options.augment,
     encoding: Encoding = None,
 ) -> None:
     """Train a parser on a graph bank."""
@@ -87,6 +97,8 @@ def command(
         epochs=epochs,
         seed=seed,
         workers=workers,
+        encoder=encoder,
+        augment=augment,
     )
     from raybook.cluster.train.job import run_training
 
@@ -96,6 +108,7 @@ def command(
             model,
             dev,
             options,
+            tags_from=tags_from or (),
             companion=companion,
             dev_companion=dev_companion,
             address=address,

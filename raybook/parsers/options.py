@@ -1,6 +1,7 @@
 """What a user chooses about training. Importing this loads nothing heavy."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from pathlib import PurePath
 from typing import Any, Self
 
 from raybook.errors import UsageError
@@ -30,6 +31,7 @@ CHOICES = {
 
 # A network sees the whole sentence, so it needs no second-order decoder; but it learns slowly.
 _NEURAL_DEFAULTS: dict[str, Any] = {"decoder": "m1", "epochs": 20}
+_ENCODER_EPOCHS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,11 +52,15 @@ class Options:
     epochs: int = 6
     seed: int = 0
     workers: int = 1
+    encoder: str | None = None
+    augment: float = 0.0
 
     @classmethod
     def given(cls, **choices: Any) -> Self:
         """None stands for the default, which may depend on the scorer."""
         defaults = _NEURAL_DEFAULTS if choices.get("scorer") == "neural" else {}
+        if defaults and choices.get("encoder"):
+            defaults = defaults | {"epochs": _ENCODER_EPOCHS}
         return cls(**defaults | {name: it for name, it in choices.items() if it is not None})
 
     def __post_init__(self) -> None:
@@ -69,11 +75,17 @@ class Options:
         for name in ("connected", "reverse"):
             if not isinstance(value := getattr(self, name), bool):
                 raise UsageError(f"{name} must be True or False, not {value!r}.")
+        if not isinstance(self.augment, int | float) or not 0 <= self.augment <= 1:
+            raise UsageError(f"augment must be a share from 0 to 1, not {self.augment!r}.")
         self._check_neural()
         self._check_transitions()
         self._check_edges()
         if self.connected and self.parser != "noncrossing":
             raise UsageError(f"--connected needs --parser noncrossing, not {self.parser}.")
+
+    def without_paths(self) -> dict[str, Any]:
+        """For a model, which is passed around."""
+        return asdict(self) | {"encoder": self.encoder and PurePath(self.encoder).name}
 
     @property
     def reads_trees(self) -> bool:
@@ -82,6 +94,8 @@ class Options:
 
     def _check_neural(self) -> None:
         if self.scorer != "neural":
+            if self.encoder:
+                raise UsageError("--encoder needs --scorer neural. Add that.")
             return
         if self.parser != "book":
             raise UsageError(f"--scorer neural needs --parser book, not {self.parser}.")

@@ -1,4 +1,4 @@
-"""All that a training has achieved between two epochs, and its checkpoint."""
+"""All that a training has achieved between two rounds, and its checkpoint."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -28,6 +28,7 @@ class State:
     stages: list[Stage]
     stage: int = 0
     epoch: int = 0
+    round: int = 0  # of the epoch under way
     mixers: dict[str, Mixing] = field(default_factory=dict)
     arrays: dict[str, Array] = field(default_factory=dict)  # of finished steps and the best epoch
     best: dict[str, Any] = field(default_factory=lambda: {"epoch": 0, "dev": None})
@@ -42,7 +43,7 @@ class State:
 
 
 class Checkpoint:
-    """One file, replaced after each epoch. It holds its own stages, so any release resumes it."""
+    """One file, replaced again and again. It holds its own stages, so any release resumes it."""
 
     def __init__(self, url: str, options: Options, data: str) -> None:
         self.url = url
@@ -62,19 +63,24 @@ class Checkpoint:
             for stage in metadata["stages"]
         ]
         state = State(stages, metadata["stage"], metadata["epoch"], best=metadata["best"])
-        state.arrays = dict(arrays)
+        state.round, state.arrays = metadata.get("round", 0), dict(arrays)
         for step in stages[state.stage].learners:
             state.mixers[step.name] = step.mixing(state.arrays.pop(_TABLE + step.name))
         return state
 
     def save(self, state: State) -> None:
-        """Copies the state, and writes it while the next epoch runs."""
+        """Copies the state, and writes it while the next round runs."""
         self._wait()
         stages = [
             asdict(stage) | {"steps": [describe_step(step) for step in stage.steps]}
             for stage in state.stages
         ]
-        place = {"stage": state.stage, "epoch": state.epoch, "best": state.best}
+        place = {
+            "stage": state.stage,
+            "epoch": state.epoch,
+            "round": state.round,
+            "best": state.best,
+        }
         tables = {_TABLE + name: mixer.snapshot() for name, mixer in state.mixers.items()}
         tensors = TensorFile(self._identity | place | {"stages": stages}, state.arrays | tables)
         self._writing = self._writer.submit(

@@ -46,6 +46,14 @@ def graphs_of(source: str, batches: Sequence[Batch]) -> Batch:
     return bank
 
 
+def tags_of(source: str, batches: Sequence[Batch]) -> Batch:
+    """All sentences of one source, without their graphs."""
+    bank = Batch.concatenate(Batch(batch.rows.select(SCHEMA.names)) for batch in batches)
+    if not len(bank.flat("pos")) + len(bank.flat("lemmas")):
+        raise InputError(f"{source} has no tags or lemmas. Give --tags-from a tagged corpus.")
+    return bank.without_gold()
+
+
 def learnable(bank: Batch) -> Batch:
     lengths = np.diff(bank.offsets())
     return bank.take(np.flatnonzero((lengths > 0) & (lengths <= MAX_TRAINING_TOKENS)))

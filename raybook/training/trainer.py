@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
 from typing import Any
 
 from raybook.corpus.arrays import Array
@@ -16,12 +15,15 @@ from raybook.pipeline.model import Model
 from raybook.progress import Epoch, ProgressCallback
 from raybook.steps.analysis import Example
 from raybook.steps.base import Round, Stage
+from raybook.steps.table_step import TableStep
 from raybook.training.checkpoint import State
 from raybook.training.data import cut
 from raybook.training.worker import StageState, prepare
 from raybook.training.worker_group import Launcher, WorkerGroup, in_process
 
 _MOST_HELD_OUT = 32
+_CHECKPOINT_SECONDS = 120
+_LONGEST_TABLE_ROUND = 256  # chunks of each worker
 
 
 class Trainer:
@@ -34,9 +36,10 @@ class Trainer:
         callback: ProgressCallback,
         keep: Callable[[State], None] = lambda state: None,
     ) -> None:
-        """Goes on from `state`, and hands it to `keep` after each epoch."""
+        """Goes on from `state`, and hands it to `keep` after each epoch and every two minutes."""
         self._dev, self._options, self._state = dev, options, state
         self._callback, self._keep = callback, keep
+        self._kept_at = time.monotonic()
         self._chunks = cut(bank, options.seed, options.workers)
 
     def run(self, start: Launcher = in_process, **notes: Any) -> Model:
@@ -46,7 +49,7 @@ class Trainer:
             for stage in state.stages[state.stage :]:
                 self._run_stage(stage, group)
                 state.stage, state.epoch, state.mixers = state.stage + 1, 0, {}
-        notes |= {"options": asdict(options), **state.best}
+        notes |= {"options": options.without_paths(), **state.best}
         return Model.of(state.finished_steps, state.arrays, **notes)
 
     def _run_stage(self, stage: Stage, group: WorkerGroup) -> None:
@@ -59,14 +62,14 @@ class Trainer:
         while state.epoch < stage.epochs:
             started = time.perf_counter()
             mixed = self._run_epoch(group, mixed)
-            state.epoch += 1
+            state.epoch, state.round = state.epoch + 1, 0
             scores = None
             if scored or state.epoch == stage.epochs:
                 arrays = state.arrays | self._finish(stage, held_out)
                 scores = self._score(stage, arrays, group) if scored else None
                 if not (scores and state.best["dev"]) or scores["LF"] > state.best["dev"]["LF"]:
                     state.arrays, state.best = arrays, {"epoch": state.epoch, "dev": scores}
-            self._keep(state)
+            self._checkpoint()
             seconds = time.perf_counter() - started
             self._callback.epoch(Epoch(stage.name, state.epoch, stage.epochs, seconds, scores))
 
@@ -80,10 +83,17 @@ class Trainer:
 
         # Every worker waits while the driver mixes, so it mixes the tables side by side.
         with ThreadPoolExecutor(min(options.workers, local_cores())) as pool:
-            for number in range(rounds):
+            for number in range(state.round, rounds):
                 changes = group.learn(Round(options.seed, state.epoch, number, rounds), mixed)
                 mixed = dict(zip(state.mixers, pool.map(mix, state.mixers), strict=True))
+                state.round = number + 1
+                if time.monotonic() - self._kept_at > _CHECKPOINT_SECONDS:
+                    self._checkpoint()
         return mixed
+
+    def _checkpoint(self) -> None:
+        self._keep(self._state)
+        self._kept_at = time.monotonic()
 
     def _rounds(self, stage: Stage) -> int:
         """A few workers drift apart slowly, and gain by sending their changes less often."""
@@ -91,6 +101,12 @@ class Trainer:
         chunks_a_round = max(workers, *(step.chunks_a_round for step in stage.learners))
         rounds = math.ceil(len(self._chunks) / chunks_a_round)
         needed = workers**2 * (1 if stage.folds else 4)  # Folds multiply what there is to send.
+        # A round is what a killed training loses, so a large bank needs more of them.
+        longest = min(
+            _LONGEST_TABLE_ROUND if isinstance(step, TableStep) else step.chunks_a_round
+            for step in stage.learners
+        )
+        needed = max(needed, math.ceil(len(self._chunks) / (workers * longest)))
         return rounds if workers == 1 else min(rounds, needed)
 
     def _finish(self, stage: Stage, held_out: Sequence[Example]) -> dict[str, Array]:
@@ -117,4 +133,6 @@ class Trainer:
     def _stage_state(self) -> StageState:
         state = self._state
         values = {name: mixer.values() for name, mixer in state.mixers.items()}
-        return StageState(state.stages[state.stage], state.finished, state.arrays, values)
+        return StageState(
+            state.stages[state.stage], state.finished, state.arrays, values, self._options.augment
+        )

@@ -12,6 +12,7 @@ from raybook.pipeline.runner import Pipeline
 from raybook.steps.analysis import Analysis, Example, Gold
 from raybook.steps.base import Arrays, Learner, Round, Stage, TrainedStep
 from raybook.training.data import Chunk
+from raybook.training.retyping import retyped
 
 
 class StageState(NamedTuple):
@@ -21,6 +22,7 @@ class StageState(NamedTuple):
     earlier: Sequence[Stage]
     arrays: Arrays
     values: Mapping[str, Any]
+    augment: float = 0.0
 
 
 def prepare(chunk: Chunk, earlier: Sequence[Stage], arrays: Arrays) -> Example:
@@ -35,14 +37,13 @@ class TrainingWorker:
     def __init__(self, chunks: Sequence[Chunk], dev: Batch) -> None:
         self._chunks, self._dev = chunks, dev
         self._stage = Stage("", (), 0)
-        self._examples: list[Example] = []
+        self._state = StageState(self._stage, (), {}, {})
+        self._examples: dict[int, Example] = {}
         self._learners: dict[str, Learner] = {}
 
     def begin(self, stage_state: StageState) -> None:
-        self._stage = stage_state.stage
-        self._examples = [
-            prepare(chunk, stage_state.earlier, stage_state.arrays) for chunk in self._chunks
-        ]
+        self._stage, self._state = stage_state.stage, stage_state._replace(values={})
+        self._examples = {}
         self._learners = {step.name: step.learner() for step in self._stage.learners}
         self._set_weights(stage_state.values)
 
@@ -51,10 +52,11 @@ class TrainingWorker:
         self._set_weights(mixed)
         order = np.random.default_rng([turn.seed, turn.epoch]).permutation(len(self._chunks))
         places = order[turn.number :: turn.per_epoch]
+        prepared = [self._example(place, turn) for place in places]
         changes = {}
         for step in self._stage.learners:
             examples = [
-                (self._examples[place], (done + 0.5) / len(places))
+                (prepared[done], (done + 0.5) / len(places))
                 for done, place in enumerate(places)
                 if self._may_learn(step, self._chunks[place])
             ]
@@ -63,6 +65,16 @@ class TrainingWorker:
 
     def parse_dev(self, model: Model) -> Batch:
         return Pipeline(model).parse(self._dev).batch
+
+    def _example(self, place: int, turn: Round) -> Example:
+        chunk, state = self._chunks[place], self._state
+        if state.augment:
+            rng = np.random.default_rng([turn.seed, turn.epoch, chunk.number])
+            chunk = chunk._replace(batch=retyped(chunk.batch, state.augment, rng))
+            return prepare(chunk, state.earlier, state.arrays)
+        if place not in self._examples:
+            self._examples[place] = prepare(chunk, state.earlier, state.arrays)
+        return self._examples[place]
 
     def _may_learn(self, step: TrainedStep, chunk: Chunk) -> bool:
         if step.calibrates and chunk.held_out:

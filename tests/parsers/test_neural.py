@@ -15,6 +15,7 @@ from raybook.corpus.arrays import offsets_of
 from raybook.formats.files import read_batches
 from raybook.learning.network.dense import quantise_rows
 from raybook.parsers.neural.architecture import DISTANCES, distance_classes
+from raybook.parsers.neural.encoders.vocabulary import UNSEEN, Vocabulary, packed_vocabulary
 from raybook.parsers.neural.pairs import (
     MOST_DEPENDENTS,
     likely_arcs,
@@ -22,7 +23,6 @@ from raybook.parsers.neural.pairs import (
     page_scores,
     pass_messages,
 )
-from raybook.parsers.neural.vocabulary import UNSEEN, Vocabulary, packed_vocabulary
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model, model_url
 from raybook.pipeline.tensor_file import TensorFile, write_tensors

@@ -14,7 +14,7 @@ from raybook.parsers.options import Options
 from raybook.pipeline.model import check_target
 from raybook.progress import ProgressCallback
 from raybook.training.checkpoint import Checkpoint, State, digest
-from raybook.training.data import MAX_TRAINING_TOKENS, graphs_of, learnable
+from raybook.training.data import MAX_TRAINING_TOKENS, graphs_of, learnable, tags_of
 from raybook.training.recipes import build_stages
 from raybook.training.trainer import Trainer
 
@@ -25,6 +25,7 @@ def run_training(
     dev: Url | None,
     options: Options,
     *,
+    tags_from: Sequence[Url] = (),
     companion: Url | None = None,
     dev_companion: Url | None = None,
     address: str | None = None,
@@ -52,6 +53,17 @@ def run_training(
     if dev is not None:
         [dev_bank] = with_companion([read(dev)], dev_companion, encoding)
     banks = list(with_companion(map(read, sources), companion, encoding))
+    if tags_from:
+        banks = [
+            bank if source in tags_from else bank.replace(pos=None, lemmas=None)
+            for source, bank in zip(sources, banks, strict=True)
+        ]
+        further = [source for source in tags_from if source not in sources]
+        sources = [*sources, *further]
+        banks += [
+            tags_of(os.fspath(source), list(read_batches(source, encoding=encoding)))
+            for source in further
+        ]
     # Names without their folders: a model is passed around, and a URL may hold a secret.
     described = [
         {"name": os.path.basename(locate(source)[1].rstrip("/")), "sentences": len(bank)}

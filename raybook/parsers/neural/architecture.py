@@ -8,6 +8,7 @@ import numpy as np
 
 from raybook.corpus.arrays import Floats, Ints
 from raybook.learning.network.recurrent import GATES
+from raybook.parsers.neural.encoders.base import Encoder
 
 DIRECTIONS = ("forward", "backward")
 # A word has a vector for each of these parts that it can play.
@@ -22,8 +23,8 @@ DISTANCES = 2 * len(_DISTANCE_BOUNDS) + 1
 
 
 class Architecture(NamedTuple):
-    pieces: int  # rows of the embeddings
-    width: int  # of an embedding, and of a role's vector
+    encoder: Encoder
+    width: int  # of a role's vector
     units: int  # of each direction of an LSTM layer
     depth: int
     drafts: int  # how many of the last layers first get messages along first-pass arcs
@@ -34,7 +35,7 @@ class Architecture(NamedTuple):
         """The outputs and inputs of each dense layer."""
         shapes = {}
         for level, direction in self.lstms():
-            inputs = 2 * self.units if level else self.width
+            inputs = 2 * self.units if level else self.encoder.width
             shapes[f"{direction}{level}.input"] = (GATES * self.units, inputs)
             shapes[f"{direction}{level}.state"] = (GATES * self.units, self.units)
         half = self.width // 2
@@ -58,7 +59,10 @@ class Architecture(NamedTuple):
 
     def parameters(self) -> dict[str, tuple[int, ...]]:
         """The shape of each array, in the order in which one long vector holds them."""
-        shapes: dict[str, tuple[int, ...]] = {"embeddings.weights": (self.pieces, self.width)}
+        return self.encoder.parameters() | self.layer_parameters()
+
+    def layer_parameters(self) -> dict[str, tuple[int, ...]]:
+        shapes: dict[str, tuple[int, ...]] = {}
         for name, (outputs, inputs) in self.layers().items():
             shapes |= {f"{name}.weights": (outputs, inputs), f"{name}.biases": (outputs,)}
         return shapes
@@ -73,12 +77,15 @@ class Architecture(NamedTuple):
         return {name: part.reshape(shapes[name]) for name, part in zip(shapes, parts, strict=False)}
 
 
-def initial_weights(architecture: Architecture, seed: int) -> Floats:
+def initial_weights(architecture: Architecture, seed: int, of_encoder: Floats | None) -> Floats:
+    """Without weights for the encoder, it must be a table of embeddings."""
     vector, rng = np.zeros(architecture.size, np.float32), np.random.default_rng(seed)
     views = architecture.views(vector)
-    views["embeddings.weights"][1:] = rng.normal(
-        0, 0.1, (architecture.pieces - 1, architecture.width)
-    )
+    if of_encoder is None:
+        seen = views["embeddings.weights"][1:]
+        seen[:] = rng.normal(0, 0.1, seen.shape)
+    else:
+        vector[: len(of_encoder)] = of_encoder
     for name, shape in architecture.layers().items():
         bound = (architecture.units if name.endswith(".input") else shape[1]) ** -0.5
         views[f"{name}.weights"][:] = rng.uniform(-bound, bound, shape)

@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Floats, Ints
-from raybook.jit import kernel
 from raybook.learning.network.dense import (
     Dense,
     apply_dense,
@@ -36,27 +36,27 @@ class NetworkOutput(NamedTuple):
 class Network:
     def __init__(self, architecture: Architecture, arrays: Mapping[str, Array]) -> None:
         self._architecture = architecture
-        self._embeddings = (arrays["embeddings.weights"], arrays["embeddings.scales"])
+        self.encode = architecture.encoder.for_parsing(arrays)
         self._layers: dict[str, Dense] = {
             name: new_dense(*(arrays[f"{name}.{part}"] for part in ("weights", "scales", "biases")))
             for name in architecture.layers()
         }
 
-    def forward(self, pieces: Ints, offsets: Ints, floor: float) -> NetworkOutput:
+    def forward(self, tokens: pa.Array, offsets: Ints, floor: float) -> NetworkOutput:
         """Only the arcs that score above `floor` are listed and labelled."""
         cuts = np.flatnonzero(np.diff(offsets[:-1] // _WORDS_AT_A_TIME)) + 1
         outputs = []
         for start, stop in pairwise([0, *cuts, len(offsets) - 1]):
             first, bounds = offsets[start], offsets[start : stop + 1] - offsets[start]
-            it = self._score(self.encode(pieces[first : offsets[stop]], bounds), bounds, floor)
+            inputs = self.encode(tokens[first : offsets[stop]], bounds)
+            it = self._score(self.contextualise(inputs, bounds), bounds, floor)
             outputs.append(it._replace(heads=it.heads + first, dependents=it.dependents + first))
         return NetworkOutput(*map(np.concatenate, zip(*outputs, strict=True)))
 
-    def encode(self, pieces: Ints, offsets: Ints) -> Floats:
+    def contextualise(self, inputs: Floats, offsets: Ints) -> Floats:
         """Each word in its context. Every LSTM layer adds to what the ones below it gave."""
         units, sentences = self._architecture.units, by_length(offsets)
-        inputs = _sum_embeddings(*self._embeddings, pieces)
-        states = np.zeros((len(pieces), 2 * units), np.float32)
+        states = np.zeros((len(inputs), 2 * units), np.float32)
         for level in range(self._architecture.depth):
             if level in self._architecture.drafted_levels:
                 states += self._message_passing(f"draft{level}.", states, offsets)
@@ -110,14 +110,3 @@ class Network:
 
 def _rectified(values: Floats) -> Floats:
     return np.maximum(values, 0, out=values)
-
-
-@kernel
-def _sum_embeddings(weights: Array, scales: Floats, pieces: Ints) -> Floats:
-    sums = np.zeros((len(pieces), weights.shape[1]), np.float32)
-    for word in range(len(pieces)):
-        for piece in pieces[word]:
-            total, row, scale = sums[word], weights[piece], scales[piece]
-            for column in range(len(row)):
-                total[column] += np.float32(row[column]) * scale
-    return sums

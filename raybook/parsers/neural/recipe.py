@@ -1,19 +1,22 @@
 """The stages of the book parser with the neural scorer."""
 
 import math
+from typing import Any, NamedTuple
 
+from raybook.corpus.arrays import Floats
 from raybook.features import templates
 from raybook.parsers.book.step import Book
 from raybook.parsers.factory import StepFactory
+from raybook.parsers.neural.encoders.pretrained import PretrainedEncoder, require_transformers
+from raybook.parsers.neural.encoders.vocabulary import packed_vocabulary
 from raybook.parsers.neural.graph_steps import ProposedLabels, ScoredBook
 from raybook.parsers.neural.step import NetworkScorer, require_torch
-from raybook.parsers.neural.vocabulary import packed_vocabulary
 from raybook.steps.base import Stage, inventory
 from raybook.steps.lemmatiser import lemma_rules
 
 KINDS = {"network": NetworkScorer, "scored_book": ScoredBook, "proposed_labels": ProposedLabels}
 
-_MOST_FRAMES, _MOST_RULES, _MOST_LABELS = 256, 256, 512
+_MOST_FRAMES, _MOST_LABELS = 256, 512
 _FLOOR = -2.0
 # By the most tokens of the bank: the width, the units and the depth.
 _SIZES = ((3000, (32, 32, 2)), (100_000, (128, 128, 2)), (math.inf, (128, 160, 3)))
@@ -34,29 +37,54 @@ def neural_stages(factory: StepFactory) -> list[Stage]:
 
 def _network(factory: StepFactory) -> NetworkScorer:
     options, bank = factory.options, factory.bank
-    width, units, depth = next(sizes for most, sizes in _SIZES if factory.tokens < most)
+    encoder = _pretrained(factory) if options.encoder else _pieces(factory)
     # Averaging evens out the workers' noise as a larger batch would, so each may step further.
     boldness = math.sqrt(min(options.workers, 4))
     return NetworkScorer(
         name="network",
-        pieces=packed_vocabulary(bank.flat("tokens")),
-        width=width,
-        units=units,
-        depth=depth,
+        **encoder.fields,
         drafts=1,
         labels=inventory(bank.labels())[:_MOST_LABELS],
         tags=factory.tags,
         frames=inventory(bank.flat("frames"))[:_MOST_FRAMES],
-        lemma_rules=inventory(lemma_rules(bank))[:_MOST_RULES],
+        lemma_rules=inventory(lemma_rules(bank))[: encoder.most_rules],
         two_way=factory.has_two_way_links,
         floor=_FLOOR,
         seed=options.seed,
         epochs=options.epochs,
-        batch_words=min(max(factory.tokens // (100 * options.workers), 32), 1000),
+        batch_words=min(max(factory.tokens // (100 * options.workers), 32), encoder.batch_words),
         dropout=min(0.06 + 0.01 * options.epochs, 0.25),
-        rate=boldness * 0.4 / units,
-        embedding_rate=boldness * 0.06,
-    )
+        rate=boldness * 0.4 / encoder.fields["units"],
+        embedding_rate=boldness * encoder.rate,
+    ).starting_from(encoder.weights)
+
+
+class _Encoder(NamedTuple):
+    """An encoder, and the settings that suit it."""
+
+    fields: dict[str, Any]
+    rate: float
+    batch_words: int
+    most_rules: int
+    weights: Floats | None = None
+
+
+def _pieces(factory: StepFactory) -> _Encoder:
+    width, units, depth = next(sizes for most, sizes in _SIZES if factory.tokens < most)
+    pieces = packed_vocabulary(factory.bank.flat("tokens"))
+    fields = {"pieces": pieces, "width": width, "units": units, "depth": depth}
+    return _Encoder(fields, rate=0.06, batch_words=1000, most_rules=256)
+
+
+def _pretrained(factory: StepFactory) -> _Encoder:
+    require_transformers()
+    from raybook.parsers.neural.encoders.torch_checkpoint import read_checkpoint
+
+    assert factory.options.encoder
+    described, weights = read_checkpoint(factory.options.encoder)
+    fields = {"pieces": "", "pretrained": described, "width": 192, "units": 160, "depth": 2}
+    rate = 2e-4 * (384 / max(PretrainedEncoder(described).width, 128)) ** 1.5
+    return _Encoder(fields, rate, batch_words=600, most_rules=1024, weights=weights)
 
 
 def _higher_order(factory: StepFactory) -> Book:

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from raybook.parsers.neural.architecture import Architecture
-from raybook.parsers.neural.vocabulary import Vocabulary
+from raybook.parsers.neural.encoders.base import Encoder
+from raybook.parsers.neural.encoders.pieces import PieceEncoder
+from raybook.parsers.neural.encoders.pretrained import PretrainedEncoder
+from raybook.parsers.neural.encoders.vocabulary import Vocabulary
 from raybook.simd.tiles import QUAD
 
 _DEEPEST = 64
@@ -12,7 +15,8 @@ _DEEPEST = 64
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkSpec:
-    pieces: str  # the vocabulary
+    pieces: str  # the vocabulary of the default encoder
+    pretrained: str = ""  # or else a description of another
     width: int
     units: int
     depth: int
@@ -29,7 +33,7 @@ class NetworkSpec:
     batch_words: int
     dropout: float
     rate: float
-    embedding_rate: float
+    embedding_rate: float  # of the encoder
 
     def __post_init__(self) -> None:
         sizes = (self.width, self.units, self.depth, self.drafts)
@@ -41,11 +45,13 @@ class NetworkSpec:
             raise ValueError(f"a network of the sizes {sizes}")
 
     @cached_property
-    def vocabulary(self) -> Vocabulary:
-        return Vocabulary(self.pieces)
+    def encoder(self) -> Encoder:
+        if self.pretrained:
+            return PretrainedEncoder(self.pretrained)
+        return PieceEncoder(Vocabulary(self.pieces), self.width)
 
     @cached_property
     def architecture(self) -> Architecture:
-        sizes = (len(self.vocabulary), self.width, self.units, self.depth, self.drafts)
+        sizes = (self.width, self.units, self.depth, self.drafts, len(self.labels))
         classes = (len(self.tags), len(self.frames), len(self.lemma_rules))
-        return Architecture(*sizes, len(self.labels), classes)
+        return Architecture(self.encoder, *sizes, classes)

@@ -3,7 +3,7 @@
 import importlib.util
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 import pyarrow as pa
@@ -26,7 +26,15 @@ from raybook.steps.tops import choose_tops
 @dataclass(frozen=True, kw_only=True)
 class NetworkScorer(NetworkSpec, TrainedStep):
     uses_gpu: ClassVar[bool] = True
-    chunks_a_round: ClassVar[int] = 64
+
+    @property
+    def chunks_a_round(self) -> int:  # type: ignore[override]
+        return 24 if self.pretrained else 64
+
+    def starting_from(self, encoder_weights: Floats | None) -> Self:
+        """They are no field: once training has begun, its checkpoint holds them."""
+        self.__dict__["_encoder_weights"] = encoder_weights
+        return self
 
     @property
     def assigns(self) -> tuple[str, ...]:
@@ -48,9 +56,7 @@ class NetworkScorer(NetworkSpec, TrainedStep):
         )
 
     def forward(self, tokens: pa.Array, offsets: Array, arrays: Arrays) -> NetworkOutput:
-        return self.network(arrays).forward(
-            self.vocabulary.rows(tokens), offsets, float(self.floor)
-        )
+        return self.network(arrays).forward(tokens, offsets, float(self.floor))
 
     def network(self, arrays: Arrays) -> Network:
         """Laying the weights out for the kernels takes a moment, so the last result is kept."""
@@ -74,13 +80,15 @@ class NetworkScorer(NetworkSpec, TrainedStep):
     def mixing(self, snapshot: Floats | None = None) -> Averager:
         if snapshot is not None:
             return Averager.restored(snapshot, self.architecture.size)
-        weights = initial_weights(self.architecture, self.seed)
+        weights = initial_weights(
+            self.architecture, self.seed, self.__dict__.get("_encoder_weights")
+        )
         return Averager(weights, weights)
 
     def finish(self, average: Floats, held_out: Sequence[Example]) -> dict[str, Array]:
         arrays: dict[str, Array] = {}
         for name, values in self.architecture.views(average).items():
-            if values.ndim == 1:
+            if values.ndim != 2:
                 arrays[name] = values.copy()
             else:
                 arrays[name], arrays[_scales_of(name)] = round_weights(values)
@@ -91,7 +99,7 @@ class NetworkScorer(NetworkSpec, TrainedStep):
     def shapes(self) -> Shapes:
         shapes: Shapes = {}
         for name, shape in self.architecture.parameters().items():
-            if len(shape) == 1:
+            if len(shape) != 2:
                 shapes[name] = ("float32", shape)
             else:
                 shapes |= {name: ("int8", shape), _scales_of(name): ("float32", shape[:1])}

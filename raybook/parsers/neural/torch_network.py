@@ -40,7 +40,7 @@ class TorchNetwork:
         self._architecture, self._weights, self._drop = architecture, weights, drop
 
     def __call__(self, embedded: Tensor, lengths: Tensor, arcs: Tensor) -> Scores:
-        states, drafts = self.encode(embedded, lengths)
+        states, drafts = self.contextualise(embedded, lengths)
         roles = self._roles("", states).chunk(len(ROLES), dim=2)
         head, dependent, labelled_head, labelled_dependent, word = roles
         firsts = embedded.shape[1] * arcs[0]
@@ -52,7 +52,7 @@ class TorchNetwork:
         words = self._dense("words", word)
         return Scores(words.float(), self._arcs("", head, dependent), labels.float(), drafts)
 
-    def encode(self, embedded: Tensor, lengths: Tensor) -> tuple[Tensor, list[Tensor]]:
+    def contextualise(self, embedded: Tensor, lengths: Tensor) -> tuple[Tensor, list[Tensor]]:
         # Each sentence is mirrored inside its padding: packed sequences are slow on a CPU.
         places, ends = _places(embedded), lengths[:, None]
         mirror = torch.where(places < ends, ends - 1 - places, places)
@@ -114,9 +114,11 @@ class TorchNetwork:
         )[0]
 
 
-def loss_of(architecture: Architecture, scores: Scores, targets: Targets) -> Tensor:
+def loss_of(
+    architecture: Architecture, scores: Scores, lengths: Tensor, targets: Targets
+) -> Tensor:
     """The sum of the log losses of all decisions. `targets` holds tensors."""
-    is_word, is_pair = _masks(scores.arcs, targets.lengths)
+    is_word, is_pair = _masks(scores.arcs, lengths * targets.has_graph)
     right = torch.zeros_like(scores.arcs)
     right[tuple(targets.arcs)] = 1
     on_page, by_label = scores.labels.tensor_split([PAGES], dim=1)
@@ -137,6 +139,7 @@ def _top_loss(scores: Tensor, tops: Tensor, is_word: Tensor) -> Tensor:
     count = tops.sum(dim=1, keepdim=True)
     choices = functional.pad(scores[:, :, 0].masked_fill(~is_word, -1e4), (0, 1))
     shares = torch.cat([tops / count.clamp(min=1), (count == 0).float()], dim=1)
+    shares *= is_word[:, :1]  # A sentence without a graph has no words here.
     further = _binary_loss(scores[:, :, 1], tops * (count > 1), is_word)
     return functional.cross_entropy(choices, shares, reduction="sum") + further
 

@@ -1,0 +1,47 @@
+"""The default encoder: a word is the sum of its pieces' vectors (Bojanowski et al. 2017)."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from raybook.corpus.arrays import Array, Floats, Ints
+from raybook.jit import kernel
+from raybook.parsers.neural.encoders.base import Encode, EncoderLearner, Learning
+from raybook.parsers.neural.encoders.vocabulary import Vocabulary
+
+
+class PieceEncoder(NamedTuple):
+    vocabulary: Vocabulary
+    width: int
+
+    @property
+    def memory(self) -> int:
+        return 2 * len(self.vocabulary)
+
+    def parameters(self) -> dict[str, tuple[int, ...]]:
+        return {"embeddings.weights": (len(self.vocabulary), self.width)}
+
+    def costs(self, tokens: pa.Array, offsets: Ints) -> Array:
+        return np.diff(offsets)
+
+    def for_parsing(self, arrays: Mapping[str, Array]) -> Encode:
+        table = arrays["embeddings.weights"], arrays["embeddings.scales"]
+        return lambda tokens, _: _sum_embeddings(*table, self.vocabulary.rows(tokens))
+
+    def for_training(self, learning: Learning) -> EncoderLearner:
+        from raybook.parsers.neural.encoders.torch_pieces import PieceLearner
+
+        return PieceLearner(self.vocabulary, learning)
+
+
+@kernel
+def _sum_embeddings(weights: Array, scales: Floats, pieces: Ints) -> Floats:
+    sums = np.zeros((len(pieces), weights.shape[1]), np.float32)
+    for word in range(len(pieces)):
+        for piece in pieces[word]:
+            total, row, scale = sums[word], weights[piece], scales[piece]
+            for column in range(len(row)):
+                total[column] += np.float32(row[column]) * scale
+    return sums
