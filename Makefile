@@ -19,7 +19,7 @@ test: install
 install-neural: .venv/neural
 
 .venv/neural: .venv/installed
-	$(BIN)/pip install --quiet --editable '.[neural]'
+	$(BIN)/pip install --quiet --editable '.[encoder]'
 	touch $@
 
 test-neural: install-neural

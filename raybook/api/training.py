@@ -1,9 +1,10 @@
 """`raybook.train`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from raybook.api.arguments import PATH, TEXT, Kind, check
 from raybook.cluster.train.job import run_training
 from raybook.corpus.storage import Url
 from raybook.parsers.options import Options
@@ -20,19 +21,23 @@ def train(
     address: str | None = None,
     parser: str = Options.parser,
     decoder: str | None = None,
-    binding: str = Options.binding,
+    binding: str | None = None,
     trees: str = Options.trees,
     companion: Url | None = None,
     dev_companion: Url | None = None,
-    conversion: str = Options.conversion,
-    join: str = Options.join,
-    beam: int = Options.beam,
+    conversion: str | None = None,
+    join: str | None = None,
+    beam: int | None = None,
     connected: bool = Options.connected,
     system: str | None = None,
     reverse: bool = Options.reverse,
     scorer: str = Options.scorer,
     update: str | None = None,
     mixing: str = Options.mixing,
+    encoder: Url | None = None,
+    tags_from: Url | Sequence[Url] = (),
+    weights: Mapping[Url, float | Sequence[float]] | None = None,
+    augment: float = Options.augment,
     encoding: str | None = None,
 ) -> dict[str, Any]:
     """Train a parser on one or more graph banks, and store it at `model`.
@@ -40,6 +45,11 @@ def train(
     `epochs` and `decoder` are 6 and m2 by default, but 20 and m1 for the neural scorer.
     Returns the `options`, the `sources`, the `epoch` that was kept and its `dev` scores.
     """
+    check(PATH, model=model)
+    check(PATH, optional=True, dev=dev, companion=companion, dev_companion=dev_companion)
+    check(PATH, optional=True, encoder=encoder)
+    check(TEXT, optional=True, address=address, encoding=encoding)
+    check(Kind("a dictionary", (Mapping,)), optional=True, weights=weights)
     options = Options.given(
         parser=parser,
         decoder=decoder,
@@ -57,15 +67,26 @@ def train(
         epochs=epochs,
         seed=seed,
         workers=workers,
+        encoder=encoder and os.fspath(encoder),
+        augment=augment,
     )
-    listed = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     return run_training(
-        listed,
+        _listed("sources", sources),
         model,
         dev,
         options,
+        tags_from=_listed("tags_from", tags_from),
+        weights=weights,
         companion=companion,
         dev_companion=dev_companion,
         address=address,
         encoding=encoding,
     )
+
+
+def _listed(argument: str, urls: Any) -> list[Url]:
+    is_many = isinstance(urls, Iterable) and not isinstance(urls, str | bytes | os.PathLike)
+    listed = list(urls) if is_many else [urls]
+    for url in listed:
+        check(PATH, optional=False, **{argument: url})
+    return listed

@@ -6,9 +6,15 @@ from typing import Annotated, Any
 import typer
 
 from raybook.cli.file_options import Companion, Encoding
-from raybook.errors import JobError
+from raybook.errors import JobError, UsageError
 from raybook.parsers.options import CHOICES, Options
 from raybook.progress import Epoch, ProgressCallback
+
+EXAMPLES = (
+    "raybook train train.sdp --dev dev.sdp --model my.model",
+    "raybook train train.sdp --model my.model --workers 8",
+    "raybook train train.sdp --model my.model --scorer neural --encoder bert/",
+)
 
 
 def _choice(name: str, help: str) -> Any:
@@ -28,7 +34,9 @@ def command(
     ] = None,
     epochs: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Passes over TRAIN. Default: 6, or 20 if neural."),
+        typer.Option(
+            metavar="N", help="Passes over TRAIN. Default: 6; 20 if neural; 10 with --encoder."
+        ),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Sets the shuffling.")] = Options.seed,
     workers: Annotated[
@@ -42,19 +50,25 @@ def command(
     decoder: Annotated[
         str | None, _choice("decoder", "The page decoder. Default: m2, or m1 if neural.")
     ] = None,
-    binding: Annotated[str, _choice("binding", "How two pages become a graph.")] = Options.binding,
+    binding: Annotated[
+        str | None, _choice("binding", f"How two pages become a graph. Default: {Options.binding}.")
+    ] = None,
     trees: Annotated[str, _choice("trees", "Where tree features come from.")] = Options.trees,
     companion: Companion = None,
     dev_companion: Annotated[
         str | None, typer.Option(metavar="FILE", help="Likewise for DEV.")
     ] = None,
     conversion: Annotated[
-        str, _choice("conversion", "How a graph becomes a tree.")
-    ] = Options.conversion,
-    join: Annotated[str, _choice("join", "Where a loose tree is attached.")] = Options.join,
+        str | None,
+        _choice("conversion", f"How a graph becomes a tree. Default: {Options.conversion}."),
+    ] = None,
+    join: Annotated[
+        str | None, _choice("join", f"Where a loose tree is attached. Default: {Options.join}.")
+    ] = None,
     beam: Annotated[
-        int, typer.Option(metavar="N", help="Of m3-m5 and transitions.")
-    ] = Options.beam,
+        int | None,
+        typer.Option(metavar="N", help=f"Of m3-m5 and transitions. Default: {Options.beam}."),
+    ] = None,
     connected: Annotated[
         bool, typer.Option("--connected", help="Noncrossing graphs of one component only.")
     ] = Options.connected,
@@ -73,6 +87,13 @@ def command(
     tags_from: Annotated[
         list[str] | None,
         typer.Option(metavar="BANK", help="Learn tags and lemmas from this alone. May repeat."),
+    ] = None,
+    weight: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="BANK=W",
+            help="How often an epoch learns BANK; or W,W,... for each epoch in turn. May repeat.",
+        ),
     ] = None,
     augment: Annotated[
         float, typer.Option(metavar="SHARE", help="Recase and repunctuate this share of TRAIN.")
@@ -109,6 +130,7 @@ def command(
             dev,
             options,
             tags_from=tags_from or (),
+            weights=dict(map(_weights, weight or ())),
             companion=companion,
             dev_companion=dev_companion,
             address=address,
@@ -119,6 +141,14 @@ def command(
         raise JobError("Interrupted. Run the same command to resume.") from None
     scores = f": dev LF {100 * summary['dev']['LF']:.2f}" if summary["dev"] else ""
     print(f"Stored epoch {summary['epoch']} in {model}{scores}")
+
+
+def _weights(given: str) -> tuple[Any, list[float]]:
+    source, _, weights = given.rpartition("=")
+    try:
+        return source, [float(weight) for weight in weights.split(",")]
+    except ValueError:
+        raise UsageError(f"Write --weight as BANK=0.5 or BANK=1,1,0, not {given}.") from None
 
 
 class _Display(ProgressCallback):

@@ -76,12 +76,12 @@ def _update(table: Table, rule: Rule, rows: Array, scores: Floats, right: int) -
     for number in range(len(scores)):
         gradient = (number == right) - scores[number] / total
         if abs(gradient) > _NEGLIGIBLE / 2:
-            _push_class(table, rows, number, gradient)
+            _accumulate_class(table, rows, number, gradient)
     apply_update(table, rule, 0.0)
 
 
 @inline
-def _push_class(table: Table, rows: Array, number: int, gradient: float) -> None:
+def _accumulate_class(table: Table, rows: Array, number: int, gradient: float) -> None:
     for row in rows:
         prefetch(table.entry_of, row + number)
     for row in rows:

@@ -10,6 +10,7 @@ from raybook.algorithms.links import TWO_WAY, Links
 from raybook.corpus.batch import Batch
 from raybook.features import templates
 from raybook.learning.classifier import MOST_CLASSES
+from raybook.parsers.census import Census
 from raybook.parsers.options import Options
 from raybook.steps.analysis import Gold
 from raybook.steps.base import Stage, inventory, numbers_in
@@ -47,9 +48,11 @@ _TIGHT, _MODERATE, _LOOSE = Pruning(0.975, -0.8), Pruning(0.985, -1.0), Pruning(
 
 
 class StepFactory:
-    def __init__(self, options: Options, bank: Batch) -> None:
+    def __init__(self, options: Options, bank: Batch, census: Census | None = None) -> None:
+        """With a `census` of the whole graph bank, `bank` may be a sample."""
         self.options, self.bank, self.gold = options, bank, Gold(bank)
-        self.tokens = int(bank.offsets()[-1])
+        self.census = census or Census.of(bank.flat("tokens"))
+        self.tokens = self.census.tokens
         self.has_frames = len(bank.flat("frames")) > 0
         self.is_small = self.tokens < _SMALL_BANK
         self.pruning = _TIGHT if options.trees == "none" else _MODERATE

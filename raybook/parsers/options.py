@@ -1,23 +1,17 @@
 """What a user chooses about training. Importing this loads nothing heavy."""
 
+import logging
 from dataclasses import asdict, dataclass
 from pathlib import PurePath
 from typing import Any, Self
 
 from raybook.errors import UsageError
+from raybook.parsers.registry import PARSERS
 
 WIDEST_BEAM = 256  # a chart takes this many items for each span
 
 CHOICES = {
-    "parser": (
-        "book",
-        "noncrossing",
-        "logistic-edge",
-        "svm-edge",
-        "tree",
-        "transition",
-        "synchronous",
-    ),
+    "parser": tuple(PARSERS),
     "decoder": ("m1", "m2", "m3", "m4", "m5"),
     "trees": ("none", "given", "pseudo"),
     "conversion": ("depth-first", "breadth-first", "iterative-expanding"),
@@ -57,11 +51,17 @@ class Options:
 
     @classmethod
     def given(cls, **choices: Any) -> Self:
-        """None stands for the default, which may depend on the scorer."""
-        defaults = _NEURAL_DEFAULTS if choices.get("scorer") == "neural" else {}
-        if defaults and choices.get("encoder"):
+        """None stands for the default, which may depend on the scorer. Warns of unused ones."""
+        given = {name: value for name, value in choices.items() if value is not None}
+        defaults = _NEURAL_DEFAULTS if given.get("scorer") == "neural" else {}
+        if defaults and "encoder" in given:
             defaults = defaults | {"epochs": _ENCODER_EPOCHS}
-        return cls(**defaults | {name: it for name, it in choices.items() if it is not None})
+        options = cls(**defaults | given)
+        for name, value in given.items():
+            # To ask for no trees, or for the one scorer that a parser has, is to get just that.
+            if value not in (False, "none", "linear") or name == "binding":
+                options._warn_if_unused(name)
+        return options
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -91,6 +91,15 @@ class Options:
     def reads_trees(self) -> bool:
         """Whether training uses the trees that the sentences come with."""
         return self.trees == "given" or self.parser == "synchronous"
+
+    def _warn_if_unused(self, name: str) -> None:
+        used, parser = PARSERS[self.parser].options, f"--parser {self.parser}"
+        if self.trees == "pseudo":
+            used += ("conversion", "join")
+        if self.parser == "book" and self.decoder in ("m1", "m2") and name == "beam":
+            used, parser = (), f"{parser} with --decoder {self.decoder}"
+        if name not in used and any(name in recipe.options for recipe in PARSERS.values()):
+            logging.getLogger("raybook").warning(f"Warning: {parser} does not use --{name}.")
 
     def _check_neural(self) -> None:
         if self.scorer != "neural":

@@ -1,7 +1,7 @@
 """All that a training has achieved between two rounds, and its checkpoint."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
@@ -14,9 +14,10 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import remove
+from raybook.errors import ModelError
 from raybook.parsers.options import Options
 from raybook.pipeline.kinds import describe_step, step_of
-from raybook.pipeline.tensor_file import TensorFile, read_tensors, write_tensors
+from raybook.pipeline.tensor_file import TensorFile, read_envelope, read_tensors, write_tensors
 from raybook.steps.base import Mixing, Stage, Step
 
 FORMAT_VERSION = 1
@@ -100,9 +101,17 @@ class Checkpoint:
             self._writing.result()
 
 
-def digest(banks: Mapping[str, Batch | None]) -> str:
+def holds_whole_epochs(url: str) -> bool:
+    """Whether a checkpoint is there that dates from when the driver held every sentence."""
+    try:
+        return "round" not in read_envelope(url, "checkpoint")["metadata"]
+    except (FileNotFoundError, KeyError, ModelError):
+        return False
+
+
+def digest(banks: Mapping[str, Batch | None], notes: Sequence[object] = ()) -> str:
     """Tells whether a checkpoint was made from the same sentences and graphs."""
-    summary = hashlib.sha256()
+    summary = hashlib.sha256("".join(map(repr, notes)).encode())
     for role, bank in banks.items():
         if bank is None:
             continue

@@ -1,6 +1,7 @@
 """From a user's options to the stages that train a parser."""
 
 from raybook.corpus.batch import Batch
+from raybook.parsers.census import Census
 from raybook.parsers.factory import StepFactory
 from raybook.parsers.neural.recipe import neural_stages
 from raybook.parsers.options import Options
@@ -9,9 +10,9 @@ from raybook.steps.base import Stage
 from raybook.steps.order import check_order
 
 
-def build_stages(options: Options, bank: Batch) -> list[Stage]:
+def build_stages(options: Options, bank: Batch, census: Census | None = None) -> list[Stage]:
     """The stages that train a parser on a graph bank. The last one is scored on dev."""
-    factory, recipe = StepFactory(options, bank), PARSERS[options.parser]
+    factory, recipe = StepFactory(options, bank, census), PARSERS[options.parser]
     if options.scorer == "neural":
         stages = neural_stages(factory)
     else:

@@ -16,8 +16,8 @@ from raybook.progress import Epoch, ProgressCallback
 from raybook.steps.analysis import Example
 from raybook.steps.base import Round, Stage
 from raybook.steps.table_step import TableStep
+from raybook.training.bank import Bank
 from raybook.training.checkpoint import State
-from raybook.training.data import cut
 from raybook.training.worker import StageState, prepare
 from raybook.training.worker_group import Launcher, WorkerGroup, in_process
 
@@ -29,7 +29,7 @@ _LONGEST_TABLE_ROUND = 256  # chunks of each worker
 class Trainer:
     def __init__(
         self,
-        bank: Batch,
+        bank: Bank | Batch,
         dev: Batch | None,
         options: Options,
         state: State,
@@ -40,12 +40,13 @@ class Trainer:
         self._dev, self._options, self._state = dev, options, state
         self._callback, self._keep = callback, keep
         self._kept_at = time.monotonic()
-        self._chunks = cut(bank, options.seed, options.workers)
+        unparsed = Batch.from_rows([]) if dev is None else dev.without_gold()
+        bank = bank if isinstance(bank, Bank) else Bank.of(bank)
+        self._shares = bank.cut(unparsed, options.seed, options.workers)
 
     def run(self, start: Launcher = in_process, **notes: Any) -> Model:
         state, options = self._state, self._options
-        dev = Batch.from_rows([]) if self._dev is None else self._dev.without_gold()
-        with start(self._chunks, dev, self._stage_state) as group:
+        with start(self._shares, self._stage_state) as group:
             for stage in state.stages[state.stage :]:
                 self._run_stage(stage, group)
                 state.stage, state.epoch, state.mixers = state.stage + 1, 0, {}
@@ -76,7 +77,7 @@ class Trainer:
     def _run_epoch(self, group: WorkerGroup, mixed: dict[str, Any]) -> dict[str, Any]:
         options, state = self._options, self._state
         plain_mean = options.mixing == "mean"
-        rounds = 1 if plain_mean else self._rounds(state.stages[state.stage])
+        rounds = self._rounds(state.stages[state.stage])
 
         def mix(name: str) -> Any:
             return state.mixers[name].mix([change[name] for change in changes], plain_mean)
@@ -98,16 +99,16 @@ class Trainer:
     def _rounds(self, stage: Stage) -> int:
         """A few workers drift apart slowly, and gain by sending their changes less often."""
         workers = self._options.workers
-        chunks_a_round = max(workers, *(step.chunks_a_round for step in stage.learners))
-        rounds = math.ceil(len(self._chunks) / chunks_a_round)
+        chunks = max(sum(share.chunks_in(self._state.epoch) for share in self._shares), 1)
+        # A round is what a killed training loses, and what a worker holds in memory.
+        others = (it.chunks_a_round for it in stage.learners if not isinstance(it, TableStep))
+        longest = min([_LONGEST_TABLE_ROUND, *others])
+        fewest = math.ceil(chunks / (workers * longest))
+        if self._options.mixing == "mean":
+            return fewest if any(share.shards for share in self._shares) else 1
+        rounds = math.ceil(chunks / max([workers, *(it.chunks_a_round for it in stage.learners)]))
         needed = workers**2 * (1 if stage.folds else 4)  # Folds multiply what there is to send.
-        # A round is what a killed training loses, so a large bank needs more of them.
-        longest = min(
-            _LONGEST_TABLE_ROUND if isinstance(step, TableStep) else step.chunks_a_round
-            for step in stage.learners
-        )
-        needed = max(needed, math.ceil(len(self._chunks) / (workers * longest)))
-        return rounds if workers == 1 else min(rounds, needed)
+        return rounds if workers == 1 else min(rounds, max(needed, fewest))
 
     def _finish(self, stage: Stage, held_out: Sequence[Example]) -> dict[str, Array]:
         clock = Round(self._options.seed, self._state.epoch, 0, 1).clock(0)
@@ -126,7 +127,10 @@ class Trainer:
     def _held_out(self, stage: Stage) -> list[Example]:
         if not any(step.calibrates for step in stage.learners):
             return []
-        chunks = [chunk for chunk in self._chunks if chunk.held_out] or self._chunks
+        held = sorted(
+            (it for share in self._shares for it in share.chunks), key=lambda it: it.number
+        )
+        chunks = [chunk for chunk in held if chunk.held_out] or held
         earlier, arrays = self._state.finished, self._state.arrays
         return [prepare(chunk, earlier, arrays) for chunk in chunks[:_MOST_HELD_OUT]]
 

@@ -2,6 +2,7 @@
 take its place at any moment and do the same."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,10 @@ from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 from raybook.steps.analysis import Analysis, Example, Gold
 from raybook.steps.base import Arrays, Learner, Round, Stage, TrainedStep
-from raybook.training.data import Chunk
+from raybook.training.bank import Share
+from raybook.training.data import Chunk, visits
 from raybook.training.retyping import retyped
+from raybook.training.shards import Spool
 
 
 class StageState(NamedTuple):
@@ -34,53 +37,56 @@ def prepare(chunk: Chunk, earlier: Sequence[Stage], arrays: Arrays) -> Example:
 
 
 class TrainingWorker:
-    def __init__(self, chunks: Sequence[Chunk], dev: Batch) -> None:
-        self._chunks, self._dev = chunks, dev
-        self._stage = Stage("", (), 0)
-        self._state = StageState(self._stage, (), {}, {})
+    def __init__(self, share: Share) -> None:
+        self._share, self._state = share, StageState(Stage("", (), 0), (), {}, {})
         self._examples: dict[int, Example] = {}
         self._learners: dict[str, Learner] = {}
 
     def begin(self, stage_state: StageState) -> None:
-        self._stage, self._state = stage_state.stage, stage_state._replace(values={})
-        self._examples = {}
-        self._learners = {step.name: step.learner() for step in self._stage.learners}
+        self._state, self._examples = stage_state._replace(values={}), {}
+        self._learners = {step.name: step.learner() for step in stage_state.stage.learners}
         self._set_weights(stage_state.values)
 
     def learn(self, turn: Round, mixed: Mapping[str, Any]) -> dict[str, Any]:
         """Take the last mixing's result, learn from this round's chunks, and give the changes."""
         self._set_weights(mixed)
-        order = np.random.default_rng([turn.seed, turn.epoch]).permutation(len(self._chunks))
-        places = order[turn.number :: turn.per_epoch]
-        prepared = [self._example(place, turn) for place in places]
+        weights = [chunk.weights for chunk in self._share.chunks] + self._spool.weights
+        places = visits(weights, turn.seed, turn.epoch)[turn.number :: turn.per_epoch]
+        prepared = [self._prepared(place, turn) for place in places.tolist()]
         changes = {}
-        for step in self._stage.learners:
+        for step in self._state.stage.learners:
             examples = [
-                (prepared[done], (done + 0.5) / len(places))
-                for done, place in enumerate(places)
-                if self._may_learn(step, self._chunks[place])
+                (example, (done + 0.5) / len(places))
+                for done, (chunk, example) in enumerate(prepared)
+                if self._may_learn(step, chunk)
             ]
             changes[step.name] = self._learners[step.name].learn(examples, turn)
         return changes
 
     def parse_dev(self, model: Model) -> Batch:
-        return Pipeline(model).parse(self._dev).batch
+        return Pipeline(model).parse(self._share.dev).batch
 
-    def _example(self, place: int, turn: Round) -> Example:
-        chunk, state = self._chunks[place], self._state
+    @cached_property
+    def _spool(self) -> Spool:
+        return Spool(self._share.shards, self._share.chunk_size, self._share.seed)
+
+    def _prepared(self, place: int, turn: Round) -> tuple[Chunk, Example]:
+        """What earlier stages make of a held chunk is kept, unless it is retyped each time."""
+        held, state = self._share.chunks, self._state
+        chunk = held[place] if place < len(held) else self._spool.chunk(place - len(held))
         if state.augment:
             rng = np.random.default_rng([turn.seed, turn.epoch, chunk.number])
             chunk = chunk._replace(batch=retyped(chunk.batch, state.augment, rng))
-            return prepare(chunk, state.earlier, state.arrays)
-        if place not in self._examples:
-            self._examples[place] = prepare(chunk, state.earlier, state.arrays)
-        return self._examples[place]
+        example = self._examples.get(place) or prepare(chunk, state.earlier, state.arrays)
+        if place < len(held) and not state.augment:
+            self._examples[place] = example
+        return chunk, example
 
     def _may_learn(self, step: TrainedStep, chunk: Chunk) -> bool:
         if step.calibrates and chunk.held_out:
             return False
-        unaware = {other.name for other in self._stage.unaware_of(chunk.number)}
-        return not (self._stage.folds and step.name in unaware)
+        unaware = {other.name for other in self._state.stage.unaware_of(chunk.number)}
+        return not (self._state.stage.folds and step.name in unaware)
 
     def _set_weights(self, values: Mapping[str, Any]) -> None:
         for name, new in values.items():

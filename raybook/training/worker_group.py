@@ -8,10 +8,8 @@ from typing import Any
 from raybook.corpus.batch import Batch
 from raybook.pipeline.model import Model
 from raybook.steps.base import Round
-from raybook.training.data import Chunk
+from raybook.training.bank import Share
 from raybook.training.worker import StageState, TrainingWorker
-
-Shard = tuple[Sequence[Chunk], Batch]
 
 
 class WorkerGroup(ABC):
@@ -34,22 +32,23 @@ class WorkerGroup(ABC):
 
 
 class LocalWorkers(WorkerGroup):
-    def __init__(self, shard: Shard, stage_state: Callable[[], StageState]) -> None:
+    def __init__(self, share: Share, stage_state: Callable[[], StageState]) -> None:
         super().__init__(stage_state)
-        self._worker = TrainingWorker(*shard)
+        self._worker = TrainingWorker(share)
 
     def call(self, method: str, *arguments: Any) -> list[Any]:
         return [getattr(self._worker, method)(*arguments)]
 
 
-# Starts the workers on the chunks and the dev sentences. The last argument tells where training
-# stands, for a worker that begins or begins again.
+# Starts a worker for each share. The function tells where training stands, for a worker that
+# begins or begins again.
 Launcher = Callable[
-    [Sequence[Chunk], Batch, Callable[[], StageState]], AbstractContextManager[WorkerGroup]
+    [Sequence[Share], Callable[[], StageState]], AbstractContextManager[WorkerGroup]
 ]
 
 
 def in_process(
-    chunks: Sequence[Chunk], dev: Batch, stage_state: Callable[[], StageState]
+    shares: Sequence[Share], stage_state: Callable[[], StageState]
 ) -> AbstractContextManager[WorkerGroup]:
-    return nullcontext(LocalWorkers((chunks, dev), stage_state))
+    [share] = shares
+    return nullcontext(LocalWorkers(share, stage_state))

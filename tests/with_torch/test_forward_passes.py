@@ -32,7 +32,7 @@ def test_both_forward_passes_agree(bank):
     is_word = np.arange(lengths.max()) < lengths[:, None]
     embedded = torch.full((*is_word.shape, step.width), 5.0)
     embedded[is_word] = weights["embeddings.weights"][
-        step.vocabulary.rows(bank.flat("tokens"))
+        step.encoder.vocabulary.rows(bank.flat("tokens"))
     ].sum(1)
     sentences, places = np.nonzero(is_word)
     arcs = (sentences[reading.heads], places[reading.heads], places[reading.dependents])
@@ -55,13 +55,13 @@ def test_minibatches_hold_every_answer_once(bank, sample):
     step = Model.load("en").steps[0]
     batches = minibatches(step, Batch.concatenate([bank] * 10), np.random.default_rng(0))
     found = [
-        (targets.lengths[sentence], head, dependent, step.labels[label])
-        for targets in batches
+        (lengths[sentence], head, dependent, step.labels[label])
+        for _, lengths, targets in batches
         for sentence, head, dependent, label in zip(*targets.arcs, targets.labels, strict=True)
     ]
     graphs = raybook.Graph.from_table(raybook.read(sample))
     expected = [(len(graph.tokens), *arc[:3]) for graph in graphs for arc in graph.arcs]
     assert len(batches) > 1
     assert sorted(found) == sorted(10 * expected)
-    assert sum(targets.tops.sum() for targets in batches) == 10 * len(bank.flat("tops"))
-    assert all(targets.pages.any(axis=1).all() for targets in batches)
+    assert sum(targets.tops.sum() for *_, targets in batches) == 10 * len(bank.flat("tops"))
+    assert all(targets.pages.any(axis=1).all() for *_, targets in batches)

@@ -7,20 +7,19 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from raybook.cluster.capacity import Capacity
+from raybook.cluster.capacity import Capacity, actor_resources
 from raybook.errors import JobError
 from raybook.progress import ProgressCallback
+from raybook.training.bank import Share
 from raybook.training.worker import StageState, TrainingWorker
-from raybook.training.worker_group import Shard, WorkerGroup
+from raybook.training.worker_group import WorkerGroup
 
 _ATTEMPTS = 4
+_MEMORY = 1 << 30
 _TICK_SECONDS = 1.0
 
 
 class _Worker(TrainingWorker):
-    def __init__(self, shard: Shard) -> None:
-        super().__init__(*shard)
-
     def ready(self) -> None:
         """Answers once the actor has been placed."""
 
@@ -42,18 +41,19 @@ def _share_of_gpu(workers: int) -> float:
 class RayWorkers(WorkerGroup):
     def __init__(
         self,
-        shards: Sequence[Shard],
+        shares: Sequence[Share],
         stage_state: Callable[[], StageState],
         callback: ProgressCallback,
         uses_gpu: bool,
     ) -> None:
         super().__init__(stage_state)
         self._callback = callback
-        # An actor fetches only its own shard, and so does one that takes its place.
-        self._shards = [ray.put(shard) for shard in shards]
-        share = _share_of_gpu(len(shards)) if uses_gpu else 0
-        self._actor_class: Any = ray.remote(num_cpus=1, num_gpus=share)(_Worker)
-        self.actors: list[Any] = [self._actor_class.remote(shard) for shard in self._shards]
+        # An actor fetches only its own share, and so does one that takes its place.
+        self._shares = [ray.put(share) for share in shares]
+        gpus = _share_of_gpu(len(shares)) if uses_gpu else 0
+        resources: dict[str, Any] = actor_resources(_MEMORY)
+        self._actor_class: Any = ray.remote(**resources, num_gpus=gpus)(_Worker)
+        self.actors: list[Any] = [self._actor_class.remote(share) for share in self._shares]
 
     def wait_ready(self) -> None:
         """Wait until every worker has a CPU. No round can end before that."""
@@ -83,11 +83,11 @@ class RayWorkers(WorkerGroup):
                 if (losses := losses + 1) == _ATTEMPTS:
                     raise JobError(
                         f"Training worker {worker + 1} was lost {losses} times in a row: {error}"
-                        "\nCheck the nodes' memory. The same command resumes from the last epoch."
+                        "\nCheck the nodes' memory. The same command resumes."
                     ) from error
             self._callback.notice(f"Training worker {worker + 1} was lost, and is being replaced.")
             ray.kill(self.actors[worker])
-            actor = self.actors[worker] = self._actor_class.remote(self._shards[worker])
+            actor = self.actors[worker] = self._actor_class.remote(self._shares[worker])
             self.wait_ready()
             calls = [
                 actor.execute.remote(("begin", (self.stage_state(),))),

@@ -1,21 +1,26 @@
 """A training job, from the user's files to a stored model."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fsspec.implementations.local import LocalFileSystem
+
+from raybook.cluster.connection import is_private
 from raybook.cluster.train.launch import ScalingConfig, launcher
-from raybook.corpus.batch import Batch
-from raybook.corpus.storage import Url, locate
+from raybook.corpus.storage import Url, locate, name_of
 from raybook.errors import InputError, ModelError, UsageError
 from raybook.formats.companion import with_companion
 from raybook.formats.files import read_batches
 from raybook.parsers.options import Options
 from raybook.pipeline.model import check_target
 from raybook.progress import ProgressCallback
-from raybook.training.checkpoint import Checkpoint, State, digest
-from raybook.training.data import MAX_TRAINING_TOKENS, graphs_of, learnable, tags_of
+from raybook.training.bank import MOST_HELD, Bank
+from raybook.training.checkpoint import Checkpoint, State, digest, holds_whole_epochs
+from raybook.training.data import MAX_TRAINING_TOKENS, ONCE, Source
 from raybook.training.recipes import build_stages
+from raybook.training.shards import Shard, find_shards
+from raybook.training.sources import sources_of
 from raybook.training.trainer import Trainer
 
 
@@ -26,6 +31,7 @@ def run_training(
     options: Options,
     *,
     tags_from: Sequence[Url] = (),
+    weights: Mapping[Url, float | Sequence[float]] | None = None,
     companion: Url | None = None,
     dev_companion: Url | None = None,
     address: str | None = None,
@@ -43,54 +49,81 @@ def run_training(
         )
     if dev_companion and dev is None:
         raise UsageError("--dev-companion holds the trees of --dev. Give that too.")
+    listed = sources_of(sources, tags_from, weights or {})
+    if options.scorer != "neural" and not all(source.graphs for source in listed):
+        raise UsageError("--tags-from a corpus that is not in TRAIN needs --scorer neural.")
     check_target(target)
-
-    def read(source: Url) -> Batch:
-        return graphs_of(os.fspath(source), list(read_batches(source, encoding=encoding)))
 
     callback.stage("Reading the graph bank")
     dev_bank = None
     if dev is not None:
-        [dev_bank] = with_companion([read(dev)], dev_companion, encoding)
-    banks = list(with_companion(map(read, sources), companion, encoding))
-    if tags_from:
-        banks = [
-            bank if source in tags_from else bank.replace(pos=None, lemmas=None)
-            for source, bank in zip(sources, banks, strict=True)
-        ]
-        further = [source for source in tags_from if source not in sources]
-        sources = [*sources, *further]
-        banks += [
-            tags_of(os.fspath(source), list(read_batches(source, encoding=encoding)))
-            for source in further
-        ]
-    # Names without their folders: a model is passed around, and a URL may hold a secret.
-    described = [
-        {"name": os.path.basename(locate(source)[1].rstrip("/")), "sentences": len(bank)}
-        for source, bank in zip(sources, banks, strict=True)
-    ]
-    bank = learnable(Batch.concatenate(banks))
-    if not len(bank.flat("arcs")):
+        whole = Source(dev).whole(read_batches(dev, encoding=encoding))
+        [dev_bank] = with_companion([whole], dev_companion, encoding)
+    url = _checkpoint_url(target)
+    may_stream = not (companion or holds_whole_epochs(url))
+    shards = _shards(listed, options, address, callback) if may_stream else {}
+    bank, sizes = _read(listed, shards, companion, encoding)
+    sentences = bank.sentences()
+    if not len(sentences.flat("arcs")):
         raise InputError(f"No sentence of up to {MAX_TRAINING_TOKENS} tokens has an arc to learn.")
-    if left_out := sum(map(len, banks)) - len(bank):
+    if bank.left_out:
         callback.notice(
-            f"Sentences left out, over {MAX_TRAINING_TOKENS} tokens long: {left_out:,}."
+            f"Sentences left out, over {MAX_TRAINING_TOKENS} tokens long: {bank.left_out:,}."
         )
-    del banks
 
     callback.stage(f"Training on {len(bank):,} sentences")
-    inner, chain, outer = os.fspath(target).partition("::")
-    data = digest({"train": bank, "dev": dev_bank})
-    checkpoint = Checkpoint(f"{inner}.checkpoint{chain}{outer}", options, data)
-    state = _resumed(checkpoint, callback) or State(build_stages(options, bank))
-    training = Trainer(bank, dev_bank, options, state, callback, checkpoint.save)
-    del bank
+    notes = [(it.weights, sizes[it]) for it in listed if it.weights != ONCE or it in shards]
+    checkpoint = Checkpoint(url, options, digest({"train": sentences, "dev": dev_bank}, notes))
+    state = _resumed(checkpoint, callback) or State(build_stages(options, sentences, bank.census()))
+    trainer = Trainer(bank, dev_bank, options, state, callback, checkpoint.save)
+    del bank, sentences
     uses_gpu = any(step.uses_gpu for stage in state.stages for step in stage.learners)
     start = launcher(ScalingConfig(options.workers, address, uses_gpu), callback)
+    # Names without their folders: a model is passed around, and a URL may hold a secret.
+    described = [{"name": name_of(it.url), "sentences": sizes[it]} for it in listed]
     with checkpoint.until_done():
-        model = training.run(start, sources=described)
+        model = trainer.run(start, sources=described)
         model.save(target)
     return {name: model.metadata[name] for name in ("options", "sources", "epoch", "dev")}
+
+
+def _checkpoint_url(target: Url) -> str:
+    inner, chain, outer = os.fspath(target).partition("::")
+    return f"{inner}.checkpoint{chain}{outer}"
+
+
+def _shards(
+    sources: Sequence[Source], options: Options, address: str | None, callback: ProgressCallback
+) -> dict[Source, list[Shard]]:
+    """The sources that workers will read for themselves: Parquet, if there is much of it."""
+    shards = {source: own for source in sources if (own := find_shards(source))}
+    if sum(shard.rows for own in shards.values() for shard in own) <= MOST_HELD:
+        return {}
+    if (options.workers > 1 or address) and not is_private(address):
+        for source in [it for it in shards if isinstance(locate(it.url)[0], LocalFileSystem)]:
+            callback.notice(
+                f"Other nodes may not see {source.url}, so the driver holds all of it in memory. "
+                "From object storage, workers would read it themselves."
+            )
+            del shards[source]
+    return shards
+
+
+def _read(
+    sources: Sequence[Source],
+    shards: Mapping[Source, Sequence[Shard]],
+    companion: Url | None,
+    encoding: str | None,
+) -> tuple[Bank, dict[Source, int]]:
+    """Also how many sentences each source has."""
+    bank, held = Bank(), [source for source in sources if source not in shards]
+    sizes = {source: sum(shard.rows for shard in own) for source, own in shards.items()}
+    whole = (source.whole(read_batches(source.url, encoding=encoding)) for source in held)
+    for source, sentences in zip(held, with_companion(whole, companion, encoding), strict=True):
+        bank.hold(source, sentences)
+        sizes[source] = len(sentences)
+    bank.survey(shards)
+    return bank, sizes
 
 
 def _resumed(checkpoint: Checkpoint, callback: ProgressCallback) -> State | None:
@@ -104,5 +137,6 @@ def _resumed(checkpoint: Checkpoint, callback: ProgressCallback) -> State | None
         callback.notice(f"{checkpoint.url} has other data or options. Training starts afresh.")
     else:
         name = state.stages[state.stage].name
-        callback.notice(f"Resuming from {checkpoint.url}, after epoch {state.epoch} of the {name}.")
+        place = f"within epoch {state.epoch + 1}" if state.round else f"after epoch {state.epoch}"
+        callback.notice(f"Resuming from {checkpoint.url}, {place} of the {name}.")
     return state

@@ -5,14 +5,11 @@ from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from raybook.cluster.connection import connect
-from raybook.corpus.batch import Batch
 from raybook.progress import ProgressCallback
-from raybook.training.data import Chunk
+from raybook.training.bank import Share
 from raybook.training.worker import StageState
-from raybook.training.worker_group import Launcher, Shard, WorkerGroup, in_process
+from raybook.training.worker_group import Launcher, WorkerGroup, in_process
 
 
 class ScalingConfig(NamedTuple):
@@ -33,20 +30,14 @@ def launcher(scaling: ScalingConfig, callback: ProgressCallback) -> Launcher:
 def launch(
     scaling: ScalingConfig,
     callback: ProgressCallback,
-    chunks: Sequence[Chunk],
-    dev: Batch,
+    shares: Sequence[Share],
     stage_state: Callable[[], StageState],
 ) -> Iterator[WorkerGroup]:
     workers, address, uses_gpu = scaling
-    bounds = [len(dev) * worker // workers for worker in range(workers + 1)]
-    shards: list[Shard] = [
-        (chunks[worker::workers], dev.take(np.arange(bounds[worker], bounds[worker + 1])))
-        for worker in range(workers)
-    ]
     with connect(address, workers, uses_gpu):
         from raybook.cluster.train.actors import RayWorkers
 
-        actors = RayWorkers(shards, stage_state, callback, uses_gpu)
+        actors = RayWorkers(shares, stage_state, callback, uses_gpu)
         try:
             actors.wait_ready()
             yield actors

@@ -71,7 +71,7 @@ class _Encoder(NamedTuple):
 
 def _pieces(factory: StepFactory) -> _Encoder:
     width, units, depth = next(sizes for most, sizes in _SIZES if factory.tokens < most)
-    pieces = packed_vocabulary(factory.bank.flat("tokens"))
+    pieces = packed_vocabulary(factory.census)
     fields = {"pieces": pieces, "width": width, "units": units, "depth": depth}
     return _Encoder(fields, rate=0.06, batch_words=1000, most_rules=256)
 

@@ -4,11 +4,12 @@ import json
 import os
 import re
 
+import numpy as np
 import pyarrow as pa
 import torch
 import transformers
 
-from raybook.corpus.arrays import Floats, offsets_of
+from raybook.corpus.arrays import Floats
 from raybook.errors import ModelError
 from raybook.parsers.neural.encoders.pretrained import PretrainedEncoder
 from raybook.parsers.neural.encoders.torch_transformer import WordTransformer
@@ -55,7 +56,7 @@ def _read(path: str) -> tuple[str, Floats]:
     }
     described = json.dumps(description)
     # A checkpoint of another kind fails here, and not on the workers.
-    module(PretrainedEncoder(described).subwords, pa.array(["a"]), offsets_of([1]))
+    module(PretrainedEncoder(described).subwords, pa.array(["a"]), np.array([0, 1]))
     return described, torch.cat([it.detach().flatten() for it in parameters.values()]).numpy()
 
 

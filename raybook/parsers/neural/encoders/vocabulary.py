@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Hashes, Ints
 from raybook.learning.strings import SPELLINGS, hash_folded, hash_names, hash_spellings
+from raybook.parsers.census import Census
 
 UNSEEN = 0  # the row of every piece that training saw less than twice; it stays zero
 
@@ -38,8 +39,10 @@ class Vocabulary:
         return (np.array(places, np.int32) + 1).reshape(pieces.shape)
 
 
-def packed_vocabulary(tokens: pa.Array) -> str:
+def packed_vocabulary(census: Census) -> str:
     """The commonest pieces of a graph bank, as text that fits into a model's JSON."""
-    hashes, counts = np.unique(hash_pieces(tokens), return_counts=True)
+    pieces = hash_pieces(census.words)
+    hashes, places = np.unique(pieces.ravel(), return_inverse=True)
+    counts = np.bincount(places, np.repeat(census.counts, pieces.shape[1]))
     commonest: Array = np.argsort(-counts, kind="stable")[: min((counts > 1).sum(), _MOST_PIECES)]
     return base64.b64encode(hashes[commonest].astype("<u4").tobytes()).decode()

@@ -14,6 +14,7 @@ from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY
 from raybook.corpus.arrays import offsets_of
 from raybook.formats.files import read_batches
 from raybook.learning.network.dense import quantise_rows
+from raybook.parsers.census import Census
 from raybook.parsers.neural.architecture import DISTANCES, distance_classes
 from raybook.parsers.neural.encoders.vocabulary import UNSEEN, Vocabulary, packed_vocabulary
 from raybook.parsers.neural.pairs import (
@@ -28,7 +29,7 @@ from raybook.pipeline.model import Model, model_url
 from raybook.pipeline.tensor_file import TensorFile, write_tensors
 from tests.pipeline.test_model import changed
 
-TINY = Path(__file__).parents[1] / "stored" / "1" / "neural.model"
+TINY = Path(__file__).parents[2] / "stored" / "1" / "neural.model"
 
 
 @pytest.mark.parametrize("floor", [-1e9, 0.0, 1e9])
@@ -93,7 +94,7 @@ def test_arcs_become_sorted_links(two_way):
 
 
 def test_a_new_word_is_known_by_its_pieces():
-    vocabulary = Vocabulary(packed_vocabulary(pa.array(["baking", "baking", "once"])))
+    vocabulary = Vocabulary(packed_vocabulary(Census.of(pa.array(["baking", "baking", "once"]))))
     known, similar, rare = vocabulary.rows(pa.array(["baking", "making", "ONCE"]))
     assert sorted(known) == list(range(1, len(vocabulary)))
     assert (similar == known).tolist() == [False, True, False, False, True, True, True, True, False]
