@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from raybook.text.prose import Edit
+from raybook.text.prose import BREAK, Edit
 
 SIGNS = r"\[|[.,;:?!\"”’)][¹²³⁰⁴-⁹]"
 
@@ -24,6 +24,9 @@ _CITATION = re.compile(
     rf"|(?<=\S)\[(?:{_REQUEST})\](?!\w)"
 )
 _START = re.compile("[\\[¹²³⁰⁴-⁹]")
+# After `Inc.`, the mark itself is the only sign that the sentence has ended.
+_ABBREVIATED = re.compile(r"\b(?:[A-Z][a-z]{0,4}|etc)\.$")
+_CAPITAL = re.compile(" *[A-Z]")
 
 
 def citations(text: str) -> Iterator[Edit]:
@@ -32,4 +35,5 @@ def citations(text: str) -> Iterator[Edit]:
         found = _CITATION.match(text, start.start())
         place = (found or start).end()
         if found:
-            yield *found.span(), " "
+            ends = _ABBREVIATED.search(text, max(found.start() - 7, 0), found.start())
+            yield *found.span(), BREAK if ends and _CAPITAL.match(text, place) else " "

@@ -31,18 +31,22 @@ from raybook.text.characters import (
     skip_back,
 )
 from raybook.text.lexicon import (
+    ABBREVIATION,
     IN_CODE,
     IN_NAME,
     LEADING,
     LINKING,
+    NUMBERING,
     STARTER,
     TITLE,
+    WEB,
     kind_before,
     kind_of,
 )
 
 _OPEN_SQUARE, _CLOSE_SQUARE, _ONE = b"[]1"
 _LONGEST_NOTES = 100
+_DOTTED = ABBREVIATION | NUMBERING | WEB | IN_CODE  # words whose stop may be their own
 
 
 def overlooked_cuts(outline: Array, hard: Ints) -> Ints:
@@ -76,11 +80,11 @@ def _end(text: Array, stop: int, in_quotes: bool) -> int:
         return 0
     word = skip_back(text, stop, ALPHANUMERIC)
     before = kind_of(text, word, stop) if at(text, stop) == DOT else 0
-    if noted > end and not before:
+    if noted > end and not before & _DOTTED:
         return noted
     if _starts(text, start, before):
         return 0 if _is_false_start(text, word, stop, end, start) else noted
-    is_glued = not has(text, noted, BLANK) and not before and has(text, stop, STOP)
+    is_glued = not has(text, noted, BLANK) and not before & _DOTTED and has(text, stop, STOP)
     return end if is_glued and _parts_words(text, word, stop, start) else 0
 
 
@@ -125,7 +129,7 @@ def _is_false_start(text: Array, word: int, stop: int, end: int, start: int) -> 
 @routine
 def _parts_words(text: Array, word: int, stop: int, start: int) -> bool:
     """Whether a stop parts two plain words, as in `fish.Moles dig`, and is no part of a name."""
-    if stop - word < 3 or skip(text, word, LOWER) != stop or not has(text, word - 1, BLANK):
+    if stop - word < 2 or skip(text, word + 1, LOWER) != stop or not has(text, word - 1, BLANK):
         return False
     end = skip(text, start + 1, LOWER)
     if end == start + 1 or end >= len(text) or not _is_whole(text, end):

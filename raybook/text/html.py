@@ -37,7 +37,7 @@ _ATTRIBUTE = r"""\s++[\w:-]++\s*+=\s*+(?:["']|[^<>\s]*+(?:>|\s[\w:-]+=|\s*/>))""
 _END_TAG = re.compile(rf"</({_NAME})\s*+>")
 _EVIDENCE = re.compile(
     rf"<(?:/{_NAME}\s*+>|{_NAME}(?:{_ATTRIBUTE}|\s*+/>)|!--|!doctype|!\[CDATA\[|\?xml"
-    r"|(?<!the <)(?<! a <)(?:br|hr|li|p)>"
+    r"|(?<!the <)(?<! a <)(?:br|hr|li|p)>|(?<=\s<)(?:b|em|i|strong)>[a-z]{2}"
     rf"|(?:(?<=\A<)|(?<=><))(?:{'|'.join(sorted(_KNOWN))})>)",
     re.IGNORECASE,
 )
@@ -49,7 +49,9 @@ _SELF_CLOSING = re.compile(r"[^<>]*+(?<=/)>")
 _MENTION = re.compile(r"[a-z] <\w+>[ .,]")
 _CDATA = re.compile(r"<!\[CDATA\[|\]\]>")
 _LINE_BREAK = re.compile(r"[\r\n]\s*")
-_CODE = re.compile(r"\s*<code[\s>]", re.IGNORECASE)
+_LISTING = re.compile(
+    r"class=[^>]{0,100}(?:highlight|lang|code|prettyprint)[^>]{0,100}>(?:<pre>)?$"
+)
 _NOTE = re.compile(r"class=[^>]{0,100}(?:reference|footnote|citation|noprint)")
 _AFTER_BREAK = re.compile(r"[ \t]*\r?\n|")
 # Without line breaks, a token's column is its place. Entities stay in the text around them.
@@ -80,7 +82,8 @@ def tags(text: str) -> Iterator[Edit]:
             continue
         yield start, end, "" if elements.hiding else _separator(text, start, end, name, last_closed)
         if kind == "start":
-            elements.open(name, _is_hidden(text, start, end, name))
+            is_listing = name == "code" and elements.is_preformatted
+            elements.open(name, is_listing or _is_hidden(text, start, end, name))
         elif kind == "end":
             elements.close(name)
         last_closed = name if kind == "end" else None
@@ -92,6 +95,10 @@ class _OpenElements:
         self._counts: Counter[str] = Counter()
         self._blocks = 0
         self.hiding = 0  # the depth of the outermost element that is not shown
+
+    @property
+    def is_preformatted(self) -> bool:
+        return self._counts["pre"] > 0
 
     def open(self, name: str, is_hidden: bool) -> None:
         if name in _VOID:
@@ -130,12 +137,12 @@ class _OpenElements:
         """In a block, a line break is a space. Outside, this is plain text with a few tags."""
         if self.hiding:
             yield start, end, ""
-        elif self._blocks and not self._counts["pre"]:
+        elif self._blocks and not self.is_preformatted:
             yield from ((*found.span(), " ") for found in _LINE_BREAK.finditer(text, start, end))
 
 
 def _tokens(text: str) -> Iterator[tuple[int, int, str, str]]:
-    """The place, name and kind of each tag or comment. The last reaches the end of the text."""
+    """The place, name and kind of each tag or comment."""
     from turbohtml import TokenType, tokenize
 
     kinds = {TokenType.START_TAG: "start", TokenType.END_TAG: "end"}
@@ -147,7 +154,9 @@ def _tokens(text: str) -> Iterator[tuple[int, int, str, str]]:
             end = token.col + len(token.source or "")
             kind = "" if token.self_closing else kinds.get(token.type, "")
             yield token.col, end, token.tag or "", kind
-    yield min(end, len(text)), len(text), "", ""  # a tag that was cut short, if anything
+    # What is left is a tag that was cut short, or one whose quotation mark is never closed.
+    rest = text.find(">", end) + 1 or len(text)
+    yield end, rest, "", ""
 
 
 def _shown(text: str) -> str:
@@ -162,7 +171,9 @@ def _shown(text: str) -> str:
             return "<z" + found[0][2:]
         return found[0]
 
-    return _OPENING.sub(masked, text).translate(_FLAT)
+    # A comment that never ends would take the rest of the document with it.
+    comments, end, rest = _OPENING.sub(masked, text).rpartition("-->")
+    return (comments + end + rest.replace("<!--", "_!--")).translate(_FLAT)
 
 
 def _is_tag(found: re.Match[str], name: str, is_closed: bool) -> bool:
@@ -175,8 +186,8 @@ def _is_tag(found: re.Match[str], name: str, is_closed: bool) -> bool:
 
 
 def _is_hidden(text: str, start: int, end: int, name: str) -> bool:
-    if name == "pre":  # Without `<code>`, it may well be a letter or a poem.
-        return _CODE.match(text, end) is not None
+    if name == "pre":  # Unless it says that it is code, it may well be a letter or a poem.
+        return _LISTING.search(text, max(end - 200, 0), end) is not None
     if name == "sup":
         return text.endswith((*".,;:?!",), 0, start) or bool(_NOTE.search(text, start, end))
     return name in _HIDDEN

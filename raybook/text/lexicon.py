@@ -41,8 +41,8 @@ _WORDS = {
         In On At As By For From With Without What Why How Where Which Is Are Was Were Does Did
         Thanks Thank""",
     IN_CODE: """
-        Com Net Org Edu Txt Pdf Doc Exe Js
-        fmt http java json numpy pandas pathlib std sync torch typing""",
+        Com Net Org Edu Txt Pdf Doc Exe Js Console Math Object String System
+        fmt http io java json nn np numpy os pandas pathlib pd std sync tf torch typing""",
     LINKING: "as class for from function in instead method object or to type with",
 }
 _LONGEST = 8

@@ -14,26 +14,29 @@ from raybook.text.prose import BREAK, MAX_DEPTH, Edit, NestingError, removals
 SIGNS = r"[*_`\\]|~~|\]\(|\]:|(?:^|\n)[ \t]*[-+#>|=:]|\|\s*:?-"
 
 _START, _END = r"(?<![^\s(\[\"“‘—>])", r"(?![^\s)\]\"'”’—<.,;:?!-])"
-_INLINE = re.compile(
-    "|".join(
-        (
-            r"\]\((?:https?://|www\.|mailto:|[./#]|[\w./-]{1,200}\.[a-z]{2,4}[)#])",
-            rf"{_START}(\*{{1,3}}|~~)(?=[\w\"“'\[`])[^*~\n]{{1,300}}(?<=[^\s(])\1{_END}",
-            # Not `__init__`.
-            rf"{_START}(_|_{{2,3}}(?![a-z_]+_))(?=[^\W_])[^_\n]{{1,300}}(?<=\S)\2{_END}",
-            # Not TeX's quotation marks: `so' and ``so''.
-            rf"{_START}`(?=[^\s`])(?:(?!'\W)[^`\n]){{1,200}}(?<=\S)`(?!`)",
-            r"\*\*[^\W_][^*\n]{0,100}:\*\*",
-        )
-    )
-)
-_INLINE_SIGN = re.compile(r"[\]*~_`]")
-_BLOCK = re.compile(
-    r"^ {0,3}(?:#{2,6} +\S|# +[^\sa-z0-9=#]|```[\w+#-]* *\r?$|(?:> ?)++[^\W\d_]|[-*+] \[[ xX]\] "
-    r"|[-*+] +\S.*\n\s*+[-*+] +\S|\[[^\]\n]{1,100}\]: +(?:https?://|/)"
-    r"|\|? *+:?-+:? *+\| *+:?-+|\| *+:?--+:? *+\||(?<=\S\n)===+ *\r?$|(?<=\S\r\n)===+ *\r?$)",
-    re.MULTILINE,
-)
+_INLINE_MARKS = {
+    "address": r"\]\((?:https?://|www\.|mailto:|[./#]|[\w./-]{1,200}\.[a-z]{2,4}[)#])",
+    "link": rf"{_START}\[[^\W\d][^\[\]\n]{{1,200}}\]\([^\s()]{{1,200}}\)",
+    "emphasis": rf"{_START}(\*{{1,3}}|~~)(?=[\w\"“'\[`])[^*~\n]{{1,300}}(?<=[^\s(])\1{_END}",
+    "bold": rf"{_START}\*\*[^\W_][^*]{{0,300}}(?<=\S)\*\*(?![0-9])",
+    # Not `__init__`.
+    "underscores": rf"{_START}(_|_{{2,3}}(?![a-z_]+_))(?=[^\W_])[^_\n]{{1,300}}(?<=\S)\2{_END}",
+    # Not TeX's quotation marks: `so' and ``so''.
+    "code": rf"{_START}`(?=[^\s`])(?:(?!'\W)[^`\n]){{1,200}}(?<=\S)`(?!`)",
+}
+_BLOCK_MARKS = {
+    "heading": r"#{2,6} +\S|# +(?!of )(?:[^\s0-9=#]|[0-9]+\.)",
+    "underline": r"(?:(?<=\S\n)|(?<=\S\r\n))(?:===+|---+) *\r?$",
+    "fence": r"```[\w+#-]* *\r?$",
+    "quotation": r"(?:> ?)++[^\W\d_]",
+    "task": r"[-*+] \[[ xX]\] ",
+    "two items": r"[-*+] +\S.*\n\s*+[-*+] +\S",
+    "definition": r"\[[^\]\n]{1,100}\]: +(?:https?://|/)",
+    "table": r"\|? *+:?-+:? *+\| *+:?-|\| *+:?--+:? *+\|",
+}
+_INLINE = re.compile("|".join(_INLINE_MARKS.values()))
+_INLINE_SIGN = re.compile(r"[\[\]*~_`]")
+_BLOCK = re.compile(f"^ {{0,3}}(?:{'|'.join(_BLOCK_MARKS.values())})", re.MULTILINE)
 _FRONT_MATTER = re.compile(r"\A\ufeff?(---|\+\+\+) *\r?\n[\w-]+ *[:=](?s:.*?)\n\1 *(?=\r?\n|\Z)")
 _FENCED = re.compile(r"```(?s:.*)```\s*\Z")
 _SPANS = frozenset(("Emphasis", "Strong", "Strikethrough", "Link", "Image"))
@@ -125,7 +128,7 @@ def _events(text: str, is_certain: bool) -> Iterator[tuple[str, Any, int, int]]:
     places: Sequence[int] = range(len(text) + 1)
     if not text.isascii():
         begins = np.frombuffer(text.encode() + b" ", np.uint8) & 0xC0 != 0x80
-        places = memoryview(np.cumsum(begins, dtype=np.int32) - 1)
+        places = (np.cumsum(begins, dtype=np.int32) - 1).data
     for event, span in events_with_range(text, options=options):
         kind, value = _single(event)
         yield kind, _single(value)[0], places[span["start"]], places[span["end"]]

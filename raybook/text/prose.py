@@ -47,7 +47,8 @@ class Prose(NamedTuple):
 
     def edited(self, edits: Iterable[Edit]) -> Self:
         """The edits must be in order, and must not overlap."""
-        sources, runs = [0], []
+        sources = [0]
+        runs: list[str] = []
         for start, end, replacement in edits:
             runs += self.text[sources[-1] : start], replacement
             sources += start, end

@@ -48,8 +48,9 @@ _CONTEXT = 128  # a cut this close to a window's end is left to the next window
 _UNSEEN = BLANK | OPENER | CLOSER | EMOJI | ATTACHED
 _EYES, _MOUTHS = tuple(b":;="), tuple(b")(DP")
 # Full stops after words, and the t of n't, that sentencex takes for abbreviations.
-_WORDS = ("n t", "me", "no", "No", "may", "May", "art", "Art", "Fed", "SEC", "OK", "ok")
-_ORDINARY = re.compile(r"\.(?= +[A-Z])(?:" + "|".join(rf"(?<={word}\.)" for word in _WORDS) + ")")
+_WORDS = "n t|me|no|No|may|May|art|Art|Fed|fed|SEC|OK|ok|ill|ore|miss|arc|ark"
+_AFTER_WORDS = "|".join(rf"(?<={word}\.)" for word in _WORDS.split("|"))
+_ORDINARY = re.compile(rf"\.(?= +[A-Z])(?:{_AFTER_WORDS})")
 # Names that are spelt with `!`. sentencex cuts after no stop that follows them.
 _EXCLAIMED = ("Yahoo", "Yum")
 

@@ -1,8 +1,14 @@
+import itertools
 import random
+import re
 
+import numpy as np
 import pytest
 
-from tests.text.splitting import sentences, split, words
+from raybook.text.characters import PICTURE
+from raybook.text.lexicon import KINDS, STARTER
+from raybook.text.sentences import _with_emoticons_as_emoji
+from tests.text.splitting import sentences, split
 
 
 @pytest.mark.parametrize(
@@ -12,6 +18,8 @@ from tests.text.splitting import sentences, split, words
         "It rose.12,13 |Reed et al.[4] Part II agreed. |So items[2] Is set.",
         "It rained.|The hay lay.|I left!|Moles dig tunnels.|Wrens sing?|No, in 1999.|We left.",
         'She said "go."|We went.|"It is late," he said (twice).|They left the U.S.|Then it fell.',
+        "I loved it.|Trains ran in Leith.|Buses came in.|Boats left. |I was ill. |Doctors came.",
+        "Use System.Text here, or nn.Module now.",
         "See java.util.List, string.Format to print, Amazon.Com, shop.Com now or Ph.D work.",
         "The U.S.A is at https://a.org/b?The=1 or ann.Reed@a.org with St.Louis and Mr.Reed.",
         "Ann left Yahoo. |Bees came to Yahoo! |They met Col. |He met my Prof. |She left.",
@@ -28,12 +36,25 @@ def test_sentences_end_at_the_bars(marked):
     assert sentences(marked.replace("|", ""), "none") == expected
 
 
-def test_a_missing_space_changes_no_token():
+def test_every_hidden_end_is_found_before_every_starter_and_none_before_a_small_letter():
+    ends = ["rained.", "met Col.", "left Yahoo.", "left!!", "rained...", "fell.[1]", "won (twice)."]
+    starters = [word for word, kind in KINDS.items() if kind & STARTER]
+    for end, gap in itertools.product(ends, ["", " ", "  "]):
+        firsts = [f"Then it {end}{gap}{starter} ran" for starter in starters]
+        found = split(*firsts, markup="none").batch["text"].to_pylist()
+        assert found == [part for word in starters for part in (f"Then it {end}", f"{word} ran")]
+        assert len(sentences(f"Then it {end}so ran", "none")) == 1
+
+
+def test_emoticons_agree_with_a_plain_twin():
     rng = random.Random(0)
-    said = ["The hay lay.", "Moles dig tunnels.", "We left early!", "I see water."]
-    for _ in range(100):
-        chosen = rng.choices(said, k=4)
-        assert words("".join(chosen)) == words(" ".join(chosen))
+    for _ in range(2000):
+        text = "".join(rng.choices(":;=-)(DPa  ", k=8)).encode()
+        expected = re.sub(
+            rb"(?<!\S)[:;=]-?[)(DP](?!\S)", lambda m: bytes([PICTURE]) * len(m[0]), text
+        )
+        outline, bounds = np.frombuffer(text, np.uint8).copy(), np.array([0, 8], np.int32)
+        assert _with_emoticons_as_emoji(outline, bounds).tobytes() == expected
 
 
 def test_a_document_is_cut_without_regard_to_its_neighbours():
