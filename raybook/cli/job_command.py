@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from raybook.cli.file_options import Encoding, Input, InputFormat, OutputFormat
+from raybook.cli.file_options import (
+    Encoding,
+    IdColumn,
+    Input,
+    InputFormat,
+    Keep,
+    OutputFormat,
+    TextColumn,
+)
 from raybook.errors import JobError
 
 if TYPE_CHECKING:
@@ -30,11 +38,6 @@ Prune = Annotated[
 ]
 DryRun = Annotated[
     bool, typer.Option("--dry-run", help="Print the plan. Start no Ray, and write nothing.")
-]
-TextColumn = Annotated[str, typer.Option(metavar="NAME", help="The column that holds the text.")]
-IdColumn = Annotated[str, typer.Option(metavar="NAME", help="The column that names each row.")]
-Keep = Annotated[
-    list[str] | None, typer.Option(metavar="COLUMN", help="Copy this column too. Repeatable.")
 ]
 MaxTokens = Annotated[
     int, typer.Option(metavar="N", help="Parse longer sentences in pieces, and flag them.")

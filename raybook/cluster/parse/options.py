@@ -26,7 +26,7 @@ class ParseOptions:
         self.reading()
 
     def reading(self, gold: bool = False) -> Reading:
-        format = self.input_format and checked_format(self.input_format)
+        format = self.input_format and checked_format(self.input_format).name
         columns = Columns(self.text_column, self.id_column, self.keep, gold=gold)
         return Reading(format, self.encoding, columns)
 

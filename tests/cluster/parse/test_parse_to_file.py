@@ -52,3 +52,11 @@ def test_the_input_is_not_replaced(sentences, model_path, tmp_path):
     save(sentences, tmp_path / "in.parquet")
     with pytest.raises(raybook.UsageError, match="overlaps"):
         raybook.parse(tmp_path, tmp_path / "in.parquet", model_path)
+
+
+def test_formats_can_be_named(model_path, tmp_path):
+    (tmp_path / "in.txt").write_text("Otters eat\nfish\n")
+    formats = {"input_format": "LINES", "output_format": "jsonl"}
+    raybook.parse(tmp_path / "in.txt", tmp_path / "out", model_path, **formats)
+    rows = map(json.loads, (tmp_path / "out").read_text().splitlines())
+    assert [row["text"] for row in rows] == ["Otters eat", "fish"]
