@@ -12,7 +12,7 @@ from typing import BinaryIO, NamedTuple
 import pyarrow as pa
 
 from raybook.corpus.batch import Batch
-from raybook.corpus.storage import InputFile, Url, innermost, open_file, redacted
+from raybook.corpus.storage import Url, innermost, open_file, redacted
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError, UsageError
 from raybook.formats.base.columns import ColumnError, Columns
@@ -170,6 +170,8 @@ def _read(format: Format, source: Source, reading: Reading) -> Iterator[Validate
 def _format_rows(format: Format, source: Source, reading: Reading) -> Iterator[Validated]:
     if not source.part.number:
         notice_unused_options(format, source, reading)
+        if not source.head.data:
+            source.notice("Empty files give no rows")
     if not has_parts(format, source):
         if source.part.number:
             return
@@ -187,23 +189,3 @@ def _format_rows(format: Format, source: Source, reading: Reading) -> Iterator[V
         source.losses.report(
             f"Not part of the graphs of {source.url}, and kept for its format only"
         )
-
-
-def data_files(source: Url) -> list[InputFile]:
-    notices = Notices()
-    files = choose_files(source, Reading(), notices).files
-    notices.warn()
-    return files
-
-
-def validate_file(
-    file: BinaryIO,
-    url: str,
-    format: str | None,
-    encoding: str | None,
-    columns: Columns,
-    id_prefix: str,
-) -> Iterator[Validated]:
-    reading = Reading(format, encoding, columns)
-    reading = reading.with_kept(kept_schema(file, url, id_prefix[:-1], reading))
-    return read_part(file, url, id_prefix[:-1], reading)

@@ -41,7 +41,6 @@ FORMATS: dict[str, Format] = {
     for format in (pkgutil.resolve_name(f"raybook.formats.{place}") for place in _REGISTERED)
 }
 EXTENSIONS = {ending: format for format in FORMATS.values() for ending in format.extensions}
-PARQUET = FORMATS["parquet"]
 
 _SAVE_AS = {
     **dict.fromkeys((".xls", ".xlsx", ".xlsm", ".ods", ".numbers"), "Save the sheet as CSV."),

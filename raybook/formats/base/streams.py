@@ -1,7 +1,7 @@
 """Views of a binary stream: with its start read again, a range of it, or with its bytes counted."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO, cast
 
 _BUFFER = 1 << 16
@@ -53,6 +53,19 @@ def read_at_most(file: BinaryIO, size: int) -> bytes:
 def stream_of(read: Callable[[int], bytes]) -> BinaryIO:
     """A stream that cannot seek, from a function that gives fewer bytes only at the end."""
     return cast(BinaryIO, io.BufferedReader(_Raw(read), _BUFFER))
+
+
+def stream_from(chunks: Iterator[bytes]) -> BinaryIO:
+    waiting = bytearray()
+
+    def read(size: int) -> bytes:
+        while len(waiting) < size and (chunk := next(chunks, None)) is not None:
+            waiting.extend(chunk)
+        data = bytes(waiting[:size])
+        del waiting[:size]
+        return data
+
+    return stream_of(read)
 
 
 class _Raw(io.RawIOBase):

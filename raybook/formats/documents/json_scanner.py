@@ -70,11 +70,19 @@ class Scanner:
             if self.peek() != closing:
                 self.expect(",")
 
+    def skip_line(self) -> None:
+        while (end := self._buffer.find("\n", self._at)) < 0 and self._read_more():
+            pass
+        self._advance(len(self._buffer) if end < 0 else end)
+
     def expect(self, sign: str) -> None:
         if not self.take(sign):
             raise self.error(f"expected {sign!r}", is_cut=not self.peek())
 
     def error(self, problem: str, is_cut: bool = False) -> InputError:
+        # In Shift JIS, half of a character may be a backslash.
+        if flaw := self._lines.flaw_of(self._buffer[max(0, self._at - 2) : self._at + 1]):
+            return self._lines.error(self.line, f"{flaw}.")
         remedy = "Is the file cut short?" if is_cut else "Mend the line."
         return self._lines.error(self.line, f"this is not valid JSON ({problem}). {remedy}")
 

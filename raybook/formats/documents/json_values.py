@@ -17,6 +17,7 @@ from raybook.formats.tables.fields import has_content, read_fields
 from raybook.formats.tables.records import Record
 
 _STRING = r'"(?:[^"\\]|\\.)*+"'
+_COMMENTS = re.compile(r"\A(\s*(//|```).*)*+")  # or the fence that it was copied with
 _ARRAY = re.compile(rf'\[\s*(\{{\s*["}}]|{_STRING}\s*[,\]]|\]$)')
 _SCALAR_FIELDS = re.compile(rf"\{{(?:\s*{_STRING}\s*:\s*(?:{_STRING}|[-+.\w]+)\s*,)*+")
 _ROWS_FIELD = re.compile(rf'\s*{_STRING}\s*:\s*(\[\s*\{{|\{{\s*"0")')
@@ -50,6 +51,8 @@ def _rows(scanner: Scanner, column: str) -> Iterator[Item]:
             yield from (_item(scanner) for _ in scanner.items("[", "]"))
         elif sign == "{":
             yield from _object_rows(scanner, column)
+        elif sign in "/`":
+            scanner.skip_line()
         else:
             raise scanner.error("expected an array or an object")
         scanner.take(",")
@@ -103,7 +106,7 @@ def _transposed(item: Item, column: str) -> Iterator[Item]:
 
 def _is_json(head: Head) -> bool:
     """Whether it is JSON, and yet not JSON Lines."""
-    text = head.text.strip()
+    text = _COMMENTS.sub("", head.text, 1).strip()
     if not text.startswith(("[", "{")):
         return False
     first, _, rest = text.partition("\n")

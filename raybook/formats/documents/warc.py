@@ -9,7 +9,9 @@ from raybook.corpus.validated import Validated
 from raybook.errors import InputError
 from raybook.formats.base.compression import blaming, damaged
 from raybook.formats.base.format import Format
+from raybook.formats.base.lines import marked_encoding
 from raybook.formats.base.source import Source
+from raybook.formats.base.streams import stream_from
 from raybook.formats.documents.whole_files import MAX_DOCUMENT_BYTES, document, page_encoding
 from raybook.formats.tables.fields import read_fields
 from raybook.formats.tables.records import Record
@@ -24,7 +26,7 @@ _FIELDS = {
 }
 _TEXTS = ("text/plain", "text/html", "application/xhtml+xml")
 _CHARSET = re.compile(r"""charset\s*=\s*["']?([-\w]+)""", re.IGNORECASE)
-_START = re.compile(rb"\s*WARC/[01]\.\d+\r?\n")
+_START = re.compile(r"WARC/[01]\.\d+")
 
 
 def read(source: Source) -> Iterator[Validated]:
@@ -58,7 +60,7 @@ def _records(source: Source) -> Iterator[tuple[int, Any]]:
     from warcio.exceptions import ArchiveLoadFailed
     from warcio.recordloader import ArcWarcRecordLoader
 
-    loader, stream = ArcWarcRecordLoader(verify_http=False), _Bounded(source.stream, source.url)
+    loader, stream = ArcWarcRecordLoader(verify_http=False), _Bounded(_bytes(source), source.url)
     for number in count(1):
         stream.allowance = MAX_HEADER_BYTES
         while (line := stream.readline()).isspace():
@@ -77,6 +79,14 @@ def _records(source: Source) -> Iterator[tuple[int, Any]]:
             pass
         if record.raw_stream.limit:
             raise damaged(source.url, f"record {number} is shorter than its Content-Length")
+
+
+def _bytes(source: Source) -> BinaryIO:
+    """A file that an editor saved with a byte-order mark or with CR, as it was before."""
+    start = source.head.data
+    if not marked_encoding(start) and (b"\n" in start or b"\r" not in start):
+        return source.stream
+    return stream_from(f"{line}\n".encode() for _, line in source.lines)
 
 
 class _Bounded:
@@ -108,6 +118,6 @@ WARC = Format(
     "WARC",
     (".wet", ".warc"),
     read=read,
-    recognises=lambda head: bool(_START.match(head.data)),
+    recognises=lambda head: bool(_START.fullmatch(head.first_line)),
     has_columns=True,
 )

@@ -11,8 +11,15 @@ from raybook.formats.base.lines import MAX_LINE_CHARACTERS, Line
 
 MAX_ROW_LINES = 100_000
 
-# As spreadsheets quote; with a space after each separator; as Spark and MySQL escape.
-_DIALECTS: tuple[dict[str, Any], ...] = ({}, {"skipinitialspace": True}, {"escapechar": "\\"})
+
+class Dialect(NamedTuple):
+    separator: str
+    width: int
+    is_spaced: bool  # a space follows each separator
+    # The characters for which its writer quotes a cell, beside separators and line breaks. None if
+    # any quoted cell is meant so. Most tab-separated files have no quoting, and their quotation
+    # marks belong to the text.
+    quoted_for: str | None
 
 
 class Cells(NamedTuple):
@@ -33,15 +40,10 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 class Rows:
-    """The rows of a table of `width` columns. `quotes_all` is how its header was written."""
-
-    def __init__(
-        self, lines: Iterator[Line], url: str, separator: str, width: int, quotes_all: bool
-    ) -> None:
+    def __init__(self, lines: Iterator[Line], url: str, dialect: Dialect) -> None:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARACTERS))
-        self._lines, self._url, self._separator, self._width = lines, url, separator, width
-        # Most tab-separated files have no quoting, and their quotation marks belong to the text.
-        self._may_be_bare = separator == "\t" and not quotes_all
+        self._lines, self._url = lines, url
+        self._separator, self._width, self._is_spaced, self._quoted_for = dialect
         self._waiting: deque[Line] = deque()
         self._lines_reread = 0
 
@@ -54,19 +56,20 @@ class Rows:
         return self._waiting.popleft() if self._waiting else next(self._lines, None)
 
     def _split(self, text: str) -> list[str]:
-        return text.split(self._separator)
+        cells = text.split(self._separator)
+        return [cell.lstrip(" ") for cell in cells] if self._is_spaced else cells
 
     def _quoted(self, first: Line) -> Cells:
         number, text, flaw = first
         bare = self._split(text)
-        dialects = _DIALECTS[::-1] if f'{self._separator} "' in text else _DIALECTS
         readings = []
-        for dialect in dialects:
+        # Spreadsheets double a quotation mark. Spark and MySQL put a backslash before it.
+        for escape in (None, "\\") if '\\"' in text else (None,):
             taken = [first]
             try:
-                cells = self._parse(taken, dialect)
+                cells = self._parse(taken, escape)
             except _TooLongError:
-                if not (self._may_be_bare and len(bare) == self._width):
+                if self._quoted_for is None or len(bare) != self._width:
                     raise self._endless(number) from None
                 cells = None
             if cells and len(cells) == self._width and self._was_quoted(cells, taken):
@@ -74,7 +77,7 @@ class Rows:
             if cells and (len(taken) == 1 or len(cells) < self._width):
                 readings.append((cells, taken))
             self._give_back(taken)
-        if len(bare) == self._width and (self._may_be_bare or not text.count('"') % 2):
+        if len(bare) == self._width and (self._quoted_for or not text.count('"') % 2):
             return Cells(number, bare, flaw)
         if readings:  # It is well quoted, though of another width.
             cells, taken = readings[0]
@@ -82,7 +85,7 @@ class Rows:
             return Cells(number, cells, next(filter(None, flaws), None))
         return Cells(number, bare, flaw or "a quotation mark opens a cell and none closes it")
 
-    def _parse(self, taken: list[Line], dialect: dict[str, Any]) -> list[str] | None:
+    def _parse(self, taken: list[Line], escape: str | None) -> list[str] | None:
         """The row that begins with the line in `taken`, which gets the further ones."""
 
         def texts() -> Iterator[str]:
@@ -95,26 +98,28 @@ class Rows:
                     raise _TooLongError
                 yield line[1] + "\n"
 
+        options: dict[str, Any] = {"escapechar": escape, "skipinitialspace": self._is_spaced}
         with suppress(csv.Error):
-            return next(csv.reader(texts(), delimiter=self._separator, strict=True, **dialect))
+            return next(csv.reader(texts(), delimiter=self._separator, strict=True, **options))
         return None
 
     def _was_quoted(self, cells: list[str], taken: list[Line]) -> bool:
         """A writer that quotes only where it must leaves a sign of why it had to."""
-        if not self._may_be_bare:
+        if self._quoted_for is None:
             return True
         if any(len(self._split(text)) != self._width for _, text, _ in taken):
             return True
         if len(taken) > 1:
             return self._width == 1
         bare = self._split(taken[0][1])
-        return all('"' in new for old, new in zip(bare, cells, strict=True) if old != new)
+        unquoted = (new for old, new in zip(bare, cells, strict=True) if old != new)
+        return all(set(self._quoted_for) & set(cell) for cell in unquoted)
 
     def _give_back(self, taken: list[Line]) -> None:
         self._waiting.extendleft(reversed(taken[1:]))
         self._lines_reread += len(taken) - 1
         # Quotes that never pair would otherwise take time as the square of the file's length.
-        if self._lines_reread > 4 * MAX_ROW_LINES + 100 * taken[0][0]:
+        if self._lines_reread > 4 * MAX_ROW_LINES + 10 * taken[0][0]:
             raise self._endless(taken[0][0])
 
     def _endless(self, number: int) -> InputError:

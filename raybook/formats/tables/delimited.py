@@ -11,7 +11,7 @@ from raybook.formats.base.format import Family, Format
 from raybook.formats.base.head import Head
 from raybook.formats.base.names import first_step
 from raybook.formats.base.source import Source
-from raybook.formats.tables.cells import Cells, Rows, split_line
+from raybook.formats.tables.cells import Dialect, Rows, split_line
 from raybook.formats.tables.fields import read_fields
 from raybook.formats.tables.records import Record
 
@@ -46,8 +46,17 @@ def _read(source: Source, separators: str) -> Iterator[Validated]:
     titles = [text for _, text, _ in above if text.strip(f" {separators}")]
     if skipped := sum(not _DECLARED.fullmatch(text) for text in titles):
         source.notice("Lines above a table's header are not read", skipped)
-    rows = Rows(lines, source.url, header.separator, len(header.names), '"' in written)
+    rows = Rows(lines, source.url, _dialect(header, written, head))
     yield from read_fields(_records(rows, header, source), source, _typed)
+
+
+def _dialect(header: Header, written: str, head: Head) -> Dialect:
+    quoted_for = None
+    if header.separator == "\t" and '"' not in written:
+        # Excel quotes a comma even between tabs.
+        quoted_for = '"' if "," in re.sub('"[^"]*"', "", head.text) else '",'
+    is_spaced = f"{header.separator} " in written
+    return Dialect(header.separator, len(header.names), is_spaced, quoted_for)
 
 
 def _find_header(head: Head, separators: str) -> Header | None:
@@ -96,11 +105,8 @@ def _require_columns(names: list[str], source: Source) -> None:
 def _records(rows: Rows, header: Header, source: Source) -> Iterator[Record]:
     names, number = header.names, 0
     text = names.index(_column(names, source.columns.text) or source.columns.text)
-    # A space after each separator is layout, if the header has it too.
-    is_spaced = bool(header.lines) and f"{header.separator} " in source.head.lines[header.lines - 1]
-    for row in rows:
-        cells = [cell.removeprefix(" ") for cell in row.cells] if is_spaced else row.cells
-        if not row.flaw and not any(cell.strip() for cell in cells):
+    for line, cells, flaw in rows:
+        if not flaw and not any(cell.strip() for cell in cells):
             continue
         if cells == names:
             source.notice("Rows that repeat a table's header are not read")
@@ -110,17 +116,17 @@ def _records(rows: Rows, header: Header, source: Source) -> Iterator[Record]:
             cells = [header.separator.join(cells)]
         values: dict[str, str | None] = dict.fromkeys(names)
         values |= {name: cell for name, cell in zip(names, cells, strict=False) if cell}
-        flaw = row.flaw or _width_flaw(row._replace(cells=cells), header, text)
-        yield Record(number, sum(map(len, cells)), values, flaw, f"on line {row.line}")
+        flaw = flaw or _width_flaw(cells, header, text)
+        yield Record(number, sum(map(len, cells)), values, flaw, f"on line {line}")
 
 
-def _width_flaw(row: Cells, header: Header, text: int) -> str | None:
+def _width_flaw(cells: list[str], header: Header, text: int) -> str | None:
     """Writers add and drop empty cells at the end of a row."""
     width = len(header.names)
-    if len(row.cells) > text and not any(cell.strip() for cell in row.cells[width:]):
+    if len(cells) > text and not any(cell.strip() for cell in cells[width:]):
         return None
     return (
-        f"the row has {len(row.cells)} cells where the table has {width}. Put quotation marks "
+        f"the row has {len(cells)} cells where the table has {width}. Put quotation marks "
         f"around a cell that holds {header.separator!r} or a line break"
     )
 

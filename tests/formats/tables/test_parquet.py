@@ -53,7 +53,7 @@ def test_batches_survive_a_round_trip(seed, monkeypatch):
     file = io.BytesIO()
     write_parquet((batch.slice(start, 10) for start in range(0, 100, 10)), file)
     assert pq.read_metadata(file).num_row_groups > 1
-    assert max(map(len, read_parquet(file, "in.parquet"))) <= 16
+    assert 10 <= max(map(len, read_parquet(file, "in.parquet"))) <= 16
     assert read(file).equals(batch.rows)
 
 
