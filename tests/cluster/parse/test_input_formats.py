@@ -18,10 +18,9 @@ def test_every_format_with_kept_columns_and_stray_members(model_path, alone, tmp
         save(tmp_path / f"in/source={number}/part", content)
     keep = ["source", "stars"]
     report = raybook.parse(tmp_path / "in", tmp_path / "out", model_path, keep=keep, workers=1)
-    with pytest.warns(raybook.LossWarning, match="a.png"):
-        expected = alone(tmp_path / "in", keep=keep)
+    expected = alone(tmp_path / "in", keep=keep)
     rows = pq.read_table(tmp_path / "out").to_pylist()
     assert sorted(rows, key=str) == sorted(expected, key=str)
     assert len(rows) == 3 * (len(files) - 2) + 2
     assert {row["stars"] for row in rows} == {None, "4", "n/a"}
-    assert report["left_out_files"] == 1
+    assert [(notice["kind"], notice["count"]) for notice in report["notices"]] == [("left_out", 1)]
