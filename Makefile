@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+KERNEL_TESTS := $(addprefix tests/, algorithms extraction learning simd stored text)
 
-.PHONY: install demo test install-neural test-neural lint
+.PHONY: install demo test install-neural test-neural test-bounds campaign chaos lint
 
 install: .venv/installed
 
@@ -24,6 +25,16 @@ install-neural: .venv/neural
 
 test-neural: install-neural
 	$(BIN)/pytest tests/with_torch
+
+# Kernels index without checking. Here numba checks for them, in a cache of their own.
+test-bounds: install
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 $(KERNEL_TESTS)
+
+campaign: install
+	$(BIN)/python -m tests.cluster.parse.simulation.campaign
+
+chaos: install
+	$(BIN)/pytest --capture no tests/cluster/chaos.py
 
 lint: install
 	$(BIN)/ruff check .

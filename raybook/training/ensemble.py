@@ -1,6 +1,5 @@
 """Making an ensemble of trained models."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -16,7 +15,7 @@ from raybook.parsers.ensemble.tuning import Voting, equal_voting, tune
 from raybook.pipeline.model import Model, check_target, model_url
 from raybook.pipeline.runner import Pipeline
 from raybook.steps.base import Step
-from raybook.training.data import graphs_of
+from raybook.training.data import Source
 
 
 class Ensemble(NamedTuple):
@@ -36,7 +35,7 @@ def run_ensemble(
     check_target(target)
     models, gold = [Model.load(member) for member in members], None
     if dev is not None:
-        gold = graphs_of(os.fspath(dev), list(read_batches(dev, encoding=encoding)))
+        gold = Source(dev).whole(read_batches(dev, encoding=encoding))
     ensemble = build_ensemble(models, gold)
     ensemble.model.save(target)
     return ensemble

@@ -5,64 +5,55 @@ import json
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import numpy as np
 import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Ints
 from raybook.errors import UsageError
 from raybook.parsers.neural.encoders.base import Encode, EncoderLearner, Learning
+from raybook.parsers.neural.encoders.description import Description
 
 if TYPE_CHECKING:
     from raybook.parsers.neural.encoders.subwords import Subwords
 
 
 class PretrainedEncoder:
-    """All that the checkpoint said besides its weights, so that a model needs no other file."""
-
     def __init__(self, described: str) -> None:
-        description = json.loads(described)
-        self.config: dict[str, Any] = description["config"]
-        self.width: int = description["width"]
-        self.longest: int = description["longest"]
-        self.shapes = {name: tuple(shape) for name, shape in description["shapes"].items()}
-        self.frozen = frozenset(description["frozen"])
-        self._tokeniser: str = description["tokeniser"]
+        self._description = Description(**json.loads(described))
+        self.width = int(self._description.width)
 
     @cached_property
     def subwords(self) -> "Subwords":
         require_transformers()
         from raybook.parsers.neural.encoders.subwords import Subwords
 
-        return Subwords(self._tokeniser, self.longest)
+        return Subwords(self._description.tokeniser, self._description.longest)
 
     @property
     def memory(self) -> int:
-        learned = [shape for name, shape in self.shapes.items() if name not in self.frozen]
+        shapes, frozen = self._description.shapes, self._description.frozen
+        learned = [shape for name, shape in shapes.items() if name not in frozen]
         return sum(2 * math.prod(shape) + 1 for shape in learned)
 
     def parameters(self) -> dict[str, tuple[int, ...]]:
-        return {stored_name(name, shape): shape for name, shape in self.shapes.items()}
+        shapes = self._description.shapes
+        return {self._description.stored_name(name): tuple(shapes[name]) for name in shapes}
 
     def costs(self, tokens: pa.Array, offsets: Ints) -> Array:
-        return np.diff(self.subwords.split(tokens).offsets[offsets])
+        return self.subwords.lengths(tokens, offsets)
 
     def for_parsing(self, arrays: Mapping[str, Array]) -> Encode:
         require_transformers()
         from raybook.parsers.neural.encoders.torch_transformer import parsing_encoder
 
-        return parsing_encoder(self, arrays)
+        return parsing_encoder(self._description, self.subwords, arrays)
 
     def for_training(self, learning: Learning) -> EncoderLearner:
         require_transformers()
         from raybook.parsers.neural.encoders.torch_transformer import TransformerLearner
 
-        return TransformerLearner(self, learning)
-
-
-def stored_name(name: str, shape: tuple[int, ...]) -> str:
-    return f"encoder.{name}" + (".weights" if len(shape) == 2 else "")
+        return TransformerLearner(self._description, self.subwords, learning)
 
 
 def require_transformers() -> None:

@@ -51,6 +51,10 @@ class Subwords:
             np.fromiter(map(_case, words), np.int64),
         )
 
+    def lengths(self, tokens: pa.Array, offsets: Ints) -> Ints:
+        """How many subwords each sentence has."""
+        return np.diff(self.split(tokens).offsets[offsets])
+
     def windows(self, numbers: Array, offsets: Ints) -> Windows:
         """`offsets` says where each sentence starts among the subwords."""
         places = np.arange(len(numbers)) - offsets[owners_of(offsets)]

@@ -11,7 +11,8 @@ import transformers
 
 from raybook.corpus.arrays import Floats
 from raybook.errors import ModelError
-from raybook.parsers.neural.encoders.pretrained import PretrainedEncoder
+from raybook.parsers.neural.encoders.description import Description
+from raybook.parsers.neural.encoders.subwords import Subwords
 from raybook.parsers.neural.encoders.torch_transformer import WordTransformer
 
 _LONGEST = 510  # RoBERTa spends two of its positions on padding.
@@ -46,17 +47,17 @@ def _read(path: str) -> tuple[str, Floats]:
     if len(tokeniser) <= len(tokeniser.all_special_ids):
         raise ValueError("it has no tokeniser")
     parameters = dict(module.named_parameters())
-    description = {
-        "config": {key: it for key, it in config.to_dict().items() if not key.startswith("_")},
-        "width": config.hidden_size,
-        "longest": min(config.max_position_embeddings - 2, _LONGEST),
-        "shapes": {name: list(values.shape) for name, values in parameters.items()},
-        "frozen": [name for name in parameters if _is_frozen(name, config.num_hidden_layers)],
-        "tokeniser": tokeniser.backend_tokenizer.to_str(),
-    }
-    described = json.dumps(description)
+    description = Description(
+        config={key: it for key, it in config.to_dict().items() if not key.startswith("_")},
+        width=config.hidden_size,
+        longest=min(config.max_position_embeddings - 2, _LONGEST),
+        shapes={name: list(values.shape) for name, values in parameters.items()},
+        frozen=[name for name in parameters if _is_frozen(name, config.num_hidden_layers)],
+        tokeniser=tokeniser.backend_tokenizer.to_str(),
+    )
+    described = json.dumps(description._asdict())
     # A checkpoint of another kind fails here, and not on the workers.
-    module(PretrainedEncoder(described).subwords, pa.array(["a"]), np.array([0, 1]))
+    module(Subwords(description.tokeniser, description.longest), pa.array(["a"]), np.array([0, 1]))
     return described, torch.cat([it.detach().flatten() for it in parameters.values()]).numpy()
 
 

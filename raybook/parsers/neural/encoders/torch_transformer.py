@@ -11,7 +11,7 @@ from torch import Tensor, nn
 
 from raybook.corpus.arrays import Array, Floats, Ints, offsets_of, owners_of
 from raybook.parsers.neural.encoders.base import Encode, Learning
-from raybook.parsers.neural.encoders.pretrained import PretrainedEncoder, stored_name
+from raybook.parsers.neural.encoders.description import Description
 from raybook.parsers.neural.encoders.subwords import CASES, Subwords
 from raybook.parsers.neural.torch_adam import Adam, views
 
@@ -59,13 +59,13 @@ class WordTransformer(nn.Module):
 
 
 class TransformerLearner:
-    def __init__(self, encoder: PretrainedEncoder, learning: Learning) -> None:
-        self._subwords = encoder.subwords
-        self._module = WordTransformer.empty(encoder.config).to(learning.weights.device)
+    def __init__(self, description: Description, subwords: Subwords, learning: Learning) -> None:
+        self._subwords = subwords
+        self._module = WordTransformer.empty(description.config).to(learning.weights.device)
         own, self._learned = dict(self._module.named_parameters()), list[Tensor]()
-        parts = views(learning.weights, encoder.shapes.values())
-        for name, values in zip(encoder.shapes, parts, strict=True):
-            own[name].data, own[name].requires_grad = values, name not in encoder.frozen
+        parts = views(learning.weights, description.shapes.values())
+        for name, values in zip(description.shapes, parts, strict=True):
+            own[name].data, own[name].requires_grad = values, name not in description.frozen
             self._learned += [own[name]] * own[name].requires_grad
         self._optimiser = Adam(self._learned, learning.memory, _WEIGHT_DECAY)
 
@@ -80,20 +80,22 @@ class TransformerLearner:
         self._optimiser.descend(gradients, rate)
 
 
-def parsing_encoder(encoder: PretrainedEncoder, arrays: Mapping[str, Array]) -> Encode:
-    module = WordTransformer.empty(encoder.config)
+def parsing_encoder(
+    description: Description, subwords: Subwords, arrays: Mapping[str, Array]
+) -> Encode:
+    module = WordTransformer.empty(description.config)
     for name, parameter in module.named_parameters():
-        stored = stored_name(name, encoder.shapes[name])
+        stored = description.stored_name(name)
         scales = arrays[stored.removesuffix("weights") + "scales"] if parameter.ndim == 2 else None
         values = arrays[stored] * (np.float32(1) if scales is None else scales[:, None])
         parameter.data = torch.from_numpy(values)
 
     @torch.inference_mode()
     def encode(tokens: pa.Array, offsets: Ints) -> Floats:
-        vectors, lengths = np.empty((len(tokens), encoder.width), np.float32), np.diff(offsets)
-        for group in _by_length(encoder.costs(tokens, offsets)):
+        vectors, lengths = np.empty((len(tokens), description.width), np.float32), np.diff(offsets)
+        for group in _by_length(subwords.lengths(tokens, offsets)):
             words = np.concatenate([np.arange(*offsets[it : it + 2]) for it in group])
-            encoded = module(encoder.subwords, tokens.take(words), offsets_of(lengths[group]))
+            encoded = module(subwords, tokens.take(words), offsets_of(lengths[group]))
             vectors[words] = encoded.numpy()
         return vectors
 
