@@ -37,7 +37,7 @@ _BLOCK_MARKS = {
 _INLINE = re.compile("|".join(_INLINE_MARKS.values()))
 _INLINE_SIGN = re.compile(r"[\[\]*~_`]")
 _BLOCK = re.compile(f"^ {{0,3}}(?:{'|'.join(_BLOCK_MARKS.values())})", re.MULTILINE)
-_FRONT_MATTER = re.compile(r"\A\ufeff?(---|\+\+\+) *\r?\n[\w-]+ *[:=](?s:.*?)\n\1 *(?=\r?\n|\Z)")
+_FRONT_MATTER = re.compile(r"\A(---|\+\+\+) *\r?\n[\w-]+ *[:=](?s:.*?)\n\1 *(?=\r?\n|\Z)")
 _FENCED = re.compile(r"```(?s:.*)```\s*\Z")
 _SPANS = frozenset(("Emphasis", "Strong", "Strikethrough", "Link", "Image"))
 _ESCAPES = {"<": "&#60;", "&": "&#38;"}

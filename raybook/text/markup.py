@@ -19,7 +19,7 @@ MARKUPS = (DEFAULT_MARKUP, "none", *LANGUAGES)
 # What a reader leaves in `source_notes` when a file's name or type tells its language.
 _HINTS = {pack(language, {}): language for language in LANGUAGES}
 _KINDS = citations, entities, forums, html, markdown, terminal
-_SIGNS = re.compile("|".join(kind.SIGNS for kind in _KINDS), re.ASCII)
+_SIGNS = re.compile("|".join(["^\ufeff", *(kind.SIGNS for kind in _KINDS)]), re.ASCII)
 _WORTH_COMPILING = 1000  # bytes; Arrow matches far faster, but compiles the pattern at each call
 _PAGE = re.compile(r"\s*<(?:!doctype|html|\?xml)", re.IGNORECASE)
 
@@ -65,7 +65,9 @@ def without_hints(notes: pa.Array) -> pa.Array:
 
 def prose_of(document: str, markup: str) -> Prose:
     """The document without its markup, which is `auto` or one of `LANGUAGES`."""
-    prose = Prose(document).edited(terminal.control_sequences(document))
+    # A byte-order mark, which Python's `open` leaves in, would hide the first line's markup.
+    prose = Prose(document).edited([(0, 1, "")] if document.startswith("\ufeff") else [])
+    prose = prose.edited(terminal.control_sequences(prose.text))
     is_guess = markup == DEFAULT_MARKUP
     if is_guess:
         # Feeds and Reddit's dumps escape the markup itself. Beside real tags, `&lt;b&gt;` is text.

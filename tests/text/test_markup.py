@@ -101,6 +101,7 @@ print("No. Words here.")
         ("It was <b>cut sh", "It was cut sh"),
         ('<p>Run:<div class="highlight"><pre>ls -l</pre></div>', "Run :"),
         ("Ask Acme Inc.[1] Ann et al.[2] Part 3", "Ask Acme Inc . | Ann et al. Part 3"),
+        ("\ufeff## Title", "Title"),
         ("* eggs\n* milk", "eggs | milk"),
         ("&gt; Cats fly\n\n&amp;#x200B;\n\nNo. >!They swim.!<", "Cats fly | No . | They swim ."),
         ("It works ^(most of the time)", "It works most of the time"),
