@@ -42,17 +42,20 @@ FORMATS: dict[str, Format] = {
 }
 EXTENSIONS = {ending: format for format in FORMATS.values() for ending in format.extensions}
 
-_SAVE_AS = {
+# Plain text when such a file is the input, though in a folder it is seldom part of the corpus.
+_PLAIN = ("", ".log", ".out", ".rst")
+_REMEDIES = {
     **dict.fromkeys((".xls", ".xlsx", ".xlsm", ".ods", ".numbers"), "Save the sheet as CSV."),
     **dict.fromkeys((".doc", ".docx", ".odt", ".rtf", ".pdf", ".epub"), "Save it as plain text."),
     **dict.fromkeys((".7z", ".rar", ".lz4", ".br", ".snappy"), "Unpack it first."),
+    **dict.fromkeys((".xml", ".rss", ".sgml"), "For the text between its tags, say --from html."),
 }
 
 
 def extension_of(url: Url) -> str:
     """In lower case, less that of a compression. The `.00` of `wiki.00` is none."""
     extension = os.path.splitext(without_compression_suffix(innermost(url)))[1]
-    is_known = extension in EXTENSIONS or extension in _SAVE_AS
+    is_known = extension in EXTENSIONS or extension in _REMEDIES
     return extension if is_known or extension[1:].isalpha() else ""
 
 
@@ -80,11 +83,10 @@ def detect(url: str, head: Head, named: str | None) -> Format:
     if found := _recognised(head, is_binary=False) or usual:
         return found
     # A spreadsheet or a program may be text as well, but parsing it as prose helps nobody.
-    if head.extension:
-        remedy = _SAVE_AS.get(head.extension, "If it is plain text, say --from text.")
-        raise InputError(
-            f"{url} is in no format that raybook knows ({' '.join(EXTENSIONS)}). {remedy}"
-        )
+    if head.extension not in _PLAIN:
+        known = f"If it is plain text, say --from text. Known are: {' '.join(EXTENSIONS)}."
+        remedy = _REMEDIES.get(head.extension, known)
+        raise InputError(f"{url} is in no format that raybook knows. {remedy}")
     return FORMATS["text"]
 
 

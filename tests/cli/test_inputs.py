@@ -38,8 +38,8 @@ def test_a_file_as_one_document(parse, cases):
 @pytest.mark.parametrize(
     ("name", "documents"),
     [
-        ("reviews.txt", "1 2 3 4 5"),
-        ("wrapped.txt", "1 1"),
+        ("reviews.txt", " ".join(f"reviews.txt:{line}" for line in range(1, 6))),
+        ("wrapped.txt", "wrapped.txt:1 wrapped.txt:1"),
         ("wikiextractor.txt", "12 12 12 12 25 25"),
         ("excel.csv", "a b b"),
         ("doc-id.jsonl", "almanac almanac"),

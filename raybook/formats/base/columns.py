@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import offsets_of
 from raybook.corpus.schema import GOLD_COLUMNS, SCHEMA, STRINGS
 from raybook.errors import InputError, UsageError
-from raybook.formats.base.names import path_of
+from raybook.formats.base.names import leaf_names, path_of
 
 # For each column of a batch, the column of a table and then the nested fields that lead to it.
 Sources = dict[str, tuple[str, ...]]
@@ -78,13 +78,13 @@ class Columns:
         """For each column of a batch that the table can fill, the column or field that fills it."""
         for name in self.required:
             if not path_of(schema, name):
-                raise missing(source, "column", name, schema.names, name == self.text)
+                raise missing(source, "column", name, leaf_names(schema), name == self.text)
         # In many corpora `tokens` is a count or a list of subword numbers, beside the text.
         has_tokens = "tokens" in schema.names and _fits(
             schema[schema.names.index("tokens")].type, STRINGS
         )
         if not has_tokens and not path_of(schema, self.text):
-            raise missing(source, "column", self.text, schema.names, is_text=True)
+            raise missing(source, "column", self.text, leaf_names(schema), is_text=True)
         sources = {}
         for name in (*(self.of_sentences if has_tokens else OF_DOCUMENTS), *self.keep):
             wanted = self.renamed.get(name, name)
@@ -104,6 +104,12 @@ class Columns:
 
 
 def missing(source: str, what: str, name: str, names: Iterable[str], is_text: bool) -> ColumnError:
+    names = list(names)
+    if holder := next((found for found in names if name.startswith(f"{found}.")), None):
+        return ColumnError(
+            f"{source} has no {what} `{name}`: `{holder}` is a list or a single value, and has no "
+            "fields. Save a row for each of its texts."
+        )
     found = textwrap.shorten(", ".join(names), 500, placeholder=" …") or "none"
     remedy = " Name the one that holds the text with --text-column." if is_text else ""
     return ColumnError(f"{source} has no {what} `{name}`. Its {what}s are: {found}.{remedy}")

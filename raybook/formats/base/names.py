@@ -1,5 +1,6 @@
 """Finding the column or field that a name stands for: `text` may be `Text`, `meta.url` a path."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -45,3 +46,9 @@ def path_of(fields: pa.Schema | pa.StructType, wanted: str) -> tuple[pa.Field, .
         return (field,)
     inner = path_of(field.type, rest) if pa.types.is_struct(field.type) else ()
     return inner and (field, *inner)
+
+
+def leaf_names(fields: pa.Schema | pa.StructType) -> Iterator[str]:
+    for field in fields:
+        inner = leaf_names(field.type) if pa.types.is_struct(field.type) else ()
+        yield from [f"{field.name}.{name}" for name in inner] or [field.name]

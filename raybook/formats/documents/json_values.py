@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from raybook.corpus.validated import Validated
@@ -66,7 +67,8 @@ def _item(scanner: Scanner) -> Item:
 def _object_rows(scanner: Scanner, column: str) -> Iterator[Item]:
     """An object is a row, or a table's columns, or has rows in arrays or under their ids."""
     with suppress(TooLongError):
-        if has_content(scanner.value(advance=False)[0], column):
+        value, _ = scanner.value(advance=False)
+        if has_content(value, column) or _is_split(value):
             yield from _transposed(_item(scanner), column)
             return
     line, has_rows = scanner.line, False
@@ -89,13 +91,23 @@ def _object_rows(scanner: Scanner, column: str) -> Iterator[Item]:
         yield Item(line, others, "")  # whose fields the error can list
 
 
+def _is_split(table: Row) -> bool:
+    """Whether it is the names of a table's columns, and then a list of values for each row."""
+    names, rows = table.get("columns"), table.get("data")
+    return type(names) is type(rows) is list and all(type(row) is list for row in rows)
+
+
 def _transposed(item: Item, column: str) -> Iterator[Item]:
     """The rows of a table that was saved a column at a time, as pandas does unless told."""
-    table, texts = item.value, value_of(item.value, column)
+    table = item.value
+    if not has_content(table, column):
+        names = map(str, table["columns"])
+        table = dict(zip(names, map(list, zip_longest(*table["data"])), strict=False))
+    texts = value_of(table, column)
     if not isinstance(texts, list | dict) or not all(
         type(values) is type(texts) and len(values) == len(texts) for values in table.values()
     ):
-        yield item
+        yield item._replace(value=table)
         return
     if isinstance(texts, dict):
         table = {name: [values.get(key) for key in texts] for name, values in table.items()}

@@ -13,6 +13,7 @@ from raybook.corpus.notes import pack
 from raybook.corpus.validated import Validated
 from raybook.formats.base.compression import blaming
 from raybook.formats.base.format import Family, Format
+from raybook.formats.base.head import Head
 from raybook.formats.base.lines import Lines, is_encoding, marked_encoding
 from raybook.formats.base.source import Source
 from raybook.formats.base.streams import peek, read_at_most
@@ -25,6 +26,7 @@ TOO_LARGE = f"the document is longer than the limit of {MAX_DOCUMENT_BYTES:,} by
 _PAGE_START = re.compile(
     r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype\s+html|html)[\s>]", re.I | re.S
 )
+_FENCE_OR_TABLE = re.compile(r"^```\w*\n|^\|( ?:?-{3,}:? ?\|)+$", re.MULTILINE)
 _CHARSET = re.compile(rb"""(?:<meta[^>]+?charset|<\?xml[^>]+?encoding)\s*=\s*["']?([-\w]+)""", re.I)
 # Browsers read pages with these labels in another encoding, and so pages rely on it.
 _MEANT = {"iso8859-1": "cp1252", "ascii": "cp1252", "gb2312": "gb18030", "utf-16": "utf-8"}
@@ -84,8 +86,16 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
+def _is_markdown(head: Head) -> bool:
+    """Code and tables, as in a chat's answer, would become words if it were read by lines."""
+    is_short_text = head.is_whole and head.extension in ("", ".txt")
+    return is_short_text and bool(_FENCE_OR_TABLE.search(head.text))
+
+
 DOCUMENT = Format("document", "plain text", (), Family.DOCUMENTS, read_document)
-MARKDOWN = Format("markdown", "Markdown", (".md", ".markdown"), Family.DOCUMENTS, read_markdown)
+MARKDOWN = Format(
+    "markdown", "Markdown", (".md", ".markdown"), Family.DOCUMENTS, read_markdown, _is_markdown
+)
 HTML = Format(
     "html",
     "HTML",

@@ -4,7 +4,9 @@ import re
 from enum import Enum, auto
 from itertools import pairwise
 
-_SENTENCE_END = re.compile(r"[.!?…。！？][\"'”’»)\]]*$")
+# Closing marks, citation marks and emphasis may follow the full stop.
+_SENTENCE_END = re.compile(r"[.!?…。！？](?:[\"'”’»)\]*_`]|\[[^\]]{1,30}\])*+$")
+_MARKUP_AT_END = re.compile(r"(</(p|div|li|h\d|tr|td)|<br\s*/?)>$", re.IGNORECASE)
 _TITLE = re.compile(r"\b(Mr|Mrs|Ms|Dr|Prof|St)\.$")
 _LIST_ITEM = re.compile(r"\s*([-*•#>]+|\d+[.)])\s")
 _WRAP_WIDTHS = range(40, 133)
@@ -26,6 +28,8 @@ def continues(before: str, after: str) -> bool:
     first, second = before.rstrip(), after.strip()
     if max(len(first), len(second)) >= _WRAP_WIDTHS.stop or _LIST_ITEM.match(second):
         return False
+    if "\x1b" in first + second or (first.endswith(">") and _MARKUP_AT_END.search(first)):
+        return False  # A terminal's output is not wrapped, and a tag has ended the block.
     if _SENTENCE_END.search(first):
         # The full stop may end an abbreviation. In text without capitals, nothing shows that.
         return bool(_TITLE.search(first)) or (second[0].islower() and not first.islower())

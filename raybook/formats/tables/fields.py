@@ -69,9 +69,9 @@ def _require_fields(first: list[Row], source: Source) -> None:
             raise missing(source.url, "field", name, fields, name == text)
 
 
-def _field_names(row: Row) -> Iterator[str]:
+def _field_names(row: Row, levels: int = 5) -> Iterator[str]:
     for name, value in row.items():
-        inner = value if isinstance(value, dict) else ()
+        inner = _field_names(value, levels - 1) if levels and isinstance(value, dict) else ()
         yield from [f"{name}.{field}" for field in inner] or [name]
 
 

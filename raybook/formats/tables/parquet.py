@@ -80,12 +80,13 @@ class ParquetInput:
             self._sources = columns.sources(self._schema, name)
             self.row_groups = [footer.row_group(group) for group in range(footer.num_row_groups)]
             texts = {".".join(self._sources.get(name, ())) for name in ("text", *columns.keep)}
-            self._texts = {
-                place: leaf.path
-                for place, leaf in enumerate(map(footer.schema.column, range(footer.num_columns)))
+            leaves = map(footer.schema.column, range(footer.num_columns))
+            self._texts = [
+                leaf.path
+                for leaf in leaves
                 if leaf.path in texts and leaf.physical_type == "BYTE_ARRAY"
-            }
-            self._encoded = opened(metadata=footer, read_dictionary=list(self._texts.values()))
+            ]
+            self._encoded = opened(metadata=footer, read_dictionary=self._texts)
 
     def validate(self, row_groups: Sequence[int] | None = None) -> Iterator[Validated]:
         """Stream some consecutive row groups, or all. Even no rows make a batch, for its schema."""
@@ -114,12 +115,10 @@ class ParquetInput:
 
     def _longest_row(self, group: int) -> int:
         """The footer counts a dictionary's value once, though every row may hold it."""
+        # Not by `stored.column()`, which ends the process if the footer is damaged.
         stored, longest = self.row_groups[group], 0
-        for place, path in self._texts.items():
-            column = stored.column(place)
-            could_be = column.total_uncompressed_size * stored.num_rows
-            if not column.has_dictionary_page or could_be <= _MOST_DECODED:
-                continue
+        could_be = stored.total_byte_size * stored.num_rows
+        for path in self._texts if could_be > _MOST_DECODED else ():
             for chunk in islice(self._encoded.iter_batches(1, [group], [path], False), 1):
                 values = chunk.column(0)
                 while isinstance(values, pa.StructArray):

@@ -13,6 +13,7 @@ from raybook.corpus.validated import Rejection, Validated
 
 Flaws = Iterator[tuple[int, str]]
 
+_LISTS = ("tokens", "arcs", "tops", *TOKEN_COLUMNS)
 _NOT_BLANK = r"[^\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
 
 
@@ -51,8 +52,8 @@ def _with_ids(batch: Batch, name: str, first_row: int) -> Batch:
 
 def _encoding_flaws(batch: Batch) -> Flaws:
     # Parquet readers take a string column's word for it that it holds UTF-8.
-    for column in batch.rows.schema.names:
-        for row in _invalid_rows(batch[column], 0):
+    for column, values in zip(batch.rows.schema.names, batch.rows.columns, strict=True):
+        for row in _invalid_rows(values, 0) if values.null_count < len(values) else ():
             yield row, f"`{column}` is not valid UTF-8"
 
 
@@ -70,6 +71,8 @@ def _invalid_rows(values: pa.Array, first: int) -> Iterator[int]:
 
 
 def _list_flaws(batch: Batch, lengths: Array) -> Flaws:
+    if all(batch[column].null_count == len(batch) for column in _LISTS):
+        return  # Documents often come a few at a time, and then these calls would be most of it.
     yield from _null_flaws(batch, "tokens", batch.flat("tokens"))
     for column in TOKEN_COLUMNS:
         if batch[column].null_count == len(batch):

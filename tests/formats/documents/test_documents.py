@@ -113,9 +113,9 @@ def test_prose_that_resembles_a_format(tmp_path, text):
 
 
 def test_a_foreign_format_is_not_taken_for_prose(tmp_path):
-    (tmp_path / "in.xml").write_text("<text>Owls hoot.</text>\n")
+    (tmp_path / "in.yaml").write_text("text: Owls hoot.\n")
     with pytest.raises(InputError, match="--from text"):
-        raybook.read(tmp_path / "in.xml")
+        raybook.read(tmp_path / "in.yaml")
 
 
 def test_raw_text_is_not_written_as_graphs(tmp_path):
