@@ -19,6 +19,8 @@ from raybook.errors import (
 
 if TYPE_CHECKING:
     from raybook.api.evaluation import evaluate
+    from raybook.api.event import Event
+    from raybook.api.extraction import events
     from raybook.api.graph import Arc, Graph
     from raybook.api.parser import Parser, load
     from raybook.api.parsing import parse
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Arc",
+    "Event",
     "Graph",
     "InputError",
     "JobError",
@@ -38,6 +41,7 @@ __all__ = [
     "StorageError",
     "UsageError",
     "evaluate",
+    "events",
     "load",
     "parse",
     "read",
@@ -47,9 +51,11 @@ __all__ = [
 
 _API_MODULES = {
     "Arc": "graph",
+    "Event": "event",
     "Graph": "graph",
     "Parser": "parser",
     "evaluate": "evaluation",
+    "events": "extraction",
     "load": "parser",
     "parse": "parsing",
     "read": "reading",

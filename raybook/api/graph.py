@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyarrow as pa
 
+from raybook.api.event import Event
 from raybook.corpus.schema import SCHEMA
 from raybook.drawing.documents import notebook_fragment, svg_document
 from raybook.drawing.figure import draw
@@ -74,6 +75,17 @@ class Graph:
     def triples(self) -> list[tuple[str, str, str]]:
         """Each arc as its head's token, its label and its dependent's token."""
         return [(self.tokens[a.head], a.label, self.tokens[a.dependent]) for a in self.arcs or ()]
+
+    def events(self) -> list[Event]:
+        """What the sentence says: who did what to whom. The graph must be DM."""
+        from raybook.extraction.events import extract_events
+
+        if self.arcs is None:
+            raise InputError("The sentence has no graph, and so no events. Parse it first.")
+        if not self.tokens:
+            return []
+        tables = extract_events(batch_of_table(self.to_table([self])))
+        return [Event(**row) for table in tables for row in table.to_pylist()]
 
     def to_networkx(self) -> "networkx.MultiDiGraph":
         """A node for each token, named by its index, and an edge for each arc."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 import raybook
-from raybook.cli import convert, ensemble, evaluate, parse, show, stats, train
+from raybook.cli import convert, ensemble, evaluate, events, parse, show, stats, train
 from raybook.errors import LossWarning, RaybookError, UsageError
 
 app = typer.Typer(
@@ -20,7 +20,7 @@ app = typer.Typer(
 # Each has the function `command`, and `EXAMPLES`: the command lines that end its help.
 COMMANDS = {
     module.__name__.rpartition(".")[2]: module
-    for module in (parse, train, evaluate, convert, stats, show, ensemble)
+    for module in (parse, events, train, evaluate, convert, stats, show, ensemble)
 }
 
 for name, module in COMMANDS.items():

@@ -7,6 +7,11 @@ import typer
 
 from raybook.cli.file_options import Encoding, Input, InputFormat
 
+EXAMPLES = (
+    "raybook show graphs.parquet graphs.html",
+    "raybook show parsed.sdp errors.svg --gold gold.sdp --max-sentences 5",
+)
+
 
 def command(
     source: Input,
@@ -26,7 +31,7 @@ def command(
     input_format: InputFormat = None,
     encoding: Encoding = None,
 ) -> None:
-    """Draw graphs as one self-contained web page or picture."""
+    """Draw graphs, with their events, as one self-contained web page or picture."""
     from raybook.drawing.showing import show
 
     remarks = show(

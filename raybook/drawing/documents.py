@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 
+from raybook.drawing.event_table import html_table, svg_table
 from raybook.drawing.figure import Figure
 from raybook.drawing.legend import KEY_HEIGHT, legend, summary
 from raybook.drawing.lettering import escaped, shortened, width
@@ -27,6 +28,9 @@ def svg_document(figures: Named, note: str = "") -> str:
         if caption := " · ".join(filter(None, parts)):
             rows.append(_caption(caption))
         rows.append((figure.elements, figure.width, figure.height + _MARGIN))
+        if figure.events:
+            elements, across, down = svg_table(figure.events)
+            rows.append((elements, across, down + _MARGIN))
     if note:
         rows.append(_caption(note))
 
@@ -85,7 +89,8 @@ def _card(name: str, figure: Figure) -> str:
         f"<section><h2><bdi>{escaped(name)}</bdi> <span>{summary(figure)}</span></h2>\n"
         f'<p dir="{direction}">{escaped(figure.text)}</p>\n'
         f'<div class="book" dir="{direction}" tabindex="0">'
-        f"{_svg(figure.elements, figure.width, figure.height)}</div></section>"
+        f"{_svg(figure.elements, figure.width, figure.height)}</div>"
+        f"{html_table(figure.events) if figure.events else ''}</section>"
     )
 
 

@@ -1,6 +1,7 @@
 """One sentence as SVG elements. `figure.css` gives them their colours and dashes."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from raybook.drawing.layout import Layout, Route, lay_out
@@ -29,6 +30,7 @@ class Figure(NamedTuple):
     right_to_left: bool
     verdicts: Counter[Verdict]
     remark: str = ""
+    events: Sequence[Sequence[str]] = ()  # the cells of a table to stand under the drawing
 
 
 def draw(row: Row, gold: Row | None = None) -> Figure:

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from raybook.corpus.batch import Batch
 from raybook.corpus.storage import write_bytes
 from raybook.drawing.documents import html_document, svg_document
+from raybook.drawing.event_table import event_cells
 from raybook.drawing.figure import draw
 from raybook.errors import InputError, UsageError
 from raybook.evaluation.alignment import aligned
@@ -38,10 +39,13 @@ def show(
         pairs = aligned(read_sentences(gold, encoding=encoding), batches)
     rows = _rows(pairs, skip)
     figures = []
-    for number, (row, gold_row) in enumerate(islice(rows, min(limit, sys.maxsize)), skip + 1):
+    for number, (sentence, gold_row) in enumerate(islice(rows, min(limit, sys.maxsize)), skip + 1):
+        row = _row(sentence, 0)
         if gold_row and gold_row["arcs"] is None:
             raise InputError(f"Sentence {number:,} of {gold} has no graph, so it cannot be gold.")
-        figures.append((row["id"] or str(number), draw(row, gold_row)))
+        figure = draw(row, gold_row)
+        events = event_cells(sentence) if figure.height and row["arcs"] else ()
+        figures.append((row["id"] or str(number), figure._replace(events=events)))
     if not figures:
         after = f" after the first {skip:,}. Lower --skip" if skip else ""
         raise InputError(f"{_name(source)} holds no sentences{after}.")
@@ -64,10 +68,10 @@ def show(
 
 def _rows(
     pairs: Iterator[tuple[Batch | None, Batch]], skip: int
-) -> Iterator[tuple[Row, Row | None]]:
+) -> Iterator[tuple[Batch, Row | None]]:
     for gold, batch in pairs:
         for index in range(skip, len(batch)):
-            yield _row(batch, index), None if gold is None else _row(gold, index)
+            yield batch.slice(index, 1), None if gold is None else _row(gold, index)
         skip = max(skip - len(batch), 0)
 
 

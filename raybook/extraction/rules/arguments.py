@@ -1,0 +1,212 @@
+"""A verb's voice and particle, and which of its arguments are its subject and its object."""
+
+from raybook.extraction.rules.auxiliaries import is_finite
+from raybook.extraction.rules.lexicon import (
+    APPROXIMATOR,
+    AS,
+    BE,
+    BY,
+    DATE,
+    DETERMINER,
+    DO,
+    HAVE,
+    HYPHEN,
+    ING,
+    LINKER,
+    MODAL,
+    NAMING,
+    NOUN,
+    NUMBER,
+    PARTICIPLE,
+    PARTICLE,
+    PARTICLE_OR_PREPOSITION,
+    PREPOSITION,
+    TIME,
+    TO,
+)
+from raybook.extraction.rules.sentence import (
+    COMPLEMENT,
+    CONJUNCT,
+    PART,
+    RELATIVE,
+    Sentence,
+    after,
+    among_children,
+    attach,
+    bare_between,
+    branch,
+    first_conjunct,
+    is_bare,
+    is_nominal,
+)
+from raybook.jit import routine
+
+
+@routine
+def find_voice(s: Sentence, verb: int) -> None:
+    """A participle is passive without "be" too: "the mill, built in 1901"."""
+    v = s[verb]
+    if v.copula or v.tag & ING or v.form & BE:
+        v.is_passive = False
+    elif v.is_passive:
+        if 0 < v.arg1 < verb and is_nominal(s, v.arg1) and not 0 < v.arg2 < verb:
+            v.arg1, v.arg2, v.arg3 = 0, v.arg1, v.arg3 or v.arg2  # No agent precedes "was".
+    elif v.arg1 > verb:
+        v.is_passive = bare_between(s, verb, v.arg1, BY) > 0
+    elif not v.arg1 and (v.auxiliaries & BE or not v.auxiliaries & (TO | HAVE | DO | MODAL)):
+        is_about_noun = 0 < v.arg2 < verb or 0 < v.arg3 < verb
+        v.is_passive = is_about_noun or bool(v.tag & PARTICIPLE and not v.arg2)
+
+
+@routine
+def find_name(s: Sentence, verb: int) -> None:
+    """In "They called him a fool" the object is "him", though DM treats it as a recipient."""
+    v = s[verb]
+    if v.lemma & NAMING and 0 < v.arg3 < v.arg2 and is_nominal(s, v.arg3):
+        v.arg2, v.arg3 = v.arg3, v.arg2
+
+
+@routine
+def find_particle(s: Sentence, verb: int) -> None:
+    """As in "gave up her seat", "turned the light off" and "moved on"; not "relied on her"."""
+    v = s[verb]
+    if v.copula or v.form & BE:
+        return
+    word = _after_object(s, verb)
+    w, follower = s[word], s[word + 1]
+    is_free = not w.in_graph or (w.head == verb and not w.arg2 and not w.first_child)
+    if not is_free or follower.joins == word or (follower.is_glued and follower.form & HYPHEN):
+        return
+    awaits_noun = max(v.arg1, v.arg2, v.arg3) > word
+    awaits_noun |= follower.category & (NOUN | NUMBER | DETERMINER) != 0
+    has_fronted_noun = 0 < v.arg2 < verb and is_nominal(s, v.arg2)
+    is_limit = w.form & APPROXIMATOR and follower.form & TO  # "up to ten"
+    stands_alone = w.form & PARTICLE_OR_PREPOSITION and not awaits_noun and not has_fronted_noun
+    if (w.form & PARTICLE and not is_limit) or stands_alone:
+        v.particle = word
+    elif is_bare(s, word, PREPOSITION) and has_fronted_noun and not awaits_noun:
+        v.stranded = 0 if v.is_passive or w.head else word
+    attach(s, v.particle or v.stranded, verb, PART)
+
+
+@routine
+def _after_object(s: Sentence, verb: int) -> int:
+    noun = s[verb].arg2
+    for word in after(s, verb, 8):
+        if not is_nominal(s, noun) or (word != noun and not branch(s, noun, word)):
+            return word
+    return 0
+
+
+@routine
+def find_agent(s: Sentence, verb: int) -> None:
+    """The agent of a passive, where the graph has taken it for something else."""
+    v = s[verb]
+    if not v.is_passive or v.arg1:
+        return
+    if is_nominal(s, v.arg3) and s[s[v.arg3].marker].form & BY:
+        v.arg1, v.arg3 = v.arg3, 0
+    for word in among_children(s, verb):
+        noun = s[word].arg2
+        is_actor = s[noun].category & NOUN and not is_time(s, noun)  # not "by May"
+        if s[word].head == verb and s[word].form & BY and is_actor:
+            v.arg1 = v.arg1 or noun
+
+
+@routine
+def is_time(s: Sentence, word: int) -> bool:
+    return bool(s[word].category & DATE or s[word].lemma & TIME)
+
+
+@routine
+def subject_of(s: Sentence, clause: int) -> int:
+    """The grammatical subject: in a passive, the one that is acted on."""
+    return _own_subject(s, clause) or _raised_subject(s, clause) or _controller(s, clause)
+
+
+@routine
+def _own_subject(s: Sentence, clause: int) -> int:
+    c = s[clause]
+    if not c.is_passive:
+        return c.arg1 if is_nominal(s, c.arg1) or c.arg1 < clause else 0
+    nearest = 0
+    for argument in (c.arg2, c.arg3, c.arg4):
+        if nearest < argument < clause:
+            nearest = argument
+    return nearest or (c.arg2 if is_nominal(s, c.arg2) and not s[c.arg2].marker else 0)
+
+
+@routine
+def _raised_subject(s: Sentence, clause: int) -> int:
+    """DM gives it to the inner verb alone: "Ana seems to sleep", "It was shown to work"."""
+    for inner in (s[clause].arg1, s[clause].arg2):
+        for _ in range(4):
+            if inner < clause or is_nominal(s, inner):
+                break
+            subject = _own_subject(s, inner)
+            if 0 < subject < clause:
+                return subject
+            inner = s[inner].arg1 or s[inner].arg2
+    return 0
+
+
+@routine
+def _controller(s: Sentence, clause: int) -> int:
+    """Who is meant in a clause without a subject: "She left, crying", "She left to buy milk"."""
+    c, host = s[clause], s[clause].head
+    if c.relation == CONJUNCT:
+        return s[host].subject
+    if c.relation == RELATIVE or is_finite(s, clause):
+        return 0
+    if s[host].category & LINKER and not s[host].is_clause:
+        is_remark = s[host].form & AS and c.is_passive  # "as shown above"
+        host = 0 if is_remark else s[first_conjunct(s, host)].head
+    h = s[host]
+    if not h.is_clause or clause in (h.arg1, _own_subject(s, host)):
+        return 0
+    if c.head == host and c.relation == COMPLEMENT:
+        if host < h.arg2 < clause and is_nominal(s, h.arg2):  # "told him to leave"
+            return h.arg2
+        if h.form & BE:  # "The plan is to leave"
+            return 0
+    elif h.is_passive and not c.is_passive:  # "It was washed to remove the salt"
+        return h.arg1
+    subject = h.subject or _own_subject(s, host)
+    return subject if is_nominal(s, subject) else 0
+
+
+@routine
+def raised_object(s: Sentence, verb: int) -> int:
+    """DM gives it to the inner predicate alone: "made him wash", "made him happy"."""
+    v = s[verb]
+    if v.copula or v.form & BE or is_nominal(s, v.arg2):
+        return 0
+    if s[v.arg2].is_clause and is_finite(s, v.arg2):
+        return 0
+    noun = _own_subject(s, v.arg2)
+    return noun if verb < noun < v.arg2 else 0
+
+
+@routine
+def object_of(s: Sentence, verb: int) -> int:
+    """What is acted on, in the passive too, or what "become" and "seem" say of their subject."""
+    v, second = s[verb], s[s[verb].arg2]
+    if is_nominal(s, v.arg2):
+        return 0 if marker_of(s, verb, v.arg2) else v.arg2
+    if v.is_passive:
+        return v.subject
+    if not v.arg2 and is_nominal(s, v.arg3) and not marker_of(s, verb, v.arg3):  # "paid me"
+        return v.arg3
+    is_adjective = not (second.is_clause or second.category & LINKER or second.marker)
+    return raised_object(s, verb) or (v.arg2 if is_adjective and v.arg2 != v.particle else 0)
+
+
+@routine
+def marker_of(s: Sentence, verb: int, argument: int) -> int:
+    """The preposition that introduces an argument, or that the argument has left behind."""
+    if argument > verb and s[argument].marker:
+        return s[argument].marker
+    for word in among_children(s, verb):
+        if s[word].head == verb and s[word].category & LINKER and s[word].arg2 == argument:
+            return word
+    return s[verb].stranded if argument == s[verb].arg2 else 0

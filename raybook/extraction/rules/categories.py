@@ -1,0 +1,125 @@
+"""Each word's part of speech. Tags are often wrong and frames may be absent, so arcs decide."""
+
+from raybook.extraction.rules.lexicon import (
+    ADJECTIVE,
+    ARTICLE,
+    AS,
+    BE,
+    CONDITIONAL,
+    COORDINATOR,
+    DETERMINER,
+    DO,
+    GENITIVE,
+    GET,
+    HAVE,
+    ING,
+    LINKER,
+    LINKING,
+    MODAL,
+    MODIFIER,
+    NOT,
+    NOUN,
+    OF,
+    PREPOSITION,
+    PRESUPPOSING,
+    PUNCTUATION,
+    SEMI_MODAL,
+    TEMPORAL,
+    TO,
+    VERB,
+    WH,
+)
+from raybook.extraction.rules.sentence import Sentence, is_nominal
+from raybook.jit import routine
+
+
+@routine
+def category(s: Sentence, word: int) -> int:
+    w = s[word]
+    guess = w.frame or w.tag & ~(ING | PUNCTUATION)
+    if not w.in_graph:
+        return 0
+    if w.form & PREPOSITION and w.arg2 and not guess & VERB:
+        return LINKER
+    if guess & DETERMINER and w.arg1 > word and s[word + 1].form & OF:  # "all of them"
+        return NOUN
+    if guess & (DETERMINER | LINKER) and w.is_argument and not (w.arg1 or w.arg2 or w.determines):
+        return NOUN  # "that" on its own
+    if w.frame:
+        return VERB if w.frame & NOUN and w.tag & VERB and w.arg2 else w.frame
+    if w.arg1 and w.arg2 and (w.joins or w.form & (WH | AS)):  # "in order", "when"
+        return LINKER
+    if guess & NOUN and w.arg1 and w.joins:  # "for example"
+        return MODIFIER
+    if guess & NOUN and (w.arg2 or 0 < w.arg1 < word):  # A noun has only the ARG1 of its "of".
+        return VERB
+    return guess or _category_by_arcs(s, word)
+
+
+@routine
+def _category_by_arcs(s: Sentence, word: int) -> int:
+    w = s[word]
+    if w.determines:
+        return DETERMINER
+    if w.arg1 and not w.arg2 and s[word + 1].form & OF:
+        return NOUN
+    if w.form & (NOT | MODAL) or (w.arg1 > word and not w.arg2 and not w.is_top):
+        return MODIFIER
+    if w.form & (CONDITIONAL | PRESUPPOSING | TEMPORAL):
+        return LINKER
+    return VERB if w.arg1 or w.arg2 else NOUN
+
+
+@routine
+def settle_noun(s: Sentence, word: int) -> None:
+    """What has a determiner is a noun, whatever it looks like: "the beginning", "her will"."""
+    w, previous = s[word], s[word - 1]
+    is_gerund = w.tag & ING and w.category & VERB and not w.compound and max(w.arg1, w.arg2) < word
+    if is_gerund and (previous.form & ARTICLE or previous.compound == word):
+        w.category, w.arg1, w.arg2 = NOUN, 0, 0
+    noun = w.determines or w.possesses
+    if noun and not is_nominal(s, noun) and not s[noun].arg2 and not 0 < s[noun].arg1 < word:
+        s[noun].category = NOUN
+
+
+@routine
+def settle_adjective(s: Sentence, word: int) -> None:
+    """DM takes every participle for a verb, even in "is unexpected" and "seems very tired"."""
+    w, verb = s[word], s[word - 1]
+    if not w.category & VERB or (w.arg1 and w.arg2) or w.arg3 or max(w.arg1, w.arg2) > word:
+        return
+    if verb.arg1 == word and verb.category & MODIFIER:
+        verb = s[word - 2]
+    is_linked = verb.lemma & LINKING and verb.category & VERB and w.arg2
+    if is_linked or (verb.form & BE and w.tag & ADJECTIVE):
+        w.category, w.arg1, w.arg2 = MODIFIER, w.arg1 or w.arg2, 0
+
+
+@routine
+def settle_conjunction(s: Sentence, word: int) -> None:
+    """A "But" that opens a sentence modifies its clause, and does not govern it."""
+    w = s[word]
+    if w.form & COORDINATOR and not w.arg1:
+        w.arg1, w.arg2 = w.arg2, 0
+
+
+@routine
+def is_modal(s: Sentence, word: int) -> bool:
+    """As in "may leave" and "has to leave"."""
+    w = s[word]
+    if w.arg1 <= word or w.arg2 or is_nominal(s, w.arg1):
+        return False
+    return bool(w.form & MODAL or (w.form & SEMI_MODAL and s[word + 1].form & TO))
+
+
+@routine
+def is_auxiliary(s: Sentence, word: int) -> bool:
+    """Unlike the same words as main verbs, auxiliaries have no arguments."""
+    w = s[word]
+    if w.form & MODAL and not (w.frame or w.tag) & NOUN and not w.arg2 and not w.determiner:
+        return not is_nominal(s, word) or not w.is_argument
+    if w.arg1 or w.arg2 or w.compound or (w.is_argument and is_nominal(s, word)):
+        return False
+    if w.form & GENITIVE and s[word - 1].possesses:
+        return False
+    return bool(w.form & (BE | HAVE | DO | GET) or (w.form & MODAL and not w.in_graph))

@@ -1,0 +1,234 @@
+"""The event of a clause, and the role that each of its phrases has in it."""
+
+from raybook.extraction.rules.arguments import is_time, marker_of, object_of
+from raybook.extraction.rules.assertion import governor, is_asserted, is_negated
+from raybook.extraction.rules.auxiliaries import expletive, is_finite
+from raybook.extraction.rules.draft import (
+    ADVERBIAL,
+    AFTER_RELATION,
+    CLAUSE,
+    COPULAR,
+    FIRST,
+    FRONTED,
+    IN_RELATION,
+    INDIRECT,
+    LATER,
+    NOWHERE,
+    OBJECT,
+    PLACE,
+    PREDICATIVE,
+    RELATION,
+    SUBJECT,
+    TIMING,
+    VERBAL,
+    add,
+    add_marked,
+    begin,
+    count,
+)
+from raybook.extraction.rules.lexicon import (
+    BE,
+    CONNECTIVE,
+    COORDINATOR,
+    DO,
+    ELLIPSIS,
+    GET,
+    ING,
+    LINKER,
+    NAMING,
+    NOT,
+    ONLY,
+    PARTICIPLE,
+    PREPOSITIONAL_VERB,
+    PRESUPPOSING,
+    PRETERITE,
+    THIRD_PERSON,
+    TO,
+)
+from raybook.extraction.rules.sentence import (
+    ADJUNCT,
+    AUXILIARY,
+    COMPLEMENT,
+    REACH,
+    Record,
+    Sentence,
+    among_children,
+    first_conjunct,
+    is_nominal,
+    is_punctuation,
+)
+from raybook.jit import routine
+
+
+@routine
+def clause(s: Sentence, word: int, event: Record) -> bool:
+    """As in "Ana sold the mill", "The mill was sold", "Ana is tall" and "Ana is in Rome"."""
+    c = s[word]
+    if not c.is_clause or _is_grammatical(s, word):
+        return False
+    begin(event, word, COPULAR if c.copula or c.form & BE else VERBAL)
+    event.predicate, event.modal, event.governor = c.copula or word, c.modal, governor(s, word)
+    event.negated, event.asserted = is_negated(s, word), is_asserted(s, word)
+    if c.copula:
+        _add_copular_arguments(s, word, event)
+    else:
+        _add_verbal_arguments(s, word, event)
+    _add_adjuncts(s, word, event)
+    if not _is_complete(s, word, event):
+        return False
+    _add_relation(s, word, event)
+    return True
+
+
+@routine
+def _is_grammatical(s: Sentence, verb: int) -> bool:
+    """A verb to DM that says nothing itself: "including", the "got" of "got paid"."""
+    v = s[verb]
+    if v.copula:
+        return False
+    if v.form & TO or is_punctuation(s, verb) or (v.category & ELLIPSIS and not v.arg2):
+        return True
+    if v.form & PREPOSITIONAL_VERB:
+        return not v.opener and not is_finite(s, verb)
+    return v.form & GET != 0 and v.arg2 == verb + 1 and s[v.arg2].is_passive
+
+
+@routine
+def _add_copular_arguments(s: Sentence, predicate: int, event: Record) -> None:
+    p = s[predicate]
+    add(event, SUBJECT, p.subject, FIRST)
+    if p.category & LINKER and p.arg2:
+        add_marked(event, ADVERBIAL, p.arg2, LATER, predicate)
+    else:
+        add(event, OBJECT, predicate, LATER)
+    if p.arg1 != p.subject:  # "It is likely that ..."
+        add(event, CLAUSE, p.arg1, LATER)
+
+
+@routine
+def _add_verbal_arguments(s: Sentence, verb: int, event: Record) -> None:
+    v, actor, undergoer = s[verb], s[verb].subject, object_of(s, verb)
+    if v.is_passive:
+        actor = v.arg1 if is_nominal(s, v.arg1) else 0
+        add_marked(event, SUBJECT, actor, LATER, marker_of(s, verb, actor))
+    else:
+        add(event, SUBJECT, actor, FIRST)
+    add(event, OBJECT, undergoer, FIRST if undergoer == v.subject else LATER)
+    for argument in (v.arg1, v.arg2, v.arg3, v.arg4):
+        a, position = s[argument], FIRST if argument == v.subject else LATER
+        if not argument or argument in (actor, undergoer, v.particle):
+            continue
+        if a.is_clause:
+            add_marked(event, CLAUSE, argument, position, a.marker)
+        elif a.category & LINKER and a.arg2:  # "put it on the table"
+            add_marked(event, ADVERBIAL, a.arg2, position, argument)
+        else:
+            role = INDIRECT if is_nominal(s, argument) and not v.lemma & NAMING else PREDICATIVE
+            add_marked(event, role, argument, position, marker_of(s, verb, argument))
+
+
+@routine
+def _add_adjuncts(s: Sentence, predicate: int, event: Record) -> None:
+    p = s[predicate]
+    for word in among_children(s, predicate):
+        w, position = s[word], LATER if word > predicate else FRONTED
+        if w.head != predicate or w.relation != ADJUNCT or _is_spoken_for(s, predicate, word):
+            continue
+        if w.category & LINKER and w.arg2:
+            _add_linked(s, word, position, event)
+        elif w.is_clause:
+            add(event, CLAUSE, word, NOWHERE)
+        elif is_time(s, word):
+            add(event, TIMING, word, position)
+        elif w.form & CONNECTIVE:
+            add(event, ADVERBIAL, word, NOWHERE)
+        else:
+            is_medial = 0 < p.subject < word < predicate and not w.first_child  # "often sells"
+            add(event, ADVERBIAL, word, IN_RELATION if is_medial else position)
+    if s[p.antecedent].locates == predicate:  # "the town where she lived"
+        add(event, TIMING if is_time(s, p.antecedent) else PLACE, p.antecedent, FRONTED)
+
+
+@routine
+def _is_spoken_for(s: Sentence, predicate: int, adjunct: int) -> bool:
+    """Whether an adjunct is in another column already, or only holds the sentence together."""
+    p, a = s[predicate], s[adjunct]
+    if adjunct in (p.negator, p.particle) or a.form & COORDINATOR or is_punctuation(s, adjunct):
+        return True
+    if a.category & LINKER and a.arg2:
+        return a.arg2 in (p.arg1, p.arg2, p.arg3)
+    is_not_only = a.form & (NOT | ONLY) and (s[adjunct - 1].form & NOT or a.form & NOT)
+    return bool(is_not_only) or 0 < p.copula < adjunct < predicate
+
+
+@routine
+def _add_linked(s: Sentence, linker: int, position: int, event: Record) -> None:
+    """As in "in May", "in May and in June" and "because it rained"."""
+    for _ in range(REACH):
+        if not s[linker].category & LINKER:
+            break
+        is_aside = s[linker].form & PRESUPPOSING and s[s[linker].arg2].is_clause
+        add_marked(event, ADVERBIAL, s[linker].arg2, NOWHERE if is_aside else position, linker)
+        linker = s[linker].conjunct
+
+
+@routine
+def _is_complete(s: Sentence, predicate: int, event: Record) -> bool:
+    """A clause that lacks what its form calls for is a mistake of the parser's."""
+    p, clauses = s[predicate], count(event, CLAUSE)
+    is_extraposed = clauses > 0 and expletive(s, predicate) > 0
+    if p.subject:
+        return event.construction == VERBAL or event.size > 1 or expletive(s, predicate) > 0
+    if _is_order(s, predicate):
+        return event.size > 0
+    if p.is_passive or is_finite(s, predicate) or not p.head:
+        return is_extraposed
+    return count(event, OBJECT) + clauses > 0 and bool(p.auxiliaries & TO or p.tag & ING)
+
+
+@routine
+def _is_order(s: Sentence, predicate: int) -> bool:
+    p, first = s[predicate], s[first_conjunct(s, predicate)]
+    if p.copula or p.is_passive:
+        return False
+    if p.tag & (ING | PRETERITE | THIRD_PERSON | PARTICIPLE):
+        return False
+    is_main = first.is_top or (first.relation == COMPLEMENT and s[first.head].is_top)
+    return is_main and (not p.opener or s[p.opener].form & DO != 0)
+
+
+@routine
+def _add_relation(s: Sentence, predicate: int, event: Record) -> None:
+    """The verb with its auxiliaries, and the verbs that share its subject: "did try to sell"."""
+    _claim_preposition(s, predicate, event)
+    for _ in range(4):
+        p = s[predicate]
+        verb = 0 if p.copula and predicate == event.word else predicate
+        for word in (verb, p.particle, p.negator, s[p.negator].joins):
+            add(event, RELATION, word, IN_RELATION)
+        owner = s[p.opener].head if s[p.opener].relation == AUXILIARY else predicate
+        for word in among_children(s, owner):
+            if s[word].head == owner and s[word].relation == AUXILIARY:
+                add(event, RELATION, word, IN_RELATION)
+        above = governor(s, predicate)
+        if not _is_catenative(s, above, first_conjunct(s, predicate)):
+            break
+        predicate = above
+
+
+@routine
+def _claim_preposition(s: Sentence, predicate: int, event: Record) -> None:
+    """The preposition of "is in" and "relies on" is part of the relation."""
+    p = s[predicate]
+    for slot in event.slots[: event.size]:
+        is_selected = slot.head == p.arg2 and slot.marker and not p.is_passive
+        if is_selected and slot.marker in (predicate, (p.particle or predicate) + 1):
+            slot.position = AFTER_RELATION
+
+
+@routine
+def _is_catenative(s: Sentence, verb: int, inner: int) -> bool:
+    if not s[verb].is_clause or s[verb].form & BE or is_finite(s, inner):
+        return False
+    start = s[inner].opener or inner
+    return 0 < s[inner].subject == s[verb].subject and 0 < start - verb <= 2

@@ -1,0 +1,165 @@
+"""Conjuncts: how they are joined, what they share, and which of them the sentence denies."""
+
+from raybook.extraction.rules.auxiliaries import is_finite
+from raybook.extraction.rules.lexicon import (
+    ALTERNATIVE,
+    BE,
+    BETWEEN,
+    CONTRAST,
+    COORDINATOR,
+    DENIAL,
+    HAVE,
+    HYPHEN,
+    ING,
+    NEITHER,
+    NO,
+    NOR,
+    NOT,
+    NOUN,
+    ONLY,
+    OR,
+    PRETERITE,
+    RANGE,
+    THIRD_PERSON,
+    TRANSITIVE,
+    VERB,
+)
+from raybook.extraction.rules.phrases import start_of
+from raybook.extraction.rules.sentence import (
+    CONJUNCT,
+    REACH,
+    Sentence,
+    attach,
+    bare_between,
+    before,
+    first_conjunct,
+    is_bare,
+    is_nominal,
+)
+from raybook.jit import routine
+
+
+@routine
+def mend_coordination(s: Sentence, word: int) -> None:
+    """Read "nor" from the words too, and join a verb after "and" that the graph has left over."""
+    w = s[word]
+    start = w.opener or word
+    is_left_over = w.is_clause and not (w.is_top or w.is_argument or w.is_conjoined)
+    if is_left_over and is_bare(s, start - 1, COORDINATOR):
+        partner = _partner(s, word, start)
+        if partner:
+            s[partner].conjunct = word
+            s[partner].coordination = ALTERNATIVE if s[start - 1].form & OR else 0
+    if w.conjunct > word:
+        s[w.conjunct].is_conjoined = True
+        if bare_between(s, word, w.conjunct, NOR):
+            w.coordination |= NEITHER
+
+
+@routine
+def _partner(s: Sentence, verb: int, start: int) -> int:
+    """The nearest clause with the same subject, or the main one for a verb without any."""
+    subject = s[verb].arg2 if s[verb].is_passive else s[verb].arg1
+    for word in before(start, 40):
+        w = s[word]
+        fits = subject in (w.arg1, w.arg2) if subject else w.is_top
+        if fits and w.is_clause and not w.conjunct and is_finite(s, word):
+            return word
+    return 0
+
+
+@routine
+def attach_conjunct(s: Sentence, word: int) -> None:
+    w, first = s[word], first_conjunct(s, word)
+    if w.conjunct <= word or not attach(s, w.conjunct, first, CONJUNCT):
+        w.conjunct = 0
+        return
+    other = s[w.conjunct]
+    other.joined_by = w.coordination
+    s[first].conjunctions |= w.coordination
+    if w.is_clause and other.arg1 and not other.category & (VERB | NOUN) and not other.is_clause:
+        other.copula = w.copula or (w.opener if w.is_passive else 0)  # "is tall and strong"
+        other.is_clause = other.copula > 0
+
+
+@routine
+def share_auxiliaries(s: Sentence, clause: int) -> None:
+    """A bare conjunct takes what stands before the previous one: "was not bought or sold"."""
+    c, other = s[clause], s[s[clause].conjunct]
+    if not other.is_clause or other.opener or _stands_alone(s, clause, c.conjunct):
+        return
+    other.opener, other.auxiliaries = c.opener, c.auxiliaries
+    if other.shares_scope or not s[c.modal].in_graph:
+        other.modal = c.modal
+    if other.shares_scope and not c.coordination & CONTRAST:
+        other.negator = other.negator or c.negator
+
+
+@routine
+def _stands_alone(s: Sentence, clause: int, conjunct: int) -> bool:
+    c, other = s[clause], s[conjunct]
+    if clause < other.arg1 < conjunct:  # It has a subject of its own.
+        return True
+    if not other.category & VERB or not 0 < other.arg1 < conjunct:
+        return False
+    if c.copula or (c.is_passive and not c.tag & ING):  # "was tired and left"
+        return True
+    needs_bare_verb = c.auxiliaries and not c.auxiliaries & (BE | HAVE)
+    return bool(needs_bare_verb and other.tag & (PRETERITE | THIRD_PERSON))  # "can sing and acts"
+
+
+@routine
+def share_object(s: Sentence, verb: int) -> None:
+    """As in "bought, cleaned and sold bicycles"."""
+    last = verb
+    while s[last].frame & TRANSITIVE and not s[last].arg2 and 0 < s[last].conjunct - last <= 3:
+        last = s[last].conjunct
+        if last > verb + REACH:
+            return
+    if s[last].arg2 > last and s[last].arg1 == s[verb].arg1:
+        s[verb].arg2 = s[last].arg2
+
+
+@routine
+def is_alternative(s: Sentence, word: int) -> bool:
+    """One of "A, B or C"."""
+    return s[first_conjunct(s, word)].conjunctions & ALTERNATIVE != 0
+
+
+@routine
+def is_excluded(s: Sentence, word: int) -> bool:
+    """The A of "neither A nor B", of "not A but B" and of "B, not A"."""
+    w, first = s[word], first_conjunct(s, word)
+    if w.joined_by & (DENIAL | NEITHER):
+        return True
+    if s[first].conjunctions & NEITHER:  # But "She left, nor did she return" says that she left.
+        return not w.is_clause or _opens_with(s, first, NO)
+    return bool(w.conjunct and w.coordination & CONTRAST) and (
+        not w.is_clause and _opens_with(s, word, NOT)
+    )
+
+
+@routine
+def _opens_with(s: Sentence, head: int, forms: int) -> bool:
+    for word in range(max(start_of(s, head) - 1, 1), head):
+        if s[word].form & forms and not s[word].determines and not s[word + 1].form & ONLY:
+            return True
+    return False
+
+
+@routine
+def count_conjuncts(s: Sentence, head: int, marker: int, event: int) -> int:
+    """How many rows an argument makes, or 0 if it means something only as a whole."""
+    h = s[head]
+    if h.relation == CONJUNCT or (head == event and h.is_clause):
+        return 1
+    if head < event < h.conjunct:  # the "sold" of "the mill that she sold, and the farm"
+        return 1
+    if s[marker].form & BETWEEN or h.conjunctions & RANGE or not is_nominal(s, head):
+        return 0
+    count = 1
+    while s[head].conjunct:
+        if s[head + 1].form & HYPHEN:  # "HTML/CSS"
+            return 0
+        count, head = count + 1, s[head].conjunct
+    return count

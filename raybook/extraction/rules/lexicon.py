@@ -1,0 +1,196 @@
+"""The classes of words, tags and frames that the rules name. Each class is one bit."""
+
+from raybook.jit import i64
+
+
+class Classes(dict[str, int]):
+    """For each string, the bits of the classes that hold it."""
+
+    count = 0
+
+    def add(self, members: str) -> int:
+        bit = i64(1 << self.count)  # numba compiles a routine anew for each plain int that it gets
+        self.count += 1
+        for member in members.split():
+            for spelling in {member, member.replace("'", "’")}:
+                self[spelling] = self.get(spelling, 0) | bit
+        return bit
+
+
+# Function words go by their form in lower case, which no tagger can get wrong.
+FORMS = Classes()
+
+BE = FORMS.add("be am is are was were been being 's 're 'm ai")
+HAVE = FORMS.add("have has had having 've 'd")
+DO = FORMS.add("do does did")
+GET = FORMS.add("get gets got gotten getting")
+TO = FORMS.add("to")
+MODAL = FORMS.add("can ca cannot could may might must shall sha should will wo 'll would 'd ought")
+SEMI_MODAL = FORMS.add("have has had having got going used ought")
+TENSED = FORMS.add("am is are was were 's 're 'm ai have has had 've 'd do does did gets got")
+PAST = FORMS.add("was were had did got")
+GENITIVE = FORMS.add("'s '")
+LET = FORMS.add("let lets")
+
+NOT = FORMS.add("not n't never cannot neither nor no nowhere")
+NO = FORMS.add("no neither none nobody nothing noone")
+NOR = FORMS.add("nor")
+OR = FORMS.add("or")
+ONLY = FORMS.add("only just merely simply")
+WITHOUT = FORMS.add("without")
+HEDGE = FORMS.add("""
+    allegedly almost apparently arguably barely conceivably hardly hopefully ideally likely maybe
+    nearly ostensibly perhaps possibly potentially presumably probably purportedly rarely
+    reportedly reputedly scarcely seemingly seldom supposedly theoretically unlikely according""")
+CONNECTIVE = FORMS.add("""
+    accordingly additionally also and anyway besides but consequently furthermore hence however
+    indeed instead likewise meanwhile moreover nevertheless nonetheless oh ok okay or please
+    similarly so therefore though thus well yeah yes yet""")
+
+ARTICLE = FORMS.add("a an the")
+DEFINITE = FORMS.add("the this that these those")
+FREE_CHOICE = FORMS.add("""
+    any anybody anyone anything every everybody everyone everything somebody someone whatever
+    whichever whoever""")
+RELATIVE_PRONOUN = FORMS.add("who whom whose which that where when whereby wherein")
+WH = FORMS.add("who whom whose which what where when why how whether")
+WHERE = FORMS.add("where when why")
+WHOSE = FORMS.add("whose")
+COMPLEMENTISER = FORMS.add("that whether if")
+THAT = FORMS.add("that")
+EXPLETIVE = FORMS.add("it there")
+COORDINATOR = FORMS.add("and or but nor either neither both yet &")
+
+PREPOSITION = FORMS.add("""
+    about above across after against along amid among around as at before behind below beneath
+    beside between beyond by despite during except for from in including inside into like near of
+    off on onto out outside over per since than through throughout to toward towards under unlike
+    until up upon via with within without""")
+BY = FORMS.add("by")
+AS = FORMS.add("as than")
+OF = FORMS.add("of")
+PREPOSITIONAL_VERB = FORMS.add("""
+    according compared concerning depending excluding following given including regarding""")
+APPROXIMATOR = FORMS.add("about around over under up")
+BETWEEN = FORMS.add("between among amongst")
+AGO = FORMS.add("ago")
+PARTICLE = FORMS.add("apart aside away back down forth forward off out together up")
+PARTICLE_OR_PREPOSITION = FORMS.add("about across along around in on over round through")
+
+# What a conjunction or a preposition says of the clause that it introduces.
+CONDITIONAL = FORMS.add("if unless provided providing assuming supposing suppose whenever lest")
+PRESUPPOSING = FORMS.add("although because despite since though whereas while whilst")
+TEMPORAL = FORMS.add("after as once until upon when where")
+WHEN = FORMS.add("when once")
+ENTAILING = FORMS.add("by so thereby with")
+
+COMMA = FORMS.add(", ; : -- – — ( [ -lrb- -lsb-")
+HYPHEN = FORMS.add("- / – + −")
+STOP = FORMS.add("; . ! ?")
+QUESTION_MARK = FORMS.add("? ?? ??? ?! !?")
+QUOTE = FORMS.add("\" `` '' “ ” ` ‘ « »")
+OPENING = FORMS.add("( [ { -lrb- -lsb- -lcb-")
+CLOSING = FORMS.add(") ] } -rrb- -rsb- -rcb-")
+HONORIFIC = FORMS.add("""
+    mr mr. mrs mrs. ms ms. miss messrs. dr dr. st st. sir mt. jr jr. sr sr. inc inc. corp corp.
+    co co. ltd ltd.""")
+
+# Content words go by their lemma.
+LEMMAS = Classes()
+
+# "She knows that he left" and "She managed to leave" are true only if someone left.
+FACTIVE = LEMMAS.add("""
+    aware clear confirm demonstrate discover evident fact find forget glad happy know learn
+    notice obvious prove realise realize recall recognise recognize regret remember reveal sad
+    see show sorry true""")
+IMPLICATIVE = LEMMAS.add("""
+    begin cause come compel continue enjoy feel finish force get go happen hear help keep lead
+    make manage proceed resume see spend start succeed watch""")
+CAUSATIVE = LEMMAS.add("feel have hear help let make see watch")
+NAMING = LEMMAS.add("""
+    appoint baptise baptize brand call christen consider crown declare deem designate dub elect
+    entitle label make name nickname proclaim pronounce rename term title vote""")
+TITLE = LEMMAS.add("""
+    actor actress admiral ambassador analyst archbishop architect artist attorney author bishop
+    brother captain ceo chairman chairwoman chancellor chief coach colonel commander commissioner
+    composer daughter director economist editor emperor empress engineer executive father founder
+    friend gen. general gov. governor historian husband journalist judge justice king lawyer
+    leader lieutenant manager mayor minister mother officer owner poet pope premier president
+    prince princess producer prof. professor queen rep. representative researcher scientist
+    secretary sen. senator sergeant singer sister son spokesman spokeswoman wife writer""")
+# These are titles only where they are not part of the name: "the band Queen", not "Band Aid".
+DESCRIPTION = LEMMAS.add("""
+    adviser advisor agency album band bank biologist candidate chemist club company consultant
+    critic developer doctor drummer film firm guitarist inventor investor magazine maker
+    manufacturer mathematician musician newspaper novel novelist painter partner philosopher
+    physicist player politician publisher retailer star striker subsidiary teacher team""")
+LINKING = LEMMAS.add("appear become feel look remain seem sound stay")
+TIME = LEMMAS.add("""
+    afternoon century day decade evening hour minute moment month morning night quarter season
+    time today tomorrow tonight week weekend year yesterday""")
+
+# A tag and a frame each suggest a category. A frame goes by its type, or its type and signature.
+CATEGORIES = Classes()
+
+VERB = CATEGORIES.add("VB VBD VBG VBN VBP VBZ VERB AUX v ellipsis")
+NOUN = CATEGORIES.add("""
+    NN NNS NNP NNPS PRP PRP$ WP $ FW NOUN PROPN PRON n named pron generic person thing part place
+    time mofy yofc dofm dofw season year holiday recip manner reason""")
+ELLIPSIS = CATEGORIES.add("ellipsis")
+NAME = CATEGORIES.add("NNP NNPS PROPN named")
+PRONOUN = CATEGORIES.add("PRP PRP$ WP PRON pron generic")
+DATE = CATEGORIES.add("time mofy yofc dofm dofw season year holiday")
+NUMBER = CATEGORIES.add("CD NUM card ord fraction")
+DETERMINER = CATEGORIES.add("DT PDT WDT DET q")
+MODIFIER = CATEGORIES.add("""
+    JJ JJR JJS RB RBR RBS RP WRB UH ADJ ADV a x neg much-many little-few polite comp""")
+ADJECTIVE = CATEGORIES.add("JJ JJR JJS ADJ")
+ADVERB = CATEGORIES.add("RB RBR RBS ADV a:e-e x:e-u neg")
+LINKER = CATEGORIES.add("IN TO CC ADP SCONJ CCONJ p c x:e-h-h x:e-u-e x:e-u-h")
+FINITE = CATEGORIES.add("VBD VBP VBZ")
+THIRD_PERSON = CATEGORIES.add("VBZ")
+PRETERITE = CATEGORIES.add("VBD")
+PARTICIPLE = CATEGORIES.add("VBN")
+BASE = CATEGORIES.add("VB")
+TRANSITIVE = CATEGORIES.add("v:e-i-p v:e-i-p-i")
+# These two go by spelling.
+ING = CATEGORIES.add("")
+PUNCTUATION = CATEGORIES.add("")
+
+# What the label of an arc between conjuncts says of them.
+COORDINATIONS = Classes()
+
+ALTERNATIVE = COORDINATIONS.add("_or_c _and+or_c _else_c _if_c _if+not_c _versus_c")
+NEITHER = COORDINATIONS.add("_nor_c")
+CONTRAST = COORDINATIONS.add("_but_c _yet_c _though_c")
+DENIAL = COORDINATIONS.add("""
+    _not_c _and+not_c _but+not_c _though+not_c _rather+than_c _instead+of_c _except_c""")
+RANGE = COORDINATIONS.add("_to_c _minus_c _versus_c")
+
+# Contracted and inflected words, as the columns `modal` and `predicate` spell them.
+MODAL_NAMES = {
+    "ca": "can",
+    "cannot": "can",
+    "wo": "will",
+    "'ll": "will",
+    "sha": "shall",
+    "'d": "would",
+    "going": "going to",
+    "used": "used to",
+    **dict.fromkeys(["have", "has", "had", "having", "got"], "have to"),
+}
+
+# A lemmatiser that works by endings gets the rarer of these wrong.
+_IRREGULAR = """
+    arose:arise ate:eat awoke:awake bent:bend bit:bite bitten:bite bled:bleed blew:blow blown:blow
+    bore:bear bought:buy bred:breed built:build burnt:burn caught:catch clung:cling crept:creep
+    dealt:deal drank:drink drew:draw drove:drive drunk:drink dug:dig fed:feed fled:flee flew:fly
+    flown:fly flung:fling forbade:forbid forgave:forgive fought:fight froze:freeze frozen:freeze
+    hid:hide hidden:hide hung:hang knelt:kneel leapt:leap lent:lend lit:light overcame:overcome
+    rang:ring ridden:ride rode:ride sang:sing sank:sink shone:shine shook:shake shot:shoot
+    shrank:shrink slain:slay slept:sleep slew:slay slid:slide sold:sell sought:seek spat:spit
+    sped:speed sprang:spring spun:spin stole:steal stolen:steal strode:stride struck:strike
+    stuck:stick stung:sting sung:sing sunk:sink swam:swim swept:sweep swore:swear sworn:swear
+    swung:swing taught:teach threw:throw tore:tear torn:tear underwent:undergo wept:weep
+    withdrew:withdraw woke:wake wore:wear worn:wear wove:weave woven:weave"""
+IRREGULAR_VERBS = dict(pair.split(":") for pair in _IRREGULAR.split())

@@ -1,0 +1,111 @@
+"""How likely a row is to be right: a logistic regression over a few features of its shape.
+
+`jobs/benchmarks/fit_event_score.py` fits the weights. No feature reads the parser's own scores,
+so a graph gives the same rows whichever model made it and whichever format stored it.
+"""
+
+import json
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from raybook.corpus.arrays import Array
+from raybook.extraction.rows import Found
+from raybook.extraction.rules.draft import (
+    APPOSITIVE,
+    CLAUSE,
+    COPULAR,
+    FIRST,
+    FRONTED,
+    IN_RELATION,
+    NOWHERE,
+    OBJECT,
+    POSSESSIVE,
+    TITULAR,
+)
+from raybook.extraction.rules.lexicon import ING, NAME, PRONOUN, TO, VERB
+from raybook.extraction.rules.sentence import ADJUNCT, COMPLEMENT, CONJUNCT, RELATIVE
+from raybook.extraction.words import Words
+
+WEIGHTS = files("raybook.extraction") / "weights.json"
+
+
+def scores(words: Words, found: Found) -> Array:
+    weights = _weights()
+    logits = sum(weights[name] * values for name, values in features(words, found).items())
+    return np.round(1 / (1 + np.exp(-logits)), 4)
+
+
+@cache
+def _weights() -> dict[str, float]:
+    return dict(json.loads(WEIGHTS.read_text()))
+
+
+def features(words: Words, found: Found) -> dict[str, Array]:
+    rows = found.rows
+    sentences, construction = rows["sentence"].copy(), rows["construction"].copy()
+    return {
+        "bias": np.ones(len(rows)),
+        "sentence length": np.log(np.diff(words.offsets) + 1)[sentences],
+        "rows of the sentence": np.log(np.bincount(sentences)[sentences]),
+        "rows of the predicate": np.log(rows["copies"]),
+        "asserted": rows["asserted"],
+        "copula": construction == COPULAR,
+        "apposition": construction == APPOSITIVE,
+        "title": construction == TITULAR,
+        "possessive": construction == POSSESSIVE,
+        **_of_clause(rows),
+        **_of_tuple(found),
+    }
+
+
+def _of_clause(rows: Array) -> dict[str, Array]:
+    own = rows["own"]
+    relation, is_bare = own["relation"], own["opener"] == 0
+    is_under_clause = rows["above"]["is_clause"]
+    facts = {
+        "passive": own["is_passive"],
+        "top": own["is_top"],
+        "loose clause": (relation == 0) & ~own["is_top"],
+        "conjoined clause": relation == CONJUNCT,
+        "relative clause": relation == RELATIVE,
+        "participial clause": relation == ADJUNCT,
+        "under a predicate": (relation == COMPLEMENT) & is_under_clause,
+        "under another word": (relation == COMPLEMENT) & ~is_under_clause,
+        "infinitive": own["auxiliaries"] & TO != 0,
+        "bare -ing": is_bare & (own["tag"] & ING != 0),
+        "bare participle": is_bare & own["is_passive"],
+        "not tagged as a verb": (own["copula"] == 0) & (own["tag"] & VERB == 0),
+    }
+    is_clause = rows["construction"] <= COPULAR
+    return {name: fact & is_clause for name, fact in facts.items()}
+
+
+def _of_tuple(found: Found) -> dict[str, Array]:
+    rows, phrases = found
+    owners, position = phrases["row"].astype(np.intp), phrases["position"]
+
+    def total(values: Array) -> Array:
+        return np.bincount(owners, values, len(rows))
+
+    lengths, category = phrases["last"] - phrases["first"] + 1, phrases["category"]
+    is_first, is_rest = position == FIRST, (position > FIRST) & (position < NOWHERE)
+    is_clause, rest = is_rest & (phrases["role"] == CLAUSE), total(is_rest * lengths)
+    is_conjunct = (phrases["relation"] == CONJUNCT) & (category & VERB == 0)
+    return {
+        "relation length": np.log1p(total((position == IN_RELATION) * lengths)),
+        "no first argument": total(is_first) == 0,
+        "first argument length": np.log1p(total(is_first * lengths)),
+        "first argument a pronoun": total(is_first & (category & PRONOUN != 0)),
+        "first argument a name": total(is_first & (category & NAME != 0)),
+        "no other argument": rest == 0,
+        "other arguments": total(is_rest),
+        "their length": np.log1p(rest),
+        "their length past 12": np.log(np.maximum(rest / 12, 1)),
+        "later conjuncts": total(is_conjunct),
+        "object": total(is_rest & (phrases["role"] == OBJECT)),
+        "clause": total(is_clause) > 0,
+        "infinitive clause": total(is_clause & (phrases["is_infinitive"] > 0)) > 0,
+        "fronted": total(position == FRONTED) > 0,
+    }
