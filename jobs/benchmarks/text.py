@@ -4,7 +4,9 @@ TEXT has a line for each sentence of GOLD. CONLLU is a treebank that marks its p
 """
 
 import html
+import operator
 import re
+import statistics
 import sys
 import time
 from pathlib import Path
@@ -99,24 +101,24 @@ def sentence_f1(model: str, paragraphs: list[list[str]]) -> float:
     return 200 * len(expected & found) / (len(expected) + len(found))
 
 
-def report_markup(model: str, lines: list[str], turns: int = 7) -> None:
-    """CPU time against that of the plain text with `markup="none"`. All take turns."""
+def report_markup(model: str, lines: list[str], turns: int = 21) -> None:
+    """CPU time with two words of each sentence marked up, and with none. They take turns."""
     marked = {
         "plain": lines,
         "HTML": [re.sub(r"(\w{6,})", r"<b>\1</b>", html.escape(line), count=2) for line in lines],
         "Markdown": [re.sub(r"(\w{6,})", r"**\1**", line, count=2) for line in lines],
     }
-    runs = {("plain", "none"): [], **{(name, "auto"): [] for name in marked}}
-    parsers = {markup: raybook.load(model, markup=markup) for markup in ("none", "auto")}
+    parser, seconds = raybook.load(model), {name: [] for name in marked}
     for _ in range(turns):
-        for (name, markup), seconds in runs.items():
-            documents = documents_of(marked[name], LINES_IN_A_DOCUMENT)
+        for name, texts in marked.items():
+            documents = documents_of(texts, LINES_IN_A_DOCUMENT)
             started = time.process_time()
-            parsers[markup](documents)
-            seconds.append(time.process_time() - started)
+            parser(documents)
+            seconds[name].append(time.process_time() - started)
     print()
-    for (name, markup), seconds in runs.items():
-        print(f"{name}, markup={markup}: {min(seconds) / min(runs['plain', 'none']):.3f}")
+    for name in ("HTML", "Markdown"):
+        ratios = map(operator.truediv, seconds[name], seconds["plain"])
+        print(f"{name} takes {statistics.median(ratios):.2f} times as long as plain text.")
 
 
 def report_stages(model: str, lines: list[str]) -> None:
