@@ -17,7 +17,6 @@ _PAPERWORK = re.compile(
     re.IGNORECASE,
 )
 _FILE_WEIGHT = 1 << 16  # in bytes, so that among small files their number decides
-_PROSE = (Family.DOCUMENTS, Family.NAMELESS)
 
 _OTHER_FORMAT = (
     "Files in another format than the rest of the input are not read. "
@@ -27,9 +26,9 @@ _NO_FORMAT = (
     "Files with an unknown extension or none are not read. "
     "To read them, name them with a glob, and their format with --from."
 )
-_PAPERWORK_AMONG_PROSE = (
+_PERHAPS_PAPERWORK = (
     "Files that are named like a corpus's paperwork are not read. "
-    "If they are documents, rename them."
+    "If they are part of it, rename them."
 )
 _DANGLING = "Links that lead nowhere are not read. Restore their targets, or remove them."
 
@@ -68,8 +67,8 @@ class Chooser:
             return True  # There is nothing but paperwork, so that must be meant.
         family = _family(name)
         if _PAPERWORK.fullmatch(name):
-            if self._family in _PROSE and family is self._family:
-                notices.add("left_out", _PAPERWORK_AMONG_PROSE, path + name)
+            if family is self._family and family is not Family.ARROW:
+                notices.add("left_out", _PERHAPS_PAPERWORK, path + name)
             else:
                 notices.add("paperwork", "A corpus's paperwork is not read.", path + name)
             return False

@@ -3,7 +3,7 @@
 import codecs
 from typing import BinaryIO
 
-from raybook.formats.base.compression import Quota, blaming, decompressed
+from raybook.formats.base.compression import Quota, blaming, decompressed, refuse_endless
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.head import HEAD_BYTES, Head
 from raybook.formats.base.notices import Notices
@@ -27,6 +27,8 @@ def open_source(
             file.seek(0)
         stream, is_compressed = decompressed(file, url, quota)
         start, stream = peek(stream, HEAD_BYTES)
+    if is_compressed and file.seekable() and not quota:
+        refuse_endless(file, url, start)
     head = Head(start, extension_of(name), reading.encoding, reading.columns.text)
     source = Source(
         url,

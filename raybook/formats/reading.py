@@ -146,7 +146,7 @@ def kept_schema(
     file: BinaryIO, url: str, name: str, reading: Reading, part: int = 0, parts: int = 1
 ) -> pa.Schema:
     """The types of the kept columns that a part of a file has."""
-    reading = replace(reading, columns=replace(reading.columns, types=None))
+    reading = replace(reading, columns=replace(reading.columns, gold=False, types=None))
     format, source = open_source(file, url, name, reading, Notices())
     results = _read(format, replace(source, part=Part(part, parts)), reading)
     # Only a table in text, or an archive, may hold a field further on that its start lacks.

@@ -88,7 +88,8 @@ class Columns:
         sources = {}
         for name in (*(self.of_sentences if has_tokens else OF_DOCUMENTS), *self.keep):
             wanted = self.renamed.get(name, name)
-            if not (path := path_of(schema, wanted)):
+            may_differ = name in OF_DOCUMENTS or name in self.keep  # as users name these
+            if not (path := path_of(schema, wanted)) or not (may_differ or wanted in schema.names):
                 continue
             column, kind = ".".join(field.name for field in path), path[-1].type
             if schema.names.count(path[0].name) > 1:

@@ -7,13 +7,13 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, BinaryIO, NamedTuple
 
 from raybook.errors import InputError
-from raybook.formats.base.streams import metered, peek
+from raybook.formats.base.streams import metered, peek, window
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -26,6 +26,7 @@ DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError)
 MAX_RATIO = 1000
 ALWAYS_UNPACKED = 1 << 30
 
+_MONOTONOUS = 50  # times smaller when packed; prose is about three
 _LONG_WINDOWS: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
 
 
@@ -94,6 +95,18 @@ def decompressed(file: BinaryIO, name: str, quota: Quota | None = None) -> tuple
         quota = Quota(name, MAX_RATIO, ALWAYS_UNPACKED)
         file = metered(file, quota.earn)
     return metered(codec.reader(file), quota.spend), True
+
+
+def refuse_endless(file: BinaryIO, name: str, start: bytes) -> None:
+    """If a seekable file's content starts monotonously, find now what reading would find late."""
+    if len(start) < _MONOTONOUS * len(zlib.compress(start, 1)):
+        return
+    position = file.tell()
+    with suppress(*DAMAGE):  # Only the start is unpacked, so it is cut short.
+        stream, _ = decompressed(window(file, 0, ALWAYS_UNPACKED // MAX_RATIO), name)
+        while stream.read(1 << 20):
+            pass
+    file.seek(position)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """CSV and TSV, as spreadsheets and scripts save them."""
 
+import codecs
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -38,7 +39,7 @@ def read_tsv(source: Source) -> Iterator[Validated]:
 
 def _read(source: Source, separators: str) -> Iterator[Validated]:
     head, lines = source.head, source.lines_with_flaws()
-    if head.is_whole and not head.data.strip():
+    if head.is_whole and not head.data.removeprefix(codecs.BOM_UTF8).strip():
         return
     header = _find_header(head, separators) or _numbered_columns(source, separators)
     _require_columns(header.names, source)
@@ -66,8 +67,18 @@ def _find_header(head: Head, separators: str) -> Header | None:
     for count, line in enumerate(head.lines[:_LINES_ABOVE_HEADER], 1):
         splits = [Header(count, sign, split_line(line, sign)) for sign in separators]
         if found := [header for header in splits if _column(header.names, head.text_column)]:
-            return max(found, key=lambda header: len(header.names))
+            header = max(found, key=lambda header: len(header.names))
+            return None if _is_data(header, head) else header
     return None
+
+
+def _is_data(header: Header, head: Head) -> bool:
+    """Whether the line is a row below the real header, with a cell that happens to say `text`."""
+    above = [split_line(line, header.separator) for line in head.lines[: header.lines - 1]]
+    is_below_table = any(
+        1 < len(header.names) == len(cells) == sum(map(bool, cells)) for cells in above[-1:]
+    )
+    return bool(above) and (is_below_table or any(map(_NUMBER.fullmatch, header.names)))
 
 
 def _column(names: list[str], wanted: str) -> str | None:
