@@ -28,6 +28,12 @@ class Glob:
     def takes(self, name: str) -> bool:
         return self._shows(name) and bool(self._whole.match(name))
 
+    def hides(self, name: str) -> bool:
+        """Whether a file is left out only for the underscore that its own name begins with."""
+        folder, _, own = name.rpartition("/")
+        is_underscored = own.startswith("_") and not self._shows(own)
+        return is_underscored and self._shows(folder) and bool(self._whole.match(name))
+
     def enters(self, folder: str) -> bool:
         steps = zip(self._levels, folder.split("/"), strict=False)
         return self._shows(folder) and all(level.match(step) for level, step in steps)

@@ -41,19 +41,24 @@ from raybook.errors import InputError, LossWarning
 # Their `find` is one paged request for a whole tree, which raises if any page fails.
 FLAT_STORES = {"s3", "gs"}
 
+Listener = Callable[[str], None]
 
-def find_files(url: Url, on_dangling: Callable[[str], None] | None = None) -> list[InputFile]:
+
+def find_files(
+    url: Url, on_dangling: Listener | None = None, on_hidden: Listener | None = None
+) -> list[InputFile]:
     """The files that a file, folder or glob stands for, by name, without bookkeeping.
 
     `on_dangling` is told the name of each link that leads nowhere. Without it, each is a warning.
+    `on_hidden` is told of each file that is left out for a name like `_index.md`.
     """
     place = absolute(url)
     entry = _literal_entry(place)
     if entry is None:
         root, pattern = _split_glob(place)
-        files = _Walk(root, Glob(pattern), on_dangling).files() if pattern else []
+        files = _Walk(root, Glob(pattern), on_dangling, on_hidden).files() if pattern else []
     elif entry["type"] == "directory":
-        files = _Walk(place, Glob(), on_dangling).files()
+        files = _Walk(place, Glob(), on_dangling, on_hidden).files()
     else:
         refuse_page(place, entry)
         files = [described(place, name_of(place), entry)]
@@ -91,8 +96,15 @@ def _split_glob(place: Place) -> tuple[Place, str]:
 
 
 class _Walk:
-    def __init__(self, root: Place, glob: Glob, on_dangling: Callable[[str], None] | None) -> None:
-        self._root, self._glob, self._on_dangling = root, glob, on_dangling
+    def __init__(
+        self,
+        root: Place,
+        glob: Glob,
+        on_dangling: Listener | None,
+        on_hidden: Listener | None = None,
+    ) -> None:
+        self._root, self._glob = root, glob
+        self._on_dangling, self._on_hidden = on_dangling, on_hidden
         self._fs, self._top = locate(root)
         self._is_local = isinstance(self._fs, LocalFileSystem)
         self._real = cache(lambda folder: os.path.realpath(child(self._top, folder)))
@@ -105,6 +117,8 @@ class _Walk:
 
     def _below(self, folder: str) -> Iterator[tuple[str, Entry]]:
         for name, listed in self._list(folder):
+            if self._on_hidden and listed["type"] != "directory" and self._glob.hides(name):
+                self._on_hidden(name)
             if not self._glob.enters(name) or self._is_out_of_reach(name):
                 continue
             entry = self._completed(name, listed)

@@ -62,6 +62,14 @@ def test_globs_match_what_fsspec_matches(tmp_path):
             assert [file.url for file in find_files(pattern)] == expected, pattern
 
 
+def test_files_left_out_for_an_underscore_are_told(folder):
+    fill(folder, "a.md", "_b.md", "c/_d.md", "_e.txt", ".f.md", "_g/_h.md", "_day=1.md")
+    hidden = []
+    found = find_files(f"{folder}/**/*.md", on_hidden=hidden.append)
+    assert [file.name for file in found] == ["_day=1.md", "a.md"]
+    assert sorted(hidden) == ["_b.md", "c/_d.md"]
+
+
 def test_a_wrong_glob_is_a_usage_error(tmp_path):
     with pytest.raises(UsageError, match="as a glob"):
         find_files(f"{tmp_path}/a**.txt")
