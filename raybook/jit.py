@@ -29,14 +29,24 @@ _IMPORT = re.compile(rb"^from (raybook[\w.]*) import", re.MULTILINE)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep the result on disk."""
+    return _cached(function, nogil=True, error_model="numpy")
+
+
+def writer(function: Function) -> Function:
+    """A kernel that only fills in its arguments. Allocating nothing, it compiles much sooner."""
+    return _cached(function, nogil=True, error_model="numpy", _nrt=False)
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    options["no_cfunc_wrapper"] = True
     root = cache_root()
     if root is None:
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(**options)(function))
     # numba watches only the kernel's own file, so each state of its imports gets its own folder.
     folder = root / _digest(function.__module__)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        dispatcher = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
+        dispatcher = numba.njit(cache=True, **options)(function)
     finally:
         numba.config.CACHE_DIR = usual
     dispatcher.compile = partial(_compile_alone, dispatcher.compile, folder / function.__name__)

@@ -1,131 +1,157 @@
-"""The innermost loop of an 8-bit matrix product, as vector instructions.
+"""The innermost loop of a dense layer: a tile of rows times columns, from bytes to floats."""
 
-Sums are whole numbers, so the instructions that a processor has decide the speed alone.
-"""
+from typing import Any, NamedTuple
 
-from collections.abc import Callable
-from typing import Any
-
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from raybook.corpus.arrays import Array
+from raybook.simd.instruction_set import QUAD, WORD, InstructionSet, shuffled
+from raybook.simd.weight_layout import PLANE_BITS, RUN, RUN_INPUTS
 
-TILE_ROWS, TILE_COLUMNS = 4, 64
-QUAD = 4  # inputs that one lane multiplies and adds up at once
-
-_CACHE_LINE = 64
-_BYTE, _WORD = ir.IntType(8), ir.IntType(32)
+_SIZE = cgutils.intp_t
+_SIGN_BITS = -0x7F7F7F80  # of four bytes
 
 
-def tiled(weights: Array) -> Array:
-    """Weights by output and input, laid out in the order that `multiply_tile` reads them."""
-    padded = np.pad(weights, ((0, -len(weights) % TILE_COLUMNS), (0, 0)))
-    tiles = padded.reshape(-1, TILE_COLUMNS, weights.shape[1] // QUAD, QUAD).swapaxes(1, 2)
-    memory = np.empty(tiles.size + _CACHE_LINE, np.int8)
-    aligned = memory[-memory.ctypes.data % _CACHE_LINE :][: tiles.size]
-    aligned[:] = tiles.ravel()
-    return aligned.reshape(len(tiles), -1)
+class _Array(NamedTuple):
+    data: Any
+    shape: list[Any]
 
 
-@intrinsic
-def multiply_tile(_typing: Any, values: Any, rows: Any, weights: Any, tile: Any, sums: Any) -> Any:
-    """Fill one tile's columns of `sums` with `values[rows]` (uint8) times `weights` (int8)."""
+def tile_product(instructions: InstructionSet, height: int) -> Any:
+    """Makes `multiply(layer, tile, rows, chosen, outputs, corner, lowest)` for kernels.
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def address(place: int, *indices: Any) -> Any:
-            kind = signature.args[place]
-            view = context.make_array(kind)(context, builder, arguments[place])
-            return cgutils.get_item_pointer(context, builder, kind, view, indices)
+    It takes `height` rows of a `Rows`, named in `chosen`, through one tile of a `Dense`. The
+    results, raised to `lowest`, go to `outputs` from the flat index `corner`.
+    """
 
-        size = cgutils.intp_t
-        shape = context.make_array(values)(context, builder, arguments[0]).shape
-        quads = builder.udiv(builder.extract_value(shape, 1), size(QUAD))
-        numbers = [builder.load(address(1, size(row))) for row in range(TILE_ROWS)]
-        inputs = [address(0, builder.sext(number, size), size(0)) for number in numbers]
-        column = builder.mul(arguments[3], size(TILE_COLUMNS))
-        outputs = [address(4, size(row), column) for row in range(TILE_ROWS)]
-        has_vnni = "+avx512vnni" in context.codegen().magic_tuple()[2]
-        emit = _emit_with_vnni if has_vnni else _emit_portably
-        emit(_Tile(builder, inputs, address(2, arguments[3], size(0)), outputs, quads))
-        return context.get_dummy_value()
+    @intrinsic
+    def multiply(
+        _typing: Any,
+        layer: Any,
+        tile: Any,
+        rows: Any,
+        chosen: Any,
+        outputs: Any,
+        corner: Any,
+        lowest: Any,
+    ) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            def unpacked(kind: Any, value: Any) -> Any:
+                if isinstance(kind, types.BaseTuple):
+                    return list(map(unpacked, kind, cgutils.unpack_tuple(builder, value)))
+                if not isinstance(kind, types.Array):
+                    return value
+                view = context.make_array(kind)(context, builder, value)
+                return _Array(view.data, cgutils.unpack_tuple(builder, view.shape))
 
-    return types.void(values, rows, weights, types.intp, sums), generate
+            _Tile(builder, instructions, height).emit(*map(unpacked, signature.args, arguments))
+            return context.get_dummy_value()
+
+        size = types.intp
+        return types.void(layer, size, rows, chosen, outputs, size, types.float32), generate
+
+    return multiply
 
 
 class _Tile:
-    def __init__(
-        self, builder: Any, inputs: list[Any], weights: Any, outputs: list[Any], quads: Any
+    """Sums are listed by row, then by vector."""
+
+    def __init__(self, builder: Any, instructions: InstructionSet, height: int) -> None:
+        self._builder, self._instructions, self._height = builder, instructions, height
+        self._words = ir.VectorType(WORD, instructions.lanes)
+        self._floats = ir.VectorType(ir.FloatType(), instructions.lanes)
+
+    def emit(
+        self,
+        layer: list[_Array],
+        tile: Any,
+        rows: list[_Array],
+        chosen: _Array,
+        outputs: _Array,
+        corner: Any,
+        lowest: Any,
     ) -> None:
-        self.builder, self._quads = builder, quads
-        self._inputs, self._weights, self._outputs = inputs, weights, outputs
+        builder, instructions = self._builder, self._instructions
+        (tiles, totals, scales, biases), (values, zeros, row_scales) = layer, rows
+        numbers = [
+            builder.sext(builder.load(self._at(chosen.data, row)), _SIZE)
+            for row in range(self._height)
+        ]
+        inputs = [self._at(values.data, builder.mul(it, values.shape[1])) for it in numbers]
+        _, planes, plane_size = tiles.shape
+        weights = self._at(tiles.data, builder.mul(tile, builder.mul(planes, plane_size)))
+        sums = iter(self._sum(inputs, weights, planes, plane_size))
 
-    def accumulate(
-        self, columns: range, kind: Any, add_products: Callable[[Any, Any, Any], Any]
-    ) -> dict[tuple[int, int], Any]:
-        """One pass over the inputs. Each row has a sum in a register for each run of columns."""
-        builder, size = self.builder, cgutils.intp_t
-        quads_of_run = ir.VectorType(_WORD, columns.step)
-        sums = {
-            (row, column): cgutils.alloca_once_value(builder, kind(None))
-            for row in range(TILE_ROWS)
-            for column in columns
-        }
-        with cgutils.for_range(builder, self._quads) as loop:
-            weights = builder.gep(
-                self._weights, [builder.mul(loop.index, size(QUAD * TILE_COLUMNS))]
+        first = builder.mul(tile, _SIZE(instructions.columns))
+        totals_at, scales_at, biases_at = (
+            self._at(it.data, first) for it in (totals, scales, biases)
+        )
+        for row, number in enumerate(numbers):
+            zero = builder.load(self._at(zeros.data, number))
+            zero = self._splat(builder.sub(zero, WORD(128 * instructions.signed_inputs)))
+            scale = self._splat(builder.load(self._at(row_scales.data, number)))
+            start = self._at(
+                outputs.data, builder.add(corner, builder.mul(_SIZE(row), outputs.shape[1]))
             )
-            for (row, column), total in sums.items():
-                start = builder.gep(self._inputs[row], [builder.mul(loop.index, size(QUAD))])
-                quad = self.lanes(self._load(start, ir.VectorType(_WORD, 1)), [0] * columns.step)
-                run = self._load(builder.gep(weights, [size(QUAD * column)]), quads_of_run)
-                builder.store(add_products(builder.load(total), quad, run), total)
-        return {place: builder.load(total) for place, total in sums.items()}
+            for column in range(0, instructions.columns, instructions.lanes):
+                offset = builder.mul(zero, self._load(totals_at, column, self._words))
+                value = builder.fmul(
+                    builder.sitofp(builder.sub(next(sums), offset), self._floats), scale
+                )
+                value = builder.fmul(value, self._load(scales_at, column, self._floats))
+                value = builder.fadd(value, self._load(biases_at, column, self._floats))
+                floor = self._splat(lowest)
+                value = builder.select(builder.fcmp_ordered(">", value, floor), value, floor)
+                self._store(value, start, column)
 
-    def store(self, row: int, column: int, sums: Any) -> None:
-        target = self.builder.gep(self._outputs[row], [cgutils.intp_t(column)])
-        self.builder.store(sums, self.builder.bitcast(target, sums.type.as_pointer()), align=1)
+    def _sum(self, inputs: list[Any], weights: Any, planes: Any, size: Any) -> list[Any]:
+        builder, instructions = self._builder, self._instructions
+        count = self._height * instructions.vectors
+        slots = [cgutils.alloca_once_value(builder, self._words(None)) for _ in range(count)]
+        with cgutils.for_range(builder, planes if instructions.short_sums else _SIZE(1)) as plane:
+            for slot in slots:
+                builder.store(builder.shl(builder.load(slot), self._splat(WORD(PLANE_BITS))), slot)
+            of_plane = self._at(weights, builder.mul(plane.index, size))
+            runs = builder.udiv(size, _SIZE(RUN_INPUTS * instructions.columns))
+            with cgutils.for_range(builder, runs) as run:
+                wide, first = list(map(builder.load, slots)), builder.mul(run.index, _SIZE(RUN))
+                sums = [None] * count if instructions.widen else wide
+                for step in range(RUN):
+                    sums = self._step(sums, inputs, of_plane, builder.add(first, _SIZE(step)))
+                for slot, before, total in zip(slots, wide, sums, strict=True):
+                    if instructions.widen:
+                        total = builder.add(before, instructions.widen(builder, total))
+                    builder.store(total, slot)
+        return list(map(builder.load, slots))
 
-    def lanes(self, vector: Any, chosen: range | list[int]) -> Any:
-        mask = ir.Constant(ir.VectorType(_WORD, len(chosen)), list(chosen))
-        return self.builder.shuffle_vector(vector, vector, mask)
+    def _step(self, sums: list[Any], inputs: list[Any], weights: Any, step: Any) -> list[Any]:
+        """Add the products of one quad of each row's inputs."""
+        builder, instructions = self._builder, self._instructions
+        size = QUAD * instructions.columns
+        start = self._at(weights, builder.mul(step, _SIZE(size)))
+        vectors = [
+            self._load(start, it, self._words) for it in range(0, size, QUAD * instructions.lanes)
+        ]
+        before, after = iter(sums), []
+        for row in inputs:
+            quad = self._load(row, builder.mul(step, _SIZE(QUAD)), WORD)
+            quads = self._splat(builder.xor(quad, WORD(_SIGN_BITS * instructions.signed_inputs)))
+            after += [instructions.add_products(builder, next(before), quads, it) for it in vectors]
+        return after
 
-    def add_neighbours(self, vector: Any) -> Any:
-        even, odd = (self.lanes(vector, range(first, vector.type.count, 2)) for first in (0, 1))
-        return self.builder.add(even, odd)
+    def _splat(self, value: Any) -> Any:
+        single = self._builder.insert_element(ir.VectorType(value.type, 1)(None), value, WORD(0))
+        return shuffled(self._builder, single, [0] * self._instructions.lanes)
 
-    def _load(self, address: Any, kind: Any) -> Any:
-        return self.builder.load(self.builder.bitcast(address, kind.as_pointer()), align=1)
+    def _at(self, start: Any, index: Any) -> Any:
+        return self._builder.gep(start, [_SIZE(index) if isinstance(index, int) else index])
 
+    def _load(self, start: Any, index: Any, kind: Any) -> Any:
+        address = self._builder.bitcast(self._at(start, index), kind.as_pointer())
+        return self._builder.load(address, align=1)
 
-def _emit_with_vnni(tile: _Tile) -> None:
-    """AVX-512 VNNI multiplies 64 bytes at once, and has the registers for a whole tile."""
-    kind = ir.VectorType(_WORD, 16)
-    instruction = cgutils.get_or_insert_function(
-        tile.builder.module, ir.FunctionType(kind, [kind] * 3), "llvm.x86.avx512.vpdpbusd.512"
-    )
-    sums = tile.accumulate(
-        range(0, TILE_COLUMNS, 16), kind, lambda *operands: tile.builder.call(instruction, operands)
-    )
-    for (row, column), total in sums.items():
-        tile.store(row, column, total)
-
-
-def _emit_portably(tile: _Tile) -> None:
-    """Widen, multiply and add neighbours: a pattern that LLVM knows, as `pmaddwd` on x86."""
-    builder, run = tile.builder, 4
-    narrow, wide = ir.VectorType(_BYTE, QUAD * run), ir.VectorType(_WORD, QUAD * run)
-
-    def add_products(total: Any, inputs: Any, weights: Any) -> Any:
-        inputs = builder.zext(builder.bitcast(inputs, narrow), wide)
-        weights = builder.sext(builder.bitcast(weights, narrow), wide)
-        return builder.add(total, tile.add_neighbours(builder.mul(inputs, weights)))
-
-    for first in range(0, TILE_COLUMNS, 2 * run):
-        columns = range(first, first + 2 * run, run)
-        sums = tile.accumulate(columns, ir.VectorType(_WORD, 2 * run), add_products)
-        for (row, column), total in sums.items():
-            tile.store(row, column, tile.add_neighbours(total))
+    def _store(self, value: Any, start: Any, index: int) -> None:
+        address = self._builder.bitcast(self._at(start, index), value.type.as_pointer())
+        self._builder.store(value, address, align=1)

@@ -21,7 +21,7 @@ def test_both_forward_passes_agree(bank):
     """PyTorch sees all sentences padded to one length, so this checks its masks too."""
     model = Model.load("en")
     step, offsets = model.steps[0], bank.offsets()
-    reading = step.forward(bank.flat("tokens"), offsets, model.arrays)
+    [reading] = step.forward(bank.flat("tokens"), offsets, model.arrays)
 
     weights = {}
     for name in step.architecture.parameters():
@@ -40,7 +40,7 @@ def test_both_forward_passes_agree(bank):
     scores = network(embedded, torch.tensor(lengths), torch.tensor(np.stack(arcs)))
 
     for ours, theirs in [
-        (reading.word_scores, scores.words[is_word]),
+        (np.hstack([reading.top_scores, *reading.class_scores]), scores.words[is_word]),
         (reading.arc_scores, scores.arcs[arcs]),
         (reading.label_scores, scores.labels),
     ]:

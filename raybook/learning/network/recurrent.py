@@ -1,33 +1,63 @@
-"""One direction of an LSTM layer, over a few sentences side by side."""
+"""One direction of an LSTM layer (Hochreiter and Schmidhuber 1997), in a few lanes of sentences."""
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from raybook.corpus.arrays import Floats, Ints
-from raybook.jit import f32, inline, kernel, routine
-from raybook.learning.network.dense import Dense, Rows, multiply, new_rows, new_sums, round_row
-from raybook.simd.tiles import TILE_ROWS
+from raybook.corpus.arrays import Flags, Floats, Ints, offsets_of, owners_of
+from raybook.jit import f32, inline, routine, writer
+from raybook.learning.network.dense import Dense, Layer, multiply, new_edge
+from raybook.learning.network.rows import Rows, new_rows, round_row
 
 GATES = 4  # input, forget, candidate and output, in PyTorch's order
 
+_LANES = 6  # They fill whole tiles on every instruction set.
+_WORDS_AHEAD = 12  # whose inputs are multiplied together, however few lanes there are
+
 
 class Lstm(NamedTuple):
-    from_input: Dense
-    from_state: Dense
+    from_input: Layer
+    from_state: Layer
 
 
-class Sentences(NamedTuple):
-    """The longest first, so that those that run side by side end at about the same time."""
+class Schedule(NamedTuple):
+    """The words in the order in which they are read: step by step, and in a step lane by lane.
 
-    starts: Ints
-    lengths: Ints
+    A lane goes on to another sentence as one ends, and the lanes that run longest come first.
+    """
+
+    words: Ints
+    is_first: Flags  # of its sentence
+    steps: Ints  # where each starts
 
 
-def by_length(offsets: Ints) -> Sentences:
+class _Workspace(NamedTuple):
+    cells: Floats  # by lane
+    states: Floats
+    previous: Rows  # the states in 8 bits
+    lanes: Ints
+    gates: Floats  # by word ahead
+    feedback: Floats  # by lane
+    edge: Floats
+
+
+def schedules(offsets: Ints) -> tuple[Schedule, Schedule]:
+    """To read forward, and backward. The longest sentences go first, to the emptiest lanes."""
     lengths = np.diff(offsets)
-    order = np.argsort(-lengths)
-    return Sentences(offsets[order], lengths[order])
+    loads, placed = [(0, lane) for lane in range(_LANES)], [(0, 0)] * len(lengths)
+    for length, sentence in sorted(zip(lengths.tolist(), range(len(lengths)), strict=True))[::-1]:
+        load, lane = loads[0]
+        placed[sentence] = heapq.heapreplace(loads, (load + length, lane))
+    ranks = np.argsort([lane for _, lane in sorted(loads, reverse=True)])
+    starts, lanes = np.array(placed, np.int32).reshape(-1, 2).T
+    sentences = owners_of(offsets)
+    places = np.arange(len(sentences)) - offsets[sentences]
+    times = starts[sentences] + places
+    forward = np.argsort(times * _LANES + ranks[lanes[sentences]]).astype(np.int32)
+    backward = (offsets[1:][sentences] - 1 - places)[forward].astype(np.int32)
+    is_first, steps = places[forward] == 0, offsets_of(np.bincount(times))
+    return Schedule(forward, is_first, steps), Schedule(backward, is_first, steps)
 
 
 @inline
@@ -45,34 +75,49 @@ def sigmoid(value: float) -> float:
     return f32(0.5) + f32(0.5) * tanh(f32(0.5) * value)
 
 
-@kernel
-def add_states(
-    lstm: Lstm, rows: Rows, sentences: Sentences, backward: bool, outputs: Floats, column: int
-) -> None:
+def add_states(lstm: Lstm, rows: Rows, schedule: Schedule, outputs: Floats, column: int) -> None:
     """Add each word's state to its row of `outputs`, from `column` on."""
-    shape = (TILE_ROWS, len(lstm.from_state.biases) // GATES)
-    cells, states = np.empty(shape, np.float32), np.empty(shape, np.float32)
-    previous = new_rows(*shape)
-    gates = np.empty((TILE_ROWS, len(lstm.from_state.biases)), np.float32)
-    feedback, sums = np.empty_like(gates), new_sums(lstm.from_state)
-    lanes, words = np.arange(TILE_ROWS).astype(np.int32), np.zeros(TILE_ROWS, np.int32)
-    for first in range(0, len(sentences.starts), TILE_ROWS):
-        starts, lengths = sentences.starts[first:], sentences.lengths[first : first + TILE_ROWS]
-        cells[:], states[:] = 0, 0
-        running = len(lengths)
-        for time in range(lengths[0]):
-            # A lane whose sentence has ended repeats its last word, and its result is not used.
-            while lengths[running - 1] <= time:
-                running -= 1
-            for lane in range(running):
-                words[lane] = starts[lane] + (lengths[lane] - 1 - time if backward else time)
-            for lane in range(TILE_ROWS):
-                round_row(states[lane], previous, lane)
-            multiply(lstm.from_input, rows, words, sums, gates)
-            multiply(lstm.from_state, previous, lanes, sums, feedback)
-            for lane in range(running):
-                _step(gates[lane], feedback[lane], cells[lane], states[lane])
-                _add(outputs[words[lane], column:], states[lane])
+    width = lstm.from_state.outputs
+    workspace = _Workspace(
+        *np.empty((2, _LANES, width // GATES), np.float32),
+        previous=new_rows(_LANES, width // GATES),
+        lanes=np.arange(_LANES, dtype=np.int32),
+        gates=np.empty((_WORDS_AHEAD, width), np.float32),
+        feedback=np.empty((_LANES, width), np.float32),
+        edge=new_edge(),
+    )
+    _read(lstm.from_input.dense, lstm.from_state.dense, rows, schedule, workspace, outputs, column)
+
+
+@writer
+def _read(
+    from_input: Dense,
+    from_state: Dense,
+    rows: Rows,
+    schedule: Schedule,
+    workspace: _Workspace,
+    outputs: Floats,
+    column: int,
+) -> None:
+    cells, states, previous, lanes, gates, feedback, edge = workspace
+    words, is_first, steps = schedule
+    ahead = ready = steps[0]  # `gates` holds the words between these
+    for step in range(len(steps) - 1):
+        start, stop = steps[step], steps[step + 1]
+        if stop > ready:
+            ahead, last = start, step + 1
+            while last + 1 < len(steps) and steps[last + 1] - start <= _WORDS_AHEAD:
+                last += 1
+            ready = steps[last]
+            multiply(from_input, rows, words[ahead:ready], gates, f32(-np.inf), edge)
+        for lane in range(stop - start):
+            for unit in range(cells.shape[1] if is_first[start + lane] else 0):
+                cells[lane, unit] = states[lane, unit] = 0
+            round_row(states[lane], previous, lane)
+        multiply(from_state, previous, lanes[: stop - start], feedback, f32(-np.inf), edge)
+        for lane in range(stop - start):
+            _step(gates[start - ahead + lane], feedback[lane], cells[lane], states[lane])
+            _add(outputs[words[start + lane], column:], states[lane])
 
 
 @routine

@@ -19,6 +19,7 @@ TOP_SCORES = 2  # as the first top, and as a further one
 
 _EXACT_UP_TO = 8
 _DISTANCE_BOUNDS = np.array([*range(_EXACT_UP_TO + 1), 10, 12, 16, 20, 25, 32, 40])
+FARTHEST = int(_DISTANCE_BOUNDS[-1]) + 1  # All farther distances are of its class.
 DISTANCES = 2 * len(_DISTANCE_BOUNDS) + 1
 
 

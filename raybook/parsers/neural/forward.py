@@ -1,6 +1,6 @@
 """The network's forward pass for parsing, in 8 bits. `torch_network` is its twin for training."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,25 +8,26 @@ import numpy as np
 import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Floats, Ints
-from raybook.learning.network.dense import (
-    Dense,
-    apply_dense,
-    apply_finely,
-    new_dense,
-    quantise_rows,
+from raybook.learning.network.dense import Layer, apply_dense, apply_finely, new_layer
+from raybook.learning.network.recurrent import Lstm, add_states, schedules
+from raybook.learning.network.rows import quantise_finely, quantise_rows
+from raybook.parsers.neural.architecture import (
+    DIRECTIONS,
+    ROLES,
+    TOP_SCORES,
+    Architecture,
 )
-from raybook.learning.network.recurrent import Lstm, add_states, by_length
-from raybook.parsers.neural.architecture import DIRECTIONS, ROLES, Architecture, distance_classes
-from raybook.parsers.neural.pairs import likely_arcs, pass_messages
+from raybook.parsers.neural.pairs import likely_arcs, pair_features, pass_messages
 
-_WORDS_AT_A_TIME = 1500  # so that a layer's output is still in the cache for the next one
+_WORDS_AT_A_TIME = 600  # so that a layer's output is still in the cache for the next one
 _FAINTEST = -7.0  # A draft arc with lower log-odds carries no message worth the time.
 
 
 class NetworkOutput(NamedTuple):
     """What the network makes of some sentences. Arcs are sorted, and their ends count through."""
 
-    word_scores: Floats  # by word: as a top, then for each class of each kind
+    top_scores: Floats  # by word: as the first top, and as a further one
+    class_scores: Sequence[Floats]  # by kind, word and class
     heads: Ints
     dependents: Ints
     arc_scores: Floats  # log-odds
@@ -34,79 +35,80 @@ class NetworkOutput(NamedTuple):
 
 
 class Network:
-    def __init__(self, architecture: Architecture, arrays: Mapping[str, Array]) -> None:
-        self._architecture = architecture
-        self.encode = architecture.encoder.for_parsing(arrays)
-        self._layers: dict[str, Dense] = {
-            name: new_dense(*(arrays[f"{name}.{part}"] for part in ("weights", "scales", "biases")))
-            for name in architecture.layers()
-        }
+    """A stored layer whose outputs serve several ends is run as several, so that none is copied."""
 
-    def forward(self, tokens: pa.Array, offsets: Ints, floor: float) -> NetworkOutput:
-        """Only the arcs that score above `floor` are listed and labelled."""
+    def __init__(self, architecture: Architecture, arrays: Mapping[str, Array], fine: bool) -> None:
+        self.encode = architecture.encoder.for_parsing(arrays)
+        self._architecture, self._fine, width = architecture, fine, architecture.width
+        cuts = {
+            "roles": width * np.arange(1, len(ROLES)),
+            "arcs": [width],
+            "words": np.cumsum([TOP_SCORES, *architecture.classes[:-1]]),
+        }
+        for level in architecture.drafted_levels:
+            cuts |= {f"draft{level}.roles": [width // 2, width], f"draft{level}.arcs": [width // 2]}
+        self._layers: dict[str, list[Layer]] = {}
+        for name in architecture.layers():
+            stored = (arrays[f"{name}.{part}"] for part in ("weights", "scales", "biases"))
+            parts = (np.split(array, cuts.get(name, [])) for array in stored)
+            self._layers[name] = list(map(new_layer, *parts))
+
+    def forward(self, tokens: pa.Array, offsets: Ints, floor: float) -> Iterator[NetworkOutput]:
+        """For a few sentences at a time. Only arcs that score above `floor` are listed."""
         cuts = np.flatnonzero(np.diff(offsets[:-1] // _WORDS_AT_A_TIME)) + 1
-        outputs = []
         for start, stop in pairwise([0, *cuts, len(offsets) - 1]):
             first, bounds = offsets[start], offsets[start : stop + 1] - offsets[start]
             inputs = self.encode(tokens[first : offsets[stop]], bounds)
             it = self._score(self.contextualise(inputs, bounds), bounds, floor)
-            outputs.append(it._replace(heads=it.heads + first, dependents=it.dependents + first))
-        return NetworkOutput(*map(np.concatenate, zip(*outputs, strict=True)))
+            yield it._replace(heads=it.heads + first, dependents=it.dependents + first)
 
     def contextualise(self, inputs: Floats, offsets: Ints) -> Floats:
         """Each word in its context. Every LSTM layer adds to what the ones below it gave."""
-        units, sentences = self._architecture.units, by_length(offsets)
+        units, ways = self._architecture.units, schedules(offsets)
         states = np.zeros((len(inputs), 2 * units), np.float32)
         for level in range(self._architecture.depth):
             if level in self._architecture.drafted_levels:
                 states += self._message_passing(f"draft{level}.", states, offsets)
             rows = quantise_rows(states if level else inputs, normalised=True)
             for side, direction in enumerate(DIRECTIONS):
-                lstm = Lstm(
-                    *(self._layers[f"{direction}{level}.{it}"] for it in ("input", "state"))
-                )
-                add_states(lstm, rows, sentences, direction == "backward", states, side * units)
+                name = f"{direction}{level}"
+                lstm = Lstm(*self._layers[f"{name}.input"], *self._layers[f"{name}.state"])
+                add_states(lstm, rows, ways[side], states, side * units)
         return states
 
     def _message_passing(self, draft: str, states: Floats, offsets: Ints) -> Floats:
         """Each word gets a message from its dependents and its heads, as likely as they are."""
-        roles = _rectified(
-            apply_dense(self._layers[f"{draft}roles"], quantise_rows(states, normalised=True))
-        )
-        head, dependent, _ = np.hsplit(
-            roles, [self._architecture.width // 2, self._architecture.width]
-        )
+        head, dependent, offered = self._roles(draft, states)
         arcs = self._arcs(draft, head, dependent, offsets, _FAINTEST)
-        return self._dense(
-            f"{draft}messages", pass_messages(roles, self._architecture.width, *arcs)
-        )
+        [messages] = self._dense(f"{draft}messages", pass_messages(offered, *arcs))
+        return messages
 
     def _score(self, states: Floats, offsets: Ints, floor: float) -> NetworkOutput:
-        # A few units grow far larger than the rest, and here their coarse steps would show.
-        roles = np.hsplit(_rectified(apply_finely(self._layers["roles"], states)), len(ROLES))
+        roles = self._fine_roles(states) if self._fine else self._roles("", states)
         head, dependent, labelled_head, labelled_dependent, word = roles
         heads, dependents, scores = self._arcs("", head, dependent, offsets, floor)
-        one, other = labelled_head[heads], labelled_dependent[dependents]
-        label_scores = self._dense("labels", np.hstack([one * other, np.maximum(one - other, 0)]))
-        return NetworkOutput(self._dense("words", word), heads, dependents, scores, label_scores)
+        features = pair_features(labelled_head, labelled_dependent, heads, dependents)
+        [label_scores] = self._dense("labels", features)
+        top_scores, *class_scores = self._dense("words", word)
+        return NetworkOutput(top_scores, class_scores, heads, dependents, scores, label_scores)
+
+    def _roles(self, prefix: str, states: Floats) -> list[Floats]:
+        rows = quantise_rows(states, normalised=True)
+        return [apply_dense(it, rows, rectified=True) for it in self._layers[f"{prefix}roles"]]
+
+    def _fine_roles(self, states: Floats) -> list[Floats]:
+        """Where a few units have grown far larger than the rest, coarse steps would show."""
+        rows = quantise_finely(states)
+        roles = (apply_finely(layer, *rows) for layer in self._layers["roles"])
+        return [np.maximum(role, 0, out=role) for role in roles]
 
     def _arcs(
         self, prefix: str, head: Floats, dependent: Floats, offsets: Ints, floor: float
     ) -> tuple[Ints, Ints, Floats]:
-        head_vectors, by_distance = np.hsplit(self._dense(f"{prefix}arcs", head), [head.shape[1]])
-        distances = distance_classes(int(np.diff(offsets).max(initial=0)))
-        return likely_arcs(
-            quantise_rows(head_vectors),
-            quantise_rows(dependent),
-            by_distance.copy(),
-            distances,
-            offsets,
-            floor,
-        )
+        head_vectors, by_distance = self._dense(f"{prefix}arcs", head)
+        ends = quantise_rows(head_vectors), quantise_rows(dependent)
+        return likely_arcs(*ends, by_distance, offsets, floor)
 
-    def _dense(self, name: str, inputs: Floats) -> Floats:
-        return apply_dense(self._layers[name], quantise_rows(inputs))
-
-
-def _rectified(values: Floats) -> Floats:
-    return np.maximum(values, 0, out=values)
+    def _dense(self, name: str, inputs: Floats) -> list[Floats]:
+        rows = quantise_rows(inputs)
+        return [apply_dense(layer, rows) for layer in self._layers[name]]

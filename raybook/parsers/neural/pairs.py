@@ -1,63 +1,124 @@
 """From every pair of words to the few links that the page decoders choose from."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY, Links
-from raybook.corpus.arrays import Floats, Ints, offsets_of
-from raybook.jit import inline, kernel
-from raybook.learning.network.dense import Rows, dot
+from raybook.corpus.arrays import Array, Floats, Ints, offsets_of
+from raybook.jit import f32, inline, writer
 from raybook.learning.network.recurrent import sigmoid
+from raybook.learning.network.rows import Rows
+from raybook.parsers.neural.architecture import FARTHEST, distance_classes
+from raybook.simd.intrinsics import short_dot
 
+_DISTANCE_CLASSES = distance_classes(FARTHEST)
 MOST_DEPENDENTS = 32  # of one head. It bounds the work for a network that likes every arc.
 
 
-@kernel
 def likely_arcs(
-    head_vectors: Rows,
-    dependent_vectors: Rows,
-    by_distance: Floats,
-    distances: Ints,
-    offsets: Ints,
-    floor: float,
+    head_vectors: Rows, dependent_vectors: Rows, by_distance: Floats, offsets: Ints, floor: float
 ) -> tuple[Ints, Ints, Floats]:
     """The heads, dependents and scores of the arcs above `floor`.
 
     An arc scores the product of its two ends' vectors, plus its head's score for the distance.
     """
-    room, longest, count = MOST_DEPENDENTS * offsets[-1], len(distances) // 2, 0
-    heads, dependents = np.empty(room, np.int32), np.empty(room, np.int32)
-    scores = np.empty(room, np.float32)
+    room = MOST_DEPENDENTS * int(offsets[-1])
+    found = _Arcs(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.float32))
+    ends = _centred(head_vectors), _centred(dependent_vectors)
+    count = _find_arcs(*ends, by_distance, offsets, floor, found)
+    return found.heads[:count], found.dependents[:count], found.scores[:count]
+
+
+class _Arcs(NamedTuple):
+    heads: Ints
+    dependents: Ints
+    scores: Floats
+
+
+class _Vectors(NamedTuple):
+    values: Array
+    scales: Floats
+
+
+def _centred(rows: Rows) -> _Vectors:
+    """In 16 bits, once, as the product of every two needs them."""
+    values = rows.values.astype(np.int16)
+    values -= rows.zeros.astype(np.int16)[:, None]
+    return _Vectors(values, rows.scales)
+
+
+@writer
+def _find_arcs(
+    heads: _Vectors,
+    dependents: _Vectors,
+    by_distance: Floats,
+    offsets: Ints,
+    floor: float,
+    found: _Arcs,
+) -> int:
+    count = 0
     for sentence in range(len(offsets) - 1):
         for head in range(offsets[sentence], offsets[sentence + 1]):
             first = count
             for dependent in range(offsets[sentence], offsets[sentence + 1]):
-                score = dot(head_vectors, head, dependent_vectors, dependent)
-                score += by_distance[head, distances[longest + dependent - head]]
+                product = f32(short_dot(heads.values[head], dependents.values[dependent]))
+                score = product * heads.scales[head] * dependents.scales[dependent]
+                distance = min(max(dependent - head, -FARTHEST), FARTHEST)
+                score += by_distance[head, _DISTANCE_CLASSES[FARTHEST + distance]]
                 if dependent == head or not score > floor:
                     continue
                 if count - first == MOST_DEPENDENTS:
-                    worst = first + scores[first:count].argmin()
-                    if score <= scores[worst]:
+                    worst = first
+                    for arc in range(first, count):
+                        worst = arc if found.scores[arc] < found.scores[worst] else worst
+                    if score <= found.scores[worst]:
                         continue
                     count -= 1
                     for arc in range(worst, count):
-                        dependents[arc], scores[arc] = dependents[arc + 1], scores[arc + 1]
-                heads[count], dependents[count], scores[count] = head, dependent, score
+                        found.dependents[arc] = found.dependents[arc + 1]
+                        found.scores[arc] = found.scores[arc + 1]
+                found.heads[count], found.dependents[count] = head, dependent
+                found.scores[count] = score
                 count += 1
-    return heads[:count], dependents[:count], scores[:count]
+    return count
 
 
-@kernel
-def pass_messages(
-    roles: Floats, width: int, heads: Ints, dependents: Ints, scores: Floats
-) -> Floats:
-    """Each word's messages from its dependents, then from its heads. `roles` ends with both."""
-    messages, half = np.zeros((len(roles), width), np.float32), width // 2
+def pair_features(of_heads: Floats, of_dependents: Floats, heads: Ints, dependents: Ints) -> Floats:
+    """For each arc, the product of its ends' vectors, then by how much the head's is larger."""
+    features = np.empty((len(heads), 2 * of_heads.shape[1]), np.float32)
+    _pair_features(of_heads, of_dependents, heads, dependents, features)
+    return features
+
+
+@writer
+def _pair_features(
+    of_heads: Floats, of_dependents: Floats, heads: Ints, dependents: Ints, features: Floats
+) -> None:
+    for arc in range(len(heads)):
+        one, other = of_heads[heads[arc]], of_dependents[dependents[arc]]
+        products, excesses = features[arc], features[arc, len(one) :]
+        for column in range(len(one)):
+            products[column] = one[column] * other[column]
+            excesses[column] = max(one[column] - other[column], f32(0))
+
+
+def pass_messages(offered: Floats, heads: Ints, dependents: Ints, scores: Floats) -> Floats:
+    """Each word's messages from its dependents, then from its heads, as `offered` has them."""
+    messages = np.zeros_like(offered)
+    _pass_messages(offered, heads, dependents, scores, messages)
+    return messages
+
+
+@writer
+def _pass_messages(
+    offered: Floats, heads: Ints, dependents: Ints, scores: Floats, messages: Floats
+) -> None:
+    half = offered.shape[1] // 2
     for arc in range(len(heads)):
         head, dependent, chance = heads[arc], dependents[arc], sigmoid(scores[arc])
-        _add_share(messages[head, :half], roles[dependent, width:], chance)
-        _add_share(messages[dependent, half:], roles[head, width + half :], chance)
-    return messages
+        _add_share(messages[head, :half], offered[dependent], chance)
+        _add_share(messages[dependent, half:], offered[head, half:], chance)
 
 
 @inline

@@ -8,7 +8,7 @@ from raybook.parsers.neural.encoders.base import Encoder
 from raybook.parsers.neural.encoders.pieces import PieceEncoder
 from raybook.parsers.neural.encoders.pretrained import PretrainedEncoder
 from raybook.parsers.neural.encoders.vocabulary import Vocabulary
-from raybook.simd.tiles import QUAD
+from raybook.simd.instruction_set import QUAD
 
 _DEEPEST = 64
 
@@ -27,6 +27,7 @@ class NetworkSpec:
     lemma_rules: tuple[str, ...]
     two_way: bool
     floor: float  # an arc that scores less never enters a chart
+    fine_rounding: bool = True  # whether the last states are rounded a second time
     # The rest is for training alone.
     seed: int
     epochs: int

@@ -1,19 +1,19 @@
 """The step that runs the network: it tags the words, picks the tops and scores the links."""
 
 import importlib.util
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
 import pyarrow as pa
 
-from raybook.corpus.arrays import Array, Floats
+from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.errors import UsageError
 from raybook.features.attributes import TAGS
 from raybook.learning.averaging import Averager
 from raybook.learning.network.dense import round_weights
-from raybook.parsers.neural.architecture import PAGES, TOP_SCORES, initial_weights
+from raybook.parsers.neural.architecture import PAGES, initial_weights
 from raybook.parsers.neural.forward import Network, NetworkOutput
 from raybook.parsers.neural.pairs import links_for, page_scores
 from raybook.parsers.neural.spec import NetworkSpec
@@ -42,20 +42,17 @@ class NetworkScorer(NetworkSpec, TrainedStep):
         return ("candidates", "link_scores", "scored_arcs", "tops", *of_words)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
-        words = analysis.words
-        output = self.forward(analysis.batch.flat("tokens"), words.offsets, arrays)
-        self._describe_words(analysis, output.word_scores)
-        on_page, by_label = np.hsplit(output.label_scores, [PAGES])
-        labels = named(self.labels, by_label.argmax(axis=1).astype(np.int32))
-        analysis.scored_arcs = ScoredArcs(
-            output.heads, output.dependents, labels, output.arc_scores
-        )
-        scores = page_scores(output.arc_scores, on_page.T)
+        offsets = analysis.words.offsets
+        parts = map(_decided, self.forward(analysis.batch.flat("tokens"), offsets, arrays))
+        columns = map(np.concatenate, zip(*parts, strict=True))
+        heads, dependents, scores, on_page, labels, as_top, *classes = columns
+        self._describe_words(analysis, as_top, *classes)
+        analysis.scored_arcs = ScoredArcs(heads, dependents, named(self.labels, labels), scores)
         analysis.candidates, analysis.link_scores = links_for(
-            output.heads, output.dependents, scores, words.offsets, self.two_way
+            heads, dependents, page_scores(scores, on_page.T), offsets, self.two_way
         )
 
-    def forward(self, tokens: pa.Array, offsets: Array, arrays: Arrays) -> NetworkOutput:
+    def forward(self, tokens: pa.Array, offsets: Array, arrays: Arrays) -> Iterator[NetworkOutput]:
         return self.network(arrays).forward(tokens, offsets, float(self.floor))
 
     def network(self, arrays: Arrays) -> Network:
@@ -63,7 +60,7 @@ class NetworkScorer(NetworkSpec, TrainedStep):
         known, network = self.__dict__.get("_laid_out", (None, None))
         if known is not arrays:
             own = {name.removeprefix(f"{self.name}."): arrays[name] for name in self.shapes()}
-            network = Network(self.architecture, own)
+            network = Network(self.architecture, own, self.fine_rounding)
             self.__dict__["_laid_out"] = (arrays, network)
         return network
 
@@ -91,7 +88,8 @@ class NetworkScorer(NetworkSpec, TrainedStep):
             if values.ndim != 2:
                 arrays[name] = values.copy()
             else:
-                arrays[name], arrays[_scales_of(name)] = round_weights(values)
+                is_multiplied = name not in self.encoder.parameters()
+                arrays[name], arrays[_scales_of(name)] = round_weights(values, is_multiplied)
         for array in arrays.values():
             array.flags.writeable = False  # as in a loaded model, so that kernels compile once
         return {f"{self.name}.{name}": array for name, array in arrays.items()}
@@ -105,18 +103,18 @@ class NetworkScorer(NetworkSpec, TrainedStep):
                 shapes |= {name: ("int8", shape), _scales_of(name): ("float32", shape[:1])}
         return {f"{self.name}.{name}": shape for name, shape in shapes.items()}
 
-    def _describe_words(self, analysis: Analysis, scores: Floats) -> None:
-        bounds = np.cumsum([TOP_SCORES, *self.architecture.classes[:-1]])
-        as_top, by_tag, by_frame, by_rule = np.hsplit(scores, bounds)
+    def _describe_words(
+        self, analysis: Analysis, as_top: Floats, tags: Ints, frames: Ints, rules: Ints
+    ) -> None:
         analysis.tops = choose_tops(analysis.words, np.ascontiguousarray(as_top.T))
         if self.tags:
-            analysis.tags = _best(by_tag)
-            analysis.words.set_tags(self.tags, analysis.tags)
-            analysis.fill("pos", named(self.tags, analysis.tags))
+            analysis.tags = tags
+            analysis.words.set_tags(self.tags, tags)
+            analysis.fill("pos", named(self.tags, tags))
         if self.frames:
-            analysis.fill("frames", named(self.frames, _best(by_frame)))
+            analysis.fill("frames", named(self.frames, frames))
         if self.lemma_rules:
-            set_lemmas(analysis, self.lemma_rules, lambda: _best(by_rule))
+            set_lemmas(analysis, self.lemma_rules, lambda: rules)
 
 
 def require_torch() -> None:
@@ -131,5 +129,12 @@ def _scales_of(weights: str) -> str:
     return weights.removesuffix("weights") + "scales"
 
 
-def _best(scores: Floats) -> Array:
-    return scores.argmax(axis=1).astype(np.int32)
+def _decided(output: NetworkOutput) -> tuple[Array, ...]:
+    """Only the best label and classes are kept, while their scores are still in the cache."""
+    on_page, by_label = np.hsplit(output.label_scores, [PAGES])
+    arcs = output.heads, output.dependents, output.arc_scores, on_page, _best(by_label)
+    return *arcs, output.top_scores, *map(_best, output.class_scores)
+
+
+def _best(scores: Floats) -> Ints:
+    return (scores.argmax(axis=1) if scores.size else np.zeros(len(scores))).astype(np.int32)

@@ -8,7 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from raybook.learning.classifier import UNKNOWN
-from raybook.learning.network.dense import NORM_FLOOR
+from raybook.learning.network.rows import NORM_FLOOR
 from raybook.parsers.neural.architecture import (
     DISTANCES,
     DRAFT_ROLES,

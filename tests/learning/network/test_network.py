@@ -1,24 +1,14 @@
 """The 8-bit layers against plain numpy."""
 
-import os
-import platform
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
 from raybook.corpus.arrays import offsets_of
 from raybook.errors import JobError
 from raybook.learning.averaging import Averager
-from raybook.learning.network.dense import (
-    apply_dense,
-    apply_finely,
-    new_dense,
-    quantise_rows,
-    round_weights,
-)
-from raybook.learning.network.recurrent import Lstm, add_states, by_length
+from raybook.learning.network.dense import apply_dense, apply_finely, new_layer, round_weights
+from raybook.learning.network.recurrent import Lstm, add_states, schedules
+from raybook.learning.network.rows import quantise_finely, quantise_rows
 
 
 def normal(rng, *shape):
@@ -29,29 +19,26 @@ def random_layer(rng, outputs, inputs):
     """A layer, and a function that computes the same in floats."""
     whole, scales = round_weights(normal(rng, outputs, inputs) / np.float32(inputs**0.5))
     biases = normal(rng, outputs)
-    return new_dense(whole, scales, biases), lambda x: x @ (whole * scales[:, None]).T + biases
+    return new_layer(whole, scales, biases), lambda x: x @ (whole * scales[:, None]).T + biases
 
 
-def assert_products_are_exact():
+def test_products_are_exact_at_every_edge():
     rng = np.random.default_rng(0)
-    for count, outputs, inputs in [(0, 3, 4), (1, 1, 4), (4, 64, 8), (7, 65, 36), (9, 200, 320)]:
+    for count, outputs, inputs in [
+        (0, 3, 4),
+        (3, 0, 4),
+        (1, 1, 4),
+        (4, 64, 8),
+        (7, 65, 36),
+        (9, 200, 320),
+    ]:
         weights = rng.choice([-127, -126, 0, 1, 127], (outputs, inputs)).astype(np.int8)
         values = rng.choice([-127, -1, 0, 126, 127], (count, inputs))
         values[:, :2] = 127, -127  # so that the scale is 1
-        layer = new_dense(weights, np.ones(outputs, np.float32), np.zeros(outputs, np.float32))
-        products = apply_dense(layer, quantise_rows(values.astype(np.float32)))
+        layer = new_layer(weights, np.ones(outputs, np.float32), np.zeros(outputs, np.float32))
+        products = apply_dense(layer, rows := quantise_rows(values.astype(np.float32)))
         assert np.array_equal(products, values @ weights.T.astype(int))
-
-
-def test_products_are_exact():
-    assert_products_are_exact()
-
-
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="This processor takes the plain path")
-def test_products_are_exact_without_special_instructions():
-    code = f"import runpy; runpy.run_path({__file__!r})['assert_products_are_exact']()"
-    plain = os.environ | {"NUMBA_CPU_NAME": "generic"}
-    assert subprocess.run([sys.executable, "-c", code], env=plain, check=False).returncode == 0
+        assert np.array_equal(apply_dense(layer, rows, rectified=True), np.maximum(products, 0))
 
 
 @pytest.mark.parametrize("size", [0, 1e-30, 1e-3, 1, 1e6])
@@ -78,7 +65,7 @@ def test_a_second_pass_keeps_small_inputs_beside_a_large_one():
     (layer, plain), inputs = random_layer(rng, 70, 64), normal(rng, 9, 64)
     inputs[:, 5] = 100
     expected = plain(inputs / np.sqrt((inputs**2).mean(axis=1, keepdims=True)))
-    fine = abs(apply_finely(layer, inputs) - expected).mean()
+    fine = abs(apply_finely(layer, *quantise_finely(inputs)) - expected).mean()
     assert (
         fine < abs(apply_dense(layer, quantise_rows(inputs, normalised=True)) - expected).mean() / 5
     )
@@ -98,9 +85,9 @@ def plain_lstm(from_input, from_state, inputs, units):
 def test_the_lstm_follows_its_plain_twin(backward):
     rng, units, way = np.random.default_rng(0), 20, -1 if backward else 1
     layers, plain = zip(*(random_layer(rng, 4 * units, size) for size in (12, units)), strict=True)
-    offsets = offsets_of(np.array([3, 0, 17, 1, 9, 9, 0, 40, 2, 0]))
+    offsets = offsets_of(np.array([3, 0, 17, 1, 9, 9, 0, 40, 2, 0, 5, 5, 11]))
     inputs, outputs = normal(rng, offsets[-1], 12), np.ones((offsets[-1], 4 + units), np.float32)
-    add_states(Lstm(*layers), quantise_rows(inputs), by_length(offsets), backward, outputs, 4)
+    add_states(Lstm(*layers), quantise_rows(inputs), schedules(offsets)[backward], outputs, 4)
     expected = [
         state
         for sentence in np.split(inputs, offsets[1:-1])

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from base64 import b64decode
 from itertools import permutations
 from pathlib import Path
 
@@ -13,15 +14,21 @@ import raybook
 from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY
 from raybook.corpus.arrays import offsets_of
 from raybook.formats.files import read_batches
-from raybook.learning.network.dense import quantise_rows
+from raybook.learning.network.rows import quantise_rows
 from raybook.parsers.census import Census
 from raybook.parsers.neural.architecture import DISTANCES, distance_classes
-from raybook.parsers.neural.encoders.vocabulary import UNSEEN, Vocabulary, packed_vocabulary
+from raybook.parsers.neural.encoders.vocabulary import (
+    UNSEEN,
+    Vocabulary,
+    hash_pieces,
+    packed_vocabulary,
+)
 from raybook.parsers.neural.pairs import (
     MOST_DEPENDENTS,
     likely_arcs,
     links_for,
     page_scores,
+    pair_features,
     pass_messages,
 )
 from raybook.parsers.options import Options
@@ -56,7 +63,7 @@ def test_the_likely_arcs_are_the_best_above_the_floor(floor):
             best = sorted(scores, key=scores.get)[-MOST_DEPENDENTS:]
             expected |= {arc: scores[arc] for arc in sorted(best) if scores[arc] > floor}
     heads, dependents, scores = likely_arcs(
-        head_vectors, dependent_vectors, by_distance, distances, offsets, floor
+        head_vectors, dependent_vectors, by_distance, offsets, floor
     )
     assert list(zip(heads, dependents, strict=True)) == list(expected)
     assert scores.tolist() == pytest.approx(list(expected.values()), abs=1e-4)
@@ -69,7 +76,26 @@ def test_messages_are_weighed_by_their_arcs():
     chances = np.zeros((4, 4))
     chances[heads, dependents] = 1 / (1 + np.exp(-scores))
     expected = np.hstack([chances @ roles[:, 8:12], chances.T @ roles[:, 12:]])
-    assert np.allclose(pass_messages(roles, 8, heads, dependents, scores), expected, atol=1e-3)
+    assert np.allclose(
+        pass_messages(roles[:, 8:].copy(), heads, dependents, scores), expected, atol=1e-3
+    )
+
+
+def test_an_arc_is_labelled_by_both_its_ends():
+    one, other = np.random.default_rng(0).random((2, 5, 12), np.float32)
+    heads, dependents = np.int32([0, 4, 4]), np.int32([3, 0, 3])
+    expected = [one[heads] * other[dependents], np.maximum(one[heads] - other[dependents], 0)]
+    assert np.array_equal(pair_features(one, other, heads, dependents), np.hstack(expected))
+
+
+def test_every_piece_of_a_large_vocabulary_has_its_row():
+    words = pa.array(map("".join, permutations("abcdefgh", 4)))
+    vocabulary = Vocabulary(
+        packed := packed_vocabulary(Census.of(pa.concat_arrays([words[:1000]] * 2)))
+    )
+    rows = {int(it): 1 + row for row, it in enumerate(np.frombuffer(b64decode(packed), "<u4"))}
+    expected = [[rows.get(it, UNSEEN) for it in word] for word in hash_pieces(words).tolist()]
+    assert vocabulary.rows(words).tolist() == expected
 
 
 def test_doubt_about_its_page_does_not_cost_an_arc():
@@ -113,7 +139,7 @@ def test_a_graph_depends_on_its_own_tokens_alone(sample):
 
 def test_an_arc_is_scored_by_its_log_odds_whatever_its_page(sample):
     model, [batch] = Model.load(TINY), read_batches(sample)
-    reading = model.steps[0].forward(batch.flat("tokens"), batch.offsets(), model.arrays)
+    [reading] = model.steps[0].forward(batch.flat("tokens"), batch.offsets(), model.arrays)
     odds = dict(
         zip(zip(reading.heads, reading.dependents, strict=True), reading.arc_scores, strict=True)
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Floats, Ints
-from raybook.jit import kernel
+from raybook.jit import writer
 from raybook.parsers.neural.encoders.base import Encode, EncoderLearner, Learning
 from raybook.parsers.neural.encoders.vocabulary import Vocabulary
 
@@ -27,8 +27,14 @@ class PieceEncoder(NamedTuple):
         return np.diff(offsets)
 
     def for_parsing(self, arrays: Mapping[str, Array]) -> Encode:
-        table = arrays["embeddings.weights"], arrays["embeddings.scales"]
-        return lambda tokens, _: _sum_embeddings(*table, self.vocabulary.rows(tokens))
+        weights, scales = arrays["embeddings.weights"], arrays["embeddings.scales"]
+
+        def encode(tokens: pa.Array, offsets: Ints) -> Floats:
+            sums = np.zeros((len(tokens), self.width), np.float32)
+            _sum_embeddings(weights, scales, self.vocabulary.rows(tokens), sums)
+            return sums
+
+        return encode
 
     def for_training(self, learning: Learning) -> EncoderLearner:
         from raybook.parsers.neural.encoders.torch_pieces import PieceLearner
@@ -36,12 +42,10 @@ class PieceEncoder(NamedTuple):
         return PieceLearner(self.vocabulary, learning)
 
 
-@kernel
-def _sum_embeddings(weights: Array, scales: Floats, pieces: Ints) -> Floats:
-    sums = np.zeros((len(pieces), weights.shape[1]), np.float32)
+@writer
+def _sum_embeddings(weights: Array, scales: Floats, pieces: Ints, sums: Floats) -> None:
     for word in range(len(pieces)):
         for piece in pieces[word]:
             total, row, scale = sums[word], weights[piece], scales[piece]
             for column in range(len(row)):
                 total[column] += np.float32(row[column]) * scale
-    return sums

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Hashes, Ints
+from raybook.jit import writer
 from raybook.learning.strings import SPELLINGS, hash_folded, hash_names, hash_spellings
 from raybook.parsers.census import Census
 
@@ -27,16 +28,33 @@ class Vocabulary:
 
     def __init__(self, packed: str) -> None:
         self._hashes = np.frombuffer(base64.b64decode(packed, validate=True), "<u4")
-        self._index = pa.array(self._hashes)
+        # Open addressing, at most a quarter full. A slot holds a row, or UNSEEN while it is free.
+        self._slots = np.zeros(1 << (4 * len(self._hashes)).bit_length(), np.int32)
+        waiting, probe = np.arange(len(self._hashes)), 0
+        while len(waiting):
+            slots = (self._hashes[waiting].astype(np.int64) + probe) % len(self._slots)
+            is_free = self._slots[slots] == UNSEEN
+            self._slots[slots[is_free]] = 1 + waiting[is_free]
+            waiting, probe = waiting[self._slots[slots] != 1 + waiting], probe + 1
 
     def __len__(self) -> int:
         return 1 + len(self._hashes)
 
     def rows(self, tokens: pa.Array) -> Ints:
         """By word and piece."""
-        pieces = hash_pieces(tokens)
-        places = pc.index_in(pieces.ravel(), self._index).fill_null(UNSEEN - 1)
-        return (np.array(places, np.int32) + 1).reshape(pieces.shape)
+        pieces = np.ascontiguousarray(hash_pieces(tokens))
+        _look_up(self._hashes, self._slots, pieces.ravel())
+        return pieces.view(np.int32)
+
+
+@writer
+def _look_up(hashes: Hashes, slots: Ints, pieces: Hashes) -> None:
+    """Replace each piece by its row."""
+    for place in range(len(pieces)):
+        slot = pieces[place] & (len(slots) - 1)
+        while slots[slot] != UNSEEN and hashes[slots[slot] - 1] != pieces[place]:
+            slot = (slot + 1) & (len(slots) - 1)
+        pieces[place] = slots[slot]
 
 
 def packed_vocabulary(census: Census) -> str:
