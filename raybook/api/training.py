@@ -35,6 +35,8 @@ def train(
     update: str | None = None,
     mixing: str = Options.mixing,
     encoder: Url | None = None,
+    size: str | None = None,
+    start_from: Url | None = None,
     tags_from: Url | Sequence[Url] = (),
     weights: Mapping[Url, float | Sequence[float]] | None = None,
     augment: float = Options.augment,
@@ -47,7 +49,7 @@ def train(
     """
     check(PATH, model=model)
     check(PATH, optional=True, dev=dev, companion=companion, dev_companion=dev_companion)
-    check(PATH, optional=True, encoder=encoder)
+    check(PATH, optional=True, encoder=encoder, start_from=start_from)
     check(TEXT, optional=True, address=address, encoding=encoding)
     check(Kind("a dictionary", (Mapping,)), optional=True, weights=weights)
     options = Options.given(
@@ -68,6 +70,8 @@ def train(
         seed=seed,
         workers=workers,
         encoder=encoder and os.fspath(encoder),
+        size=size,
+        start_from=start_from and os.fspath(start_from),
         augment=augment,
     )
     return run_training(

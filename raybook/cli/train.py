@@ -84,6 +84,10 @@ def command(
     encoder: Annotated[
         str | None, typer.Option(metavar="PATH", help="A pretrained transformer to fine-tune.")
     ] = None,
+    size: Annotated[str | None, _choice("size", "Of a network. By default it suits TRAIN.")] = None,
+    start_from: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="A network whose weights to begin with.")
+    ] = None,
     tags_from: Annotated[
         list[str] | None,
         typer.Option(metavar="BANK", help="Learn tags and lemmas from this alone. May repeat."),
@@ -119,6 +123,8 @@ def command(
         seed=seed,
         workers=workers,
         encoder=encoder,
+        size=size,
+        start_from=start_from,
         augment=augment,
     )
     from raybook.cluster.train.job import run_training

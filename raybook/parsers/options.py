@@ -18,6 +18,7 @@ CHOICES = {
     "join": ("nearest", "left", "right"),
     "system": ("planar", "head", "swap-last-resort", "swap-exhaustive", "naive"),
     "scorer": ("linear", "neural", "latent"),
+    "size": ("tiny", "small", "medium", "large"),
     "update": ("perceptron", "passive-aggressive"),
     "binding": ("none", "union", "lagrangian"),
     "mixing": ("sparse", "mean"),
@@ -47,6 +48,8 @@ class Options:
     seed: int = 0
     workers: int = 1
     encoder: str | None = None
+    size: str | None = None
+    start_from: str | None = None
     augment: float = 0.0
 
     @classmethod
@@ -85,7 +88,9 @@ class Options:
 
     def without_paths(self) -> dict[str, Any]:
         """For a model, which is passed around."""
-        return asdict(self) | {"encoder": self.encoder and PurePath(self.encoder).name}
+        paths = {"encoder": self.encoder, "start_from": self.start_from}
+        names = {key: PurePath(path.partition("?")[0]).name for key, path in paths.items() if path}
+        return asdict(self) | names
 
     @property
     def reads_trees(self) -> bool:
@@ -102,10 +107,14 @@ class Options:
             logging.getLogger("raybook").warning(f"Warning: {parser} does not use --{name}.")
 
     def _check_neural(self) -> None:
+        own = {"--encoder": self.encoder, "--size": self.size, "--start-from": self.start_from}
+        given = [option for option, value in own.items() if value]
         if self.scorer != "neural":
-            if self.encoder:
-                raise UsageError("--encoder needs --scorer neural. Add that.")
+            if given:
+                raise UsageError(f"{given[0]} needs --scorer neural. Add that.")
             return
+        if self.encoder and len(given) > 1:
+            raise UsageError(f"{given[1]} does not go with --encoder. Leave out one of them.")
         if self.parser != "book":
             raise UsageError(f"--scorer neural needs --parser book, not {self.parser}.")
         if self.trees != "none":

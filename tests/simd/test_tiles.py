@@ -1,5 +1,11 @@
 """Each instruction set's tile against plain numpy, with the largest and smallest values."""
 
+import os
+import platform
+import re
+import subprocess
+import sys
+
 import numba
 import numpy as np
 import pytest
@@ -97,3 +103,24 @@ def test_short_rows_are_multiplied_exactly():
         one, other = rng.choice([-255, -1, 0, 254, 255], (2, width)).astype(np.int16)
         assert dot(one, other) == one.astype(int) @ other
         assert dot(one, one) == one.astype(int) @ one
+
+
+COMPILE_ONLY = """
+import numba, numpy as np
+from raybook.learning.network.dense import multiply, new_edge, new_layer
+from raybook.learning.network.rows import new_rows
+layer, floats = new_layer(np.ones((1, 4), "i1"), *np.ones((2, 1), "f4")), new_edge()
+operands = layer.dense, new_rows(1, 4), np.zeros(1, "i4"), floats, np.float32(0), floats
+uncached = numba.njit(tuple(map(numba.typeof, operands)), _nrt=False)(multiply.py_func)
+print(*uncached.inspect_asm().values())
+"""
+
+
+@pytest.mark.skipif(
+    platform.machine() != "x86_64", reason="numba compiles for its own architecture"
+)
+@pytest.mark.parametrize(("features", "register"), [("+avx512vnni", "zmm"), ("+avxvnni", "ymm")])
+def test_vnni_is_compiled_in_even_where_it_cannot_run(features, register):
+    target = os.environ | {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": features}
+    assembly = subprocess.check_output([sys.executable, "-c", COMPILE_ONLY], env=target, text=True)
+    assert re.search(rf"vpdpbusd.*%{register}", assembly)

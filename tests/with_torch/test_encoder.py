@@ -1,6 +1,7 @@
 """Training and parsing with a pretrained encoder."""
 
 import shutil
+from collections import Counter
 
 import jsonschema
 import numpy as np
@@ -10,9 +11,12 @@ import pytest
 import raybook
 from raybook.cluster.train.job import run_training
 from raybook.corpus.arrays import offsets_of
+from raybook.corpus.batch import Batch
+from raybook.formats.files import read_batches
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.tensor_file import read_envelope
+from raybook.training.recipes import build_stages
 from tests.cluster.corpora import rows_in
 from tests.cluster.train.test_parallel_training import Diary
 from tests.pipeline.test_model import SCHEMA
@@ -104,3 +108,17 @@ def test_tags_come_from_one_corpus_and_graphs_from_another(tmp_path):
     graph = raybook.load(model)(tokens)
     assert (graph.triples(), list(graph.tops)) == (noisy.triples(), [1])
     assert (list(graph.pos), list(graph.lemmas)) == (["NNS", "VBP"], ["owl", "hunt"])
+
+
+def test_a_student_starts_from_its_teachers_word_vectors(model, sample, words):
+    bank = Batch.concatenate(read_batches(sample))
+    [stage] = build_stages(Options.given(scorer="neural", start_from=str(model)), bank)
+    student, teacher = stage.steps[0], Model.load(model)
+    common = pa.array(
+        [word for word, count in Counter(words).items() if count > 1 and word.islower()]
+    )
+    table = student.architecture.views(student.mixing().values())["embeddings.weights"]
+    ours = table[student.encoder.vocabulary.rows(common)[:, 0]]
+    theirs = teacher.steps[0].network(teacher.arrays).encode(common, np.arange(len(common) + 1))
+    distances = (np.linalg.norm(it[:, None] - it, axis=2).ravel() for it in (ours, theirs))
+    assert np.corrcoef(*distances)[0, 1] > 0.9

@@ -64,6 +64,16 @@ def test_a_resumed_training_gives_the_same_model(sample, tmp_path):
     assert resumed != train(sample, tmp_path / "other", epochs=4, seed=1)
 
 
+def test_a_bundled_model_learns_a_new_label_and_keeps_what_it_knew(tmp_path):
+    graph = raybook.Graph(["Birds", "sing"], [raybook.Arc(1, 0, "agent")], [1])
+    other = raybook.Graph(["the", "nest"], [raybook.Arc(0, 1, "BV")], [1])
+    raybook.write([graph, other] * 200, tmp_path / "bank.parquet")
+    train(tmp_path / "bank.parquet", tmp_path / "model", start_from="en", epochs=1)
+    parser = raybook.load(tmp_path / "model")
+    assert parser(graph.tokens).triples() == graph.triples()
+    assert parser(["every", "miller"]).triples() == [("every", "BV", "miller")]
+
+
 def test_a_stored_checkpoint_resumes(tmp_path):
     shutil.copy(STORED / "neural.checkpoint", tmp_path / "model.checkpoint")
     train(STORED / "bank.sdp", tmp_path / "model", diary := Diary(), epochs=3)

@@ -7,10 +7,13 @@ from raybook.corpus.arrays import Floats
 from raybook.features import templates
 from raybook.parsers.book.step import Book
 from raybook.parsers.factory import StepFactory
+from raybook.parsers.neural.architecture import initial_weights
+from raybook.parsers.neural.encoders.pieces import PieceEncoder
 from raybook.parsers.neural.encoders.pretrained import PretrainedEncoder, require_transformers
 from raybook.parsers.neural.encoders.vocabulary import packed_vocabulary
 from raybook.parsers.neural.graph_steps import ProposedLabels, ScoredBook
 from raybook.parsers.neural.step import NetworkScorer, require_torch
+from raybook.parsers.neural.warm_start import Trained, warm_start
 from raybook.steps.base import Stage, inventory
 from raybook.steps.lemmatiser import lemma_rules
 
@@ -18,14 +21,29 @@ KINDS = {"network": NetworkScorer, "scored_book": ScoredBook, "proposed_labels":
 
 _MOST_FRAMES, _MOST_LABELS = 256, 512
 _FLOOR = -2.0
-# By the most tokens of the bank: the width, the units and the depth.
-_SIZES = ((3000, (32, 32, 2)), (100_000, (128, 128, 2)), (math.inf, (128, 160, 3)))
 
 
-def neural_stages(factory: StepFactory) -> list[Stage]:
+class _Size(NamedTuple):
+    width: int
+    units: int
+    depth: int
+    most_pieces: int = 100_000
+
+
+_SIZES = {
+    "tiny": _Size(32, 32, 2),
+    "small": _Size(64, 96, 2, most_pieces=80_000),
+    "medium": _Size(128, 128, 2),
+    "large": _Size(128, 160, 3),
+}
+_SIZE_BY_TOKENS = {3000: "tiny", 100_000: "medium", math.inf: "large"}
+
+
+def neural_stages(factory: StepFactory, start: Trained | None = None) -> list[Stage]:
     """The decoders beyond M1 score more than links. A perceptron learns those parts afterwards."""
     require_torch()
-    options, network, labels = factory.options, _network(factory), ProposedLabels(name="labels")
+    options, labels = factory.options, ProposedLabels(name="labels")
+    network = _network(factory, start)
     if options.decoder == "m1":
         pages = ScoredBook(name="pages", binding=options.binding)
         return [Stage("parser", (network, pages, labels), options.epochs)]
@@ -35,12 +53,12 @@ def neural_stages(factory: StepFactory) -> list[Stage]:
     ]
 
 
-def _network(factory: StepFactory) -> NetworkScorer:
+def _network(factory: StepFactory, start: Trained | None) -> NetworkScorer:
     options, bank = factory.options, factory.bank
-    encoder = _pretrained(factory) if options.encoder else _pieces(factory)
+    encoder = _pretrained(factory) if options.encoder else _pieces(factory, start)
     # Averaging evens out the workers' noise as a larger batch would, so each may step further.
     boldness = math.sqrt(min(options.workers, 4))
-    return NetworkScorer(
+    network = NetworkScorer(
         name="network",
         **encoder.fields,
         drafts=1,
@@ -56,7 +74,11 @@ def _network(factory: StepFactory) -> NetworkScorer:
         dropout=min(0.06 + 0.01 * options.epochs, 0.25),
         rate=boldness * 0.4 / encoder.fields["units"],
         embedding_rate=boldness * encoder.rate,
-    ).starting_from(encoder.weights)
+    )
+    weights = initial_weights(network.architecture, options.seed, encoder.weights)
+    if start:
+        warm_start(start, network, weights, factory.census.words)
+    return network.starting_from(weights)
 
 
 class _Encoder(NamedTuple):
@@ -69,10 +91,15 @@ class _Encoder(NamedTuple):
     weights: Floats | None = None
 
 
-def _pieces(factory: StepFactory) -> _Encoder:
-    width, units, depth = next(sizes for most, sizes in _SIZES if factory.tokens < most)
-    pieces = packed_vocabulary(factory.census)
-    fields = {"pieces": pieces, "width": width, "units": units, "depth": depth}
+def _pieces(factory: StepFactory, start: Trained | None) -> _Encoder:
+    usual = next(name for most, name in _SIZE_BY_TOKENS.items() if factory.tokens < most)
+    size, known = _SIZES[factory.options.size or usual], None
+    if start and isinstance(encoder := start.spec.encoder, PieceEncoder):
+        if not factory.options.size:
+            size = _Size(start.spec.width, start.spec.units, start.spec.depth)
+        known = encoder.vocabulary
+    fields = size._asdict()
+    fields["pieces"] = packed_vocabulary(factory.census, fields.pop("most_pieces"), known)
     return _Encoder(fields, rate=0.06, batch_words=1000, most_rules=256)
 
 

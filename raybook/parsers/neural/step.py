@@ -10,10 +10,9 @@ import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.errors import UsageError
-from raybook.features.attributes import TAGS
 from raybook.learning.averaging import Averager
 from raybook.learning.network.dense import round_weights
-from raybook.parsers.neural.architecture import PAGES, initial_weights
+from raybook.parsers.neural.architecture import PAGES
 from raybook.parsers.neural.forward import Network, NetworkOutput
 from raybook.parsers.neural.pairs import links_for, page_scores
 from raybook.parsers.neural.spec import NetworkSpec
@@ -31,15 +30,10 @@ class NetworkScorer(NetworkSpec, TrainedStep):
     def chunks_a_round(self) -> int:  # type: ignore[override]
         return 24 if self.pretrained else 64
 
-    def starting_from(self, encoder_weights: Floats | None) -> Self:
+    def starting_from(self, weights: Floats) -> Self:
         """They are no field: once training has begun, its checkpoint holds them."""
-        self.__dict__["_encoder_weights"] = encoder_weights
+        self.__dict__["_first_weights"] = weights
         return self
-
-    @property
-    def assigns(self) -> tuple[str, ...]:
-        of_words = (*TAGS * bool(self.tags), *["lemma"] * bool(self.lemma_rules))
-        return ("candidates", "link_scores", "scored_arcs", "tops", *of_words)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         offsets = analysis.words.offsets
@@ -59,10 +53,12 @@ class NetworkScorer(NetworkSpec, TrainedStep):
         """Laying the weights out for the kernels takes a moment, so the last result is kept."""
         known, network = self.__dict__.get("_laid_out", (None, None))
         if known is not arrays:
-            own = {name.removeprefix(f"{self.name}."): arrays[name] for name in self.shapes()}
-            network = Network(self.architecture, own, self.fine_rounding)
+            network = Network(self.architecture, self.own(arrays), self.fine_rounding)
             self.__dict__["_laid_out"] = (arrays, network)
         return network
+
+    def own(self, arrays: Arrays) -> Arrays:
+        return {name.removeprefix(f"{self.name}."): arrays[name] for name in self.shapes()}
 
     def __getstate__(self) -> dict[str, object]:
         """Workers are sent the fields alone."""
@@ -77,9 +73,7 @@ class NetworkScorer(NetworkSpec, TrainedStep):
     def mixing(self, snapshot: Floats | None = None) -> Averager:
         if snapshot is not None:
             return Averager.restored(snapshot, self.architecture.size)
-        weights = initial_weights(
-            self.architecture, self.seed, self.__dict__.get("_encoder_weights")
-        )
+        weights = self.__dict__["_first_weights"]
         return Averager(weights, weights)
 
     def finish(self, average: Floats, held_out: Sequence[Example]) -> dict[str, Array]:

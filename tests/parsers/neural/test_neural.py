@@ -91,7 +91,7 @@ def test_an_arc_is_labelled_by_both_its_ends():
 def test_every_piece_of_a_large_vocabulary_has_its_row():
     words = pa.array(map("".join, permutations("abcdefgh", 4)))
     vocabulary = Vocabulary(
-        packed := packed_vocabulary(Census.of(pa.concat_arrays([words[:1000]] * 2)))
+        packed := packed_vocabulary(Census.of(pa.concat_arrays([words[:1000]] * 2)), 10**5)
     )
     rows = {int(it): 1 + row for row, it in enumerate(np.frombuffer(b64decode(packed), "<u4"))}
     expected = [[rows.get(it, UNSEEN) for it in word] for word in hash_pieces(words).tolist()]
@@ -120,7 +120,9 @@ def test_arcs_become_sorted_links(two_way):
 
 
 def test_a_new_word_is_known_by_its_pieces():
-    vocabulary = Vocabulary(packed_vocabulary(Census.of(pa.array(["baking", "baking", "once"]))))
+    vocabulary = Vocabulary(
+        packed_vocabulary(Census.of(pa.array(["baking", "baking", "once"])), 100)
+    )
     known, similar, rare = vocabulary.rows(pa.array(["baking", "making", "ONCE"]))
     assert sorted(known) == list(range(1, len(vocabulary)))
     assert (similar == known).tolist() == [False, True, False, False, True, True, True, True, False]

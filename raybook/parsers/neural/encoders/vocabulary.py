@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from raybook.corpus.arrays import Array, Hashes, Ints
+from raybook.corpus.arrays import Hashes, Ints
 from raybook.jit import writer
 from raybook.learning.strings import SPELLINGS, hash_folded, hash_names, hash_spellings
 from raybook.parsers.census import Census
@@ -14,7 +14,6 @@ from raybook.parsers.census import Census
 UNSEEN = 0  # the row of every piece that training saw less than twice; it stays zero
 
 _SALTS = hash_names((*SPELLINGS, "prefix5"))
-_MOST_PIECES = 100_000
 
 
 def hash_pieces(tokens: pa.Array) -> Hashes:
@@ -27,23 +26,23 @@ class Vocabulary:
     """The hashes that have a row, the commonest first. A new word never takes another's row."""
 
     def __init__(self, packed: str) -> None:
-        self._hashes = np.frombuffer(base64.b64decode(packed, validate=True), "<u4")
+        self.hashes = np.frombuffer(base64.b64decode(packed, validate=True), "<u4")
         # Open addressing, at most a quarter full. A slot holds a row, or UNSEEN while it is free.
-        self._slots = np.zeros(1 << (4 * len(self._hashes)).bit_length(), np.int32)
-        waiting, probe = np.arange(len(self._hashes)), 0
+        self._slots = np.zeros(1 << (4 * len(self.hashes)).bit_length(), np.int32)
+        waiting, probe = np.arange(len(self.hashes)), 0
         while len(waiting):
-            slots = (self._hashes[waiting].astype(np.int64) + probe) % len(self._slots)
+            slots = (self.hashes[waiting].astype(np.int64) + probe) % len(self._slots)
             is_free = self._slots[slots] == UNSEEN
             self._slots[slots[is_free]] = 1 + waiting[is_free]
             waiting, probe = waiting[self._slots[slots] != 1 + waiting], probe + 1
 
     def __len__(self) -> int:
-        return 1 + len(self._hashes)
+        return 1 + len(self.hashes)
 
     def rows(self, tokens: pa.Array) -> Ints:
         """By word and piece."""
         pieces = np.ascontiguousarray(hash_pieces(tokens))
-        _look_up(self._hashes, self._slots, pieces.ravel())
+        _look_up(self.hashes, self._slots, pieces.ravel())
         return pieces.view(np.int32)
 
 
@@ -57,10 +56,12 @@ def _look_up(hashes: Hashes, slots: Ints, pieces: Hashes) -> None:
         pieces[place] = slots[slot]
 
 
-def packed_vocabulary(census: Census) -> str:
-    """The commonest pieces of a graph bank, as text that fits into a model's JSON."""
+def packed_vocabulary(census: Census, most: int, known: Vocabulary | None = None) -> str:
+    """A graph bank's commonest pieces, then other `known` ones, as text for a model's JSON."""
     pieces = hash_pieces(census.words)
     hashes, places = np.unique(pieces.ravel(), return_inverse=True)
     counts = np.bincount(places, np.repeat(census.counts, pieces.shape[1]))
-    commonest: Array = np.argsort(-counts, kind="stable")[: min((counts > 1).sum(), _MOST_PIECES)]
-    return base64.b64encode(hashes[commonest].astype("<u4").tobytes()).decode()
+    chosen = hashes[np.argsort(-counts, kind="stable")[: (counts > 1).sum()]]
+    if known:
+        chosen = np.append(chosen, known.hashes[~np.isin(known.hashes, chosen)])
+    return base64.b64encode(chosen[:most].astype("<u4").tobytes()).decode()
