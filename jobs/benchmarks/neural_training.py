@@ -11,16 +11,14 @@ from unittest.mock import patch
 import numpy as np
 import pyarrow.compute as pc
 import typer
-from measuring import bank_of
+from measuring import bank_of, lf_of
 from unrounded import UnroundedNetwork
 
 from raybook.cluster.train.launch import ScalingConfig, launcher
 from raybook.corpus.batch import Batch
-from raybook.evaluation.metrics import score
 from raybook.parsers.neural.step import NetworkScorer
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
-from raybook.pipeline.runner import Pipeline
 from raybook.progress import ProgressCallback
 from raybook.training.checkpoint import State
 from raybook.training.data import learnable
@@ -50,10 +48,7 @@ def main(
     print(f"{len(bank):,} sentences, {len(without):,} without the genre; {len(scored):,} scored.")
 
     def report(name: str, model: Model) -> None:
-        on_dev, on_genre = (
-            100 * score([graphs], [Pipeline(model).parse(graphs).batch]).as_dict()["LF"]
-            for graphs in (gold, others.take(scored))
-        )
+        on_dev, on_genre = (100 * lf_of(model, it) for it in (gold, others.take(scored)))
         print(f"{name}: dev LF {on_dev:.2f}, genre LF {on_genre:.2f}", flush=True)
         if folder:
             model.save(folder / f"{name}.model")

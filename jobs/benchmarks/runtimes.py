@@ -28,17 +28,17 @@ BATCH = 64
 def main(dev: str, model: str = "en") -> None:
     loaded, bank = Model.load(model), bank_of(dev)
     step, offsets = loaded.steps[0], bank.offsets()
-    arrays = {name.partition(".")[2]: array for name, array in loaded.arrays.items()}
-    network = Network(step.architecture._replace(drafts=0), arrays)
-    pieces, lengths = step.vocabulary.rows(bank.flat("tokens")), np.diff(offsets)
-    embedded = np.split(unrounded(arrays, "embeddings")[pieces].sum(axis=1), offsets[1:-1])
+    arrays = step.own(loaded.arrays)
+    network = Network(step.architecture._replace(drafts=0), arrays, fine=False)
+    inputs, lengths = network.encode(bank.flat("tokens"), offsets), np.diff(offsets)
+    embedded = np.split(inputs, offsets[1:-1])
     session = onnx_session(arrays, step.depth, step.width)
 
     def ours(size: int) -> list[np.ndarray]:
         states = []
         for start in range(0, len(bank), size):
             bounds = offsets[start : start + size + 1]
-            encoded = network.encode(pieces[bounds[0] : bounds[-1]], bounds - bounds[0])
+            encoded = network.contextualise(inputs[bounds[0] : bounds[-1]], bounds - bounds[0])
             states += np.split(encoded, bounds[1:-1] - bounds[0])
         return states
 

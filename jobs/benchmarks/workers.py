@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import typer
 from measuring import bank_of, markdown
+from trials import compile_training
 
 from raybook.cluster.train.launch import ScalingConfig, launcher
 from raybook.parsers.options import Options
@@ -30,10 +31,7 @@ def main(
     mixing: list[str] = ["sparse", "mean"],  # noqa: B006
 ) -> None:
     bank, gold, rows = learnable(bank_of(train)), bank_of(dev), []
-    few, options = bank.slice(0, 100), Options(epochs=1)
-    Trainer(
-        few, few, options, State(build_stages(options, few)), ProgressCallback()
-    ).run()  # compiles
+    compile_training(bank, Options())
     for rule in mixing:
         for count in workers:
             options, timer = replace(Options(), workers=count, mixing=rule), Timer()

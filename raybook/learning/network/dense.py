@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
-from raybook.jit import writer
+from raybook.jit import f32, writer
 from raybook.learning.network.rows import Rows
 from raybook.simd.processor import CHOSEN
 from raybook.simd.tiles import tile_product
@@ -58,7 +58,7 @@ def new_edge() -> Floats:
 def apply_dense(layer: Layer, rows: Rows, rectified: bool = False) -> Floats:
     count = len(rows.scales)
     outputs, chosen = np.empty((count, layer.outputs), np.float32), np.arange(count, dtype=np.int32)
-    lowest = np.float32(0 if rectified else -np.inf)
+    lowest = f32(0 if rectified else -np.inf)
     multiply(layer.dense, rows, chosen, outputs, lowest, new_edge())
     return outputs
 

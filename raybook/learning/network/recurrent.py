@@ -78,8 +78,10 @@ def sigmoid(value: float) -> float:
 def add_states(lstm: Lstm, rows: Rows, schedule: Schedule, outputs: Floats, column: int) -> None:
     """Add each word's state to its row of `outputs`, from `column` on."""
     width = lstm.from_state.outputs
+    cells, states = np.empty((2, _LANES, width // GATES), np.float32)
     workspace = _Workspace(
-        *np.empty((2, _LANES, width // GATES), np.float32),
+        cells,
+        states,
         previous=new_rows(_LANES, width // GATES),
         lanes=np.arange(_LANES, dtype=np.int32),
         gates=np.empty((_WORDS_AHEAD, width), np.float32),

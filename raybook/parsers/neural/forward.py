@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -40,7 +40,7 @@ class Network:
     def __init__(self, architecture: Architecture, arrays: Mapping[str, Array], fine: bool) -> None:
         self.encode = architecture.encoder.for_parsing(arrays)
         self._architecture, self._fine, width = architecture, fine, architecture.width
-        cuts = {
+        cuts: dict[str, Any] = {
             "roles": width * np.arange(1, len(ROLES)),
             "arcs": [width],
             "words": np.cumsum([TOP_SCORES, *architecture.classes[:-1]]),

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.errors import UsageError
+from raybook.features.attributes import TAGS
 from raybook.learning.averaging import Averager
 from raybook.learning.network.dense import round_weights
 from raybook.parsers.neural.architecture import PAGES
@@ -34,6 +35,11 @@ class NetworkScorer(NetworkSpec, TrainedStep):
         """They are no field: once training has begun, its checkpoint holds them."""
         self.__dict__["_first_weights"] = weights
         return self
+
+    @property
+    def assigns(self) -> tuple[str, ...]:
+        of_words = (*TAGS * bool(self.tags), *["lemma"] * bool(self.lemma_rules))
+        return ("candidates", "link_scores", "scored_arcs", "tops", *of_words)
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         offsets = analysis.words.offsets

@@ -48,7 +48,8 @@ class WordTransformer(nn.Module):
             input_ids=rows, attention_mask=is_used.long(), output_hidden_states=True
         ).hidden_states
         shares = (_MIX_GAIN * self.mix).softmax(0)
-        mixed = sum(share * layer for share, layer in zip(shares, layers, strict=True))[is_subword]
+        mixed: Tensor = sum(share * layer for share, layer in zip(shares, layers, strict=True))
+        mixed = mixed[is_subword]
         sums = mixed.new_zeros(len(cases), mixed.shape[1])
         sums = sums.index_add(0, self._tensor(owners_of(bounds)), mixed)
         means = sums / self._tensor(np.diff(bounds))[:, None]
