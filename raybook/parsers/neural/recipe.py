@@ -68,6 +68,7 @@ def _network(factory: StepFactory, start: Trained | None) -> NetworkScorer:
         lemma_rules=inventory(lemma_rules(bank))[: encoder.most_rules],
         two_way=factory.has_two_way_links,
         floor=_FLOOR,
+        fine_rounding=False,
         seed=options.seed,
         epochs=options.epochs,
         batch_words=min(max(factory.tokens // (100 * options.workers), 32), encoder.batch_words),
