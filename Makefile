@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNEL_TESTS := $(addprefix tests/, algorithms extraction learning simd stored text)
 
-.PHONY: install demo test install-neural test-neural test-bounds campaign chaos lint
+.PHONY: install demo test install-neural test-neural test-bounds test-processors campaign chaos lint
 
 install: .venv/installed
 
@@ -29,6 +29,11 @@ test-neural: install-neural
 # Kernels index without checking. Here numba checks for them, in a cache of their own.
 test-bounds: install
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 $(KERNEL_TESTS)
+
+# ARM is emulated, which needs Debian's apt-get and qemu-user, and takes long.
+test-processors: install
+	PATH="$(CURDIR)/$(BIN):$$PATH" tests/simd/arm.sh build/arm -m pytest tests/simd tests/learning/network
+	$(BIN)/pytest tests/simd/processors.py
 
 campaign: install
 	$(BIN)/python -m tests.cluster.parse.simulation.campaign

@@ -2,7 +2,23 @@
 
 from typing import Any
 
+import llvmlite.binding as llvm
+
 from raybook.simd.instruction_set import InstructionSet, as_bytes, call
+
+_SUM_OF_SQUARES = """
+define i32 @probe(<16 x i8> %bytes) {
+  %words = sext <16 x i8> %bytes to <16 x i32>
+  %squares = mul <16 x i32> %words, %words
+  %sum = call i32 @llvm.vector.reduce.add.v16i32(<16 x i32> %squares)
+  ret i32 %sum
+}
+declare i32 @llvm.vector.reduce.add.v16i32(<16 x i32>)
+"""
+
+
+def compiles_to_sdot(target_machine: Any) -> bool:
+    return "sdot" in target_machine.emit_assembly(llvm.parse_assembly(_SUM_OF_SQUARES))
 
 
 def _add_products(builder: Any, sums: Any, inputs: Any, weights: Any) -> Any:

@@ -4,7 +4,7 @@ from numba.core.registry import cpu_target
 
 from raybook.simd.avx2 import AVX2
 from raybook.simd.instruction_set import InstructionSet
-from raybook.simd.neon import SDOT
+from raybook.simd.neon import SDOT, compiles_to_sdot
 from raybook.simd.portable import PORTABLE
 from raybook.simd.vnni import AVX512_VNNI, AVX_VNNI
 
@@ -17,4 +17,13 @@ def fastest_with(features: str) -> InstructionSet:
     return next(it for it in FASTEST_FIRST if has.issuperset(it.features))
 
 
-CHOSEN = fastest_with(cpu_target.target_context.codegen().magic_tuple()[2])
+def features_here() -> str:
+    codegen = cpu_target.target_context.codegen()
+    triple, _, features = codegen.magic_tuple()
+    # On ARM, LLVM does not list this feature, but infers it from the processor's name.
+    if triple.startswith(("aarch64", "arm64")) and compiles_to_sdot(codegen._tm):
+        return f"{features},+dotprod"
+    return str(features)
+
+
+CHOSEN = fastest_with(features_here())

@@ -9,7 +9,6 @@ import sys
 import numba
 import numpy as np
 import pytest
-from numba.core.registry import cpu_target
 
 from raybook.learning.network.dense import Dense, round_weights
 from raybook.learning.network.rows import new_rows
@@ -22,7 +21,7 @@ from raybook.simd.tiles import tile_product
 from raybook.simd.vnni import AVX512_VNNI, AVX_VNNI
 from raybook.simd.weight_layout import HEADROOM, reach, tiled
 
-FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+FEATURES = processor.features_here().split(",")
 
 
 def spelt_out(builder, sums, inputs, weights):
