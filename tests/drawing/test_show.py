@@ -63,3 +63,16 @@ def test_mistakes_get_a_message_and_no_file(cases, tmp_path, arguments, status, 
     assert result.returncode == status
     assert message in result.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["page.html", "page.svg"])
+def test_events_stand_under_dm_graphs_only(tmp_path, name):
+    dm = Graph(
+        ["<Ana>", "may", "go"], [(1, 2, "ARG1"), (2, 0, "ARG1")], [1], pos=["NN", "MD", "VB"]
+    )
+    other = replace(dm, arcs=[(2, 1, "aux"), (2, 0, "nsubj")])
+    raybook.write([dm, other], tmp_path / "in.parquet")
+    show(tmp_path / "in.parquet", tmp_path / name).check_returncode()
+    first, listed = (tmp_path / name).read_text("utf-8").split(">Subject<")
+    assert ">ARG1<" in first
+    assert listed.index(">&lt;Ana&gt;<") < listed.index(">no: may<") < listed.index(">nsubj<")

@@ -2,6 +2,8 @@
 
 from raybook.extraction.rules.lexicon import (
     ADJECTIVE,
+    ADVERB,
+    AGO,
     ARTICLE,
     AS,
     BE,
@@ -20,6 +22,7 @@ from raybook.extraction.rules.lexicon import (
     NOT,
     NOUN,
     OF,
+    PARTICLE,
     PREPOSITION,
     PRESUPPOSING,
     PUNCTUATION,
@@ -29,7 +32,7 @@ from raybook.extraction.rules.lexicon import (
     VERB,
     WH,
 )
-from raybook.extraction.rules.sentence import Sentence, is_nominal
+from raybook.extraction.rules.sentence import Sentence, is_bare, is_nominal
 from raybook.jit import routine
 
 
@@ -47,7 +50,9 @@ def category(s: Sentence, word: int) -> int:
         return NOUN  # "that" on its own
     if w.frame:
         return VERB if w.frame & NOUN and w.tag & VERB and w.arg2 else w.frame
-    if w.arg1 and w.arg2 and (w.joins or w.form & (WH | AS)):  # "in order", "when"
+    if (
+        w.arg1 and w.arg2 and not guess & VERB and (w.joins or w.form & (WH | AS))
+    ):  # "in order", "when"
         return LINKER
     if guess & NOUN and w.arg1 and w.joins:  # "for example"
         return MODIFIER
@@ -65,17 +70,23 @@ def _category_by_arcs(s: Sentence, word: int) -> int:
         return NOUN
     if w.form & (NOT | MODAL) or (w.arg1 > word and not w.arg2 and not w.is_top):
         return MODIFIER
-    if w.form & (CONDITIONAL | PRESUPPOSING | TEMPORAL):
+    follows_be = is_bare(s, word - 1, BE) or is_bare(s, word - 2, BE)
+    if w.form & PARTICLE or (follows_be and 0 < w.arg1 < word and not w.tag & ING):
+        return MODIFIER
+    if w.form & (CONDITIONAL | PRESUPPOSING | TEMPORAL | AGO):
         return LINKER
     return VERB if w.arg1 or w.arg2 else NOUN
 
 
 @routine
 def settle_noun(s: Sentence, word: int) -> None:
-    """What has a determiner is a noun, whatever it looks like: "the beginning", "her will"."""
+    """A word with the modifiers of a noun is one: "the beginning", "real spending"."""
     w, previous = s[word], s[word - 1]
     is_gerund = w.tag & ING and w.category & VERB and not w.compound and max(w.arg1, w.arg2) < word
-    if is_gerund and (previous.form & ARTICLE or previous.compound == word):
+    has_adjective = (
+        previous.arg1 == word and previous.tag & ADJECTIVE and not previous.frame & ADVERB
+    )
+    if is_gerund and (previous.form & ARTICLE or previous.compound == word or has_adjective):
         w.category, w.arg1, w.arg2 = NOUN, 0, 0
     noun = w.determines or w.possesses
     if noun and not is_nominal(s, noun) and not s[noun].arg2 and not 0 < s[noun].arg1 < word:

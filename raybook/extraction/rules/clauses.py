@@ -2,7 +2,7 @@
 
 from raybook.extraction.rules.arguments import is_time, marker_of, object_of
 from raybook.extraction.rules.assertion import governor, is_asserted, is_negated
-from raybook.extraction.rules.auxiliaries import expletive, is_finite
+from raybook.extraction.rules.auxiliaries import is_finite
 from raybook.extraction.rules.draft import (
     ADVERBIAL,
     AFTER_RELATION,
@@ -24,31 +24,21 @@ from raybook.extraction.rules.draft import (
     add,
     add_marked,
     begin,
-    count,
 )
+from raybook.extraction.rules.filters import is_grammatical, is_well_formed
 from raybook.extraction.rules.lexicon import (
     BE,
     CONNECTIVE,
     COORDINATOR,
-    DO,
-    ELLIPSIS,
-    GET,
-    ING,
     LINKER,
     NAMING,
     NOT,
     ONLY,
-    PARTICIPLE,
-    PREPOSITIONAL_VERB,
     PRESUPPOSING,
-    PRETERITE,
-    THIRD_PERSON,
-    TO,
 )
 from raybook.extraction.rules.sentence import (
     ADJUNCT,
     AUXILIARY,
-    COMPLEMENT,
     REACH,
     Record,
     Sentence,
@@ -64,7 +54,7 @@ from raybook.jit import routine
 def clause(s: Sentence, word: int, event: Record) -> bool:
     """As in "Ana sold the mill", "The mill was sold", "Ana is tall" and "Ana is in Rome"."""
     c = s[word]
-    if not c.is_clause or _is_grammatical(s, word):
+    if not c.is_clause or is_grammatical(s, word):
         return False
     begin(event, word, COPULAR if c.copula or c.form & BE else VERBAL)
     event.predicate, event.modal, event.governor = c.copula or word, c.modal, governor(s, word)
@@ -74,23 +64,10 @@ def clause(s: Sentence, word: int, event: Record) -> bool:
     else:
         _add_verbal_arguments(s, word, event)
     _add_adjuncts(s, word, event)
-    if not _is_complete(s, word, event):
+    if not is_well_formed(s, word, event):
         return False
     _add_relation(s, word, event)
     return True
-
-
-@routine
-def _is_grammatical(s: Sentence, verb: int) -> bool:
-    """A verb to DM that says nothing itself: "including", the "got" of "got paid"."""
-    v = s[verb]
-    if v.copula:
-        return False
-    if v.form & TO or is_punctuation(s, verb) or (v.category & ELLIPSIS and not v.arg2):
-        return True
-    if v.form & PREPOSITIONAL_VERB:
-        return not v.opener and not is_finite(s, verb)
-    return v.form & GET != 0 and v.arg2 == verb + 1 and s[v.arg2].is_passive
 
 
 @routine
@@ -170,31 +147,6 @@ def _add_linked(s: Sentence, linker: int, position: int, event: Record) -> None:
         is_aside = s[linker].form & PRESUPPOSING and s[s[linker].arg2].is_clause
         add_marked(event, ADVERBIAL, s[linker].arg2, NOWHERE if is_aside else position, linker)
         linker = s[linker].conjunct
-
-
-@routine
-def _is_complete(s: Sentence, predicate: int, event: Record) -> bool:
-    """A clause that lacks what its form calls for is a mistake of the parser's."""
-    p, clauses = s[predicate], count(event, CLAUSE)
-    is_extraposed = clauses > 0 and expletive(s, predicate) > 0
-    if p.subject:
-        return event.construction == VERBAL or event.size > 1 or expletive(s, predicate) > 0
-    if _is_order(s, predicate):
-        return event.size > 0
-    if p.is_passive or is_finite(s, predicate) or not p.head:
-        return is_extraposed
-    return count(event, OBJECT) + clauses > 0 and bool(p.auxiliaries & TO or p.tag & ING)
-
-
-@routine
-def _is_order(s: Sentence, predicate: int) -> bool:
-    p, first = s[predicate], s[first_conjunct(s, predicate)]
-    if p.copula or p.is_passive:
-        return False
-    if p.tag & (ING | PRETERITE | THIRD_PERSON | PARTICIPLE):
-        return False
-    is_main = first.is_top or (first.relation == COMPLEMENT and s[first.head].is_top)
-    return is_main and (not p.opener or s[p.opener].form & DO != 0)
 
 
 @routine

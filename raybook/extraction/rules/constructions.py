@@ -15,6 +15,7 @@ from raybook.extraction.rules.draft import (
 )
 from raybook.extraction.rules.lexicon import (
     CLOSING,
+    COMMA,
     DATE,
     DESCRIPTION,
     FREE_CHOICE,
@@ -24,9 +25,11 @@ from raybook.extraction.rules.lexicon import (
     NO,
     NOUN,
     PRONOUN,
+    QUOTE,
     TITLE,
     WH,
 )
+from raybook.extraction.rules.phrases import start_of
 from raybook.extraction.rules.sentence import APPOSITION, Record, Sentence, bare_between
 from raybook.jit import routine
 
@@ -54,6 +57,8 @@ def apposition(s: Sentence, word: int, event: Record) -> bool:
         return False
     if (w.form | anchor.form) & HONORIFIC or (both & NAME and not s[word + 1].form & CLOSING):
         return False  # "Ruiz, Jr.", "Lorca, Spain"
+    if not w.category & NAME and not s[start_of(s, word) - 1].form & (COMMA | QUOTE):
+        return False  # Only a name stands in apposition without a comma.
     begin(event, word, APPOSITIVE)
     if w.category & NAME and not both & NAME:
         return _relate(event, word, w.head)

@@ -41,7 +41,7 @@ from raybook.jit import routine
 
 @routine
 def mend_coordination(s: Sentence, word: int) -> None:
-    """Read "nor" from the words too, and join a verb after "and" that the graph has left over."""
+    """Join a verb after "and" that the graph has left over."""
     w = s[word]
     start = w.opener or word
     is_left_over = w.is_clause and not (w.is_top or w.is_argument or w.is_conjoined)
@@ -49,11 +49,8 @@ def mend_coordination(s: Sentence, word: int) -> None:
         partner = _partner(s, word, start)
         if partner:
             s[partner].conjunct = word
-            s[partner].coordination = ALTERNATIVE if s[start - 1].form & OR else 0
     if w.conjunct > word:
         s[w.conjunct].is_conjoined = True
-        if bare_between(s, word, w.conjunct, NOR):
-            w.coordination |= NEITHER
 
 
 @routine
@@ -75,6 +72,10 @@ def attach_conjunct(s: Sentence, word: int) -> None:
         w.conjunct = 0
         return
     other = s[w.conjunct]
+    if bare_between(s, word, w.conjunct, NOR):  # The words are surer than the label.
+        w.coordination |= NEITHER
+    if is_bare(s, (other.opener or w.conjunct) - 1, OR):
+        w.coordination |= ALTERNATIVE
     other.joined_by = w.coordination
     s[first].conjunctions |= w.coordination
     if w.is_clause and other.arg1 and not other.category & (VERB | NOUN) and not other.is_clause:

@@ -13,11 +13,13 @@ from raybook.extraction.rules.lexicon import (
     LINKER,
     MODAL,
     MODIFIER,
+    NOT,
     NOUN,
     NUMBER,
     PREPOSITION,
     PRONOUN,
     RELATIVE_PRONOUN,
+    THAT,
     TO,
     TRANSITIVE,
     WH,
@@ -27,6 +29,7 @@ from raybook.extraction.rules.phrases import start_of
 from raybook.extraction.rules.sentence import (
     ADJUNCT,
     ARGUMENT,
+    COMPLEMENT,
     MARKER,
     PART,
     REACH,
@@ -41,12 +44,12 @@ from raybook.extraction.rules.sentence import (
 from raybook.jit import routine
 
 _CLAUSE_OPENERS = RELATIVE_PRONOUN | WH | COMPLEMENTISER | COORDINATOR | EXPLETIVE
-_MARKERS = _CLAUSE_OPENERS | PREPOSITION | BE | HAVE | DO | MODAL
+_MARKERS = _CLAUSE_OPENERS | PREPOSITION | BE | HAVE | DO | MODAL | NOT
 
 
 @routine
 def adopt_arguments(s: Sentence, word: int) -> None:
-    """A verb or a preposition that lacks an argument takes a noun phrase left loose beside it."""
+    """A verb or a preposition that lacks an argument takes what was left loose beside it."""
     w = s[word]
     is_active = w.is_clause and not w.copula and not w.is_passive
     is_preposition = w.category & LINKER and w.form & PREPOSITION
@@ -54,6 +57,11 @@ def adopt_arguments(s: Sentence, word: int) -> None:
         noun = _loose_noun(s, word + 1)
         if noun > word and attach(s, noun, word, ARGUMENT):
             w.arg2 = noun
+    if not w.arg2 and is_active and w.arg1 < word:
+        clause = root(s, word + 1 + is_bare(s, word + 1, THAT))
+        is_loose = clause > word and s[clause].is_clause and not s[clause].is_top
+        if is_loose and attach(s, clause, word, COMPLEMENT):
+            w.arg2 = clause
     if is_active and not w.arg1 and (w.is_top or w.is_argument) and not w.auxiliaries & TO:
         noun = _loose_noun(s, (w.opener or word) - 1)
         if noun < word and attach(s, noun, word, ARGUMENT):
