@@ -64,7 +64,7 @@ class Rules:
             is_current = path.startswith(job.folder) and version in self._versions(path, job)
             self.require(is_current, f"_SUCCESS covers version {version} of {path}, not the input")
         self.require(found, "_SUCCESS covers nothing")
-        kinds = {path.rpartition(".")[2] for path in found}
+        kinds = _kinds(found)
         for path in self._steady_inputs(job):
             is_chosen = path.rpartition(".")[2] in kinds
             self.require(path in found or not is_chosen, f"_SUCCESS does not cover {path}")
@@ -87,10 +87,8 @@ class Rules:
             # Another input's file of the same name may be its replacement.
             namesake = job.folder + source.split("/", 2)[2]
             steady = self._steady_inputs(job)
-            held = {path for path in steady if self._is_held(path, remaining)}
-            is_done = any(
-                held >= {p for p in steady if p.endswith(k)} for k in _kinds(held or steady)
-            )
+            unparsed = [path for path in steady if not self._is_held(path, remaining)]
+            is_done = _kinds(line.split()[0] for line in remaining) - _kinds(unparsed)
             is_replaced = is_done or not steady or self._is_held(namesake, remaining)
             self.require(is_replaced, f"{path} was removed before its replacement was published")
 
