@@ -70,11 +70,11 @@ class Display(ProgressCallback):
 
 def _summary(report: dict[str, Any]) -> list[str]:
     counts, shards, run = report["counts"], report["shards"], report["run"]
-    held = f"{counts['sentences']:,} sentences"
+    held = _count(counts["sentences"], "sentence")
     if "events" in counts:
-        held = f"{counts['events']:,} events of {held}"
+        held = f"{_count(counts['events'], 'event')} of {held}"
     else:
-        held += f", {counts['tokens']:,} tokens and {counts['arcs']:,} arcs"
+        held += f", {_count(counts['tokens'], 'token')} and {_count(counts['arcs'], 'arc')}"
     lines = [f"{report['output']} holds {held}."]
     if shards["total"]:
         earlier = shards["done"] - run["shards"]
@@ -83,7 +83,7 @@ def _summary(report: dict[str, Any]) -> list[str]:
     if run["sentences"]:
         workers = f"; workers: {run['workers']}" * bool(run["workers"])
         lines.append(
-            f"Parsed {run['sentences']:,} sentences in {run['seconds']:.1f} s "
+            f"Parsed {_count(run['sentences'], 'sentence')} in {run['seconds']:.1f} s "
             f"({run['sentences_per_second']:,.0f} a second after start-up{workers})."
         )
     remarks = {
@@ -94,9 +94,15 @@ def _summary(report: dict[str, Any]) -> list[str]:
     for name, remark in remarks.items():
         if counts[name]:
             lines.append(remark.format(counts[name], rejects=report["rejects"]))
+    if report["first_reject"]:
+        lines.append(f"The first: {report['first_reject']}")
     if nodes := [node["node"] for node in run["nodes_set_aside"]]:
         lines.append(f"Nodes set aside: {', '.join(nodes)}.")
     return lines
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
 def print_plan(plan: dict[str, Any]) -> None:

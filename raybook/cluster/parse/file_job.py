@@ -11,13 +11,7 @@ from raybook.cluster.parse.report import Report
 from raybook.cluster.parse.request import Request
 from raybook.cluster.parse.shards import Shard
 from raybook.cluster.parse.sources import Rows, read_shard
-from raybook.cluster.parse.stream import (
-    Reject,
-    all_rejected,
-    parse_stream,
-    rejects_file,
-    start_pipeline,
-)
+from raybook.cluster.parse.stream import Reject, parse_stream, rejects_file, start_pipeline
 from raybook.cluster.parse.survey import survey_shard, widest_kept
 from raybook.corpus.storage import InputFile, beside, name_of, remove
 from raybook.corpus.validated import Rejection
@@ -38,15 +32,13 @@ def parse_to_file(
     report.run.startup_seconds = time.monotonic() - report.started
     counters.restart()
     callback.stage("Parsing")
-    first_reject: dict[str, str] = {}
 
     def announce(source: str, rejection: Rejection) -> None:
         callback.notice(f"Rejected: {rejection.describe(source)}")
 
     def tables(store: Reject) -> Iterator[pa.RecordBatch]:
         def reject(source: str, rejection: Rejection) -> None:
-            if not first_reject:
-                first_reject.update(file=source, reason=rejection.reason)
+            report.first_reason = report.first_reason or rejection.describe(source)
             store(source, rejection)
 
         rows = _rows(request, files, report)
@@ -66,9 +58,8 @@ def parse_to_file(
         product.write_file(tables(store), request.output, request.output_format)
     counters.lap("write")
     report.tell(report.notices)
-    if report.all_rejected:
-        raise all_rejected(counters, first_reject, report.rejects)
-    if report.rejects and not first_reject:
+    report.raise_if_all_rejected()
+    if report.rejects and not report.first_reason:
         remove([report.rejects])  # An earlier run's.
     summary = report.as_dict()
     callback.finished(summary)

@@ -1,9 +1,8 @@
 """The parse job: any input to a folder of Parquet shards, each sentence exactly once."""
 
-import json
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from raybook.cluster.capacity import PARSE_MEMORY
@@ -17,11 +16,11 @@ from raybook.cluster.parse.request import Request
 from raybook.cluster.parse.shard_queue import Failed
 from raybook.cluster.parse.shards import Shard, output_name, rejects_name
 from raybook.cluster.parse.sources import stored_standard_input
-from raybook.cluster.parse.stream import all_rejected
+from raybook.cluster.parse.stream import first_rejection
 from raybook.cluster.parse.survey import informed, kept_in_output, to_survey, widest_kept
 from raybook.cluster.parse.worker import Assignment
-from raybook.corpus.storage import InputFile, join, open_file
-from raybook.errors import JobError, StorageError
+from raybook.corpus.storage import InputFile, join
+from raybook.errors import JobError, RaybookError, StorageError
 from raybook.formats.parts import why_undivided
 from raybook.machine import local_workers
 from raybook.pipeline.model import Model
@@ -57,8 +56,7 @@ def parse_to_folder(
             request.callback.finished(summary)
     if report.failures:
         raise JobError(_failure_message(report))
-    if report.all_rejected:
-        raise all_rejected(report.tally, _first_reject(folder), report.rejects)
+    report.raise_if_all_rejected()
     return summary
 
 
@@ -171,18 +169,20 @@ def _close(folder: OutputFolder, report: Report) -> dict[str, Any]:
             report.shards_done += 1
             report.tally.add(done["tally"])
             report.notices.update(done.get("notices", []))
-    report.versions = folder.record.versions
+    report.versions, report.first_reason = folder.record.versions, _first_reason(folder)
     summary = report.as_dict()
     folder.close(summary)
     report.tell(report.notices)
     return summary
 
 
-def _first_reject(folder: OutputFolder) -> dict[str, Any]:
-    entries = folder.record.entries.items()
-    stem = next(s for s, e in entries if e["done"] and e["done"]["tally"].get("rejected_rows"))
-    with open_file(join(folder.url, rejects_name(stem))) as file:
-        return dict(json.loads(file.readline()))
+def _first_reason(folder: OutputFolder) -> str | None:
+    for stem, entry in folder.record.entries.items():
+        if entry["done"] and entry["done"]["tally"].get("rejected_rows"):
+            with suppress(RaybookError, ValueError):  # The job need not fail for want of this.
+                return first_rejection(join(folder.url, rejects_name(stem)))
+            break
+    return None
 
 
 def _failure_message(report: Report) -> str:

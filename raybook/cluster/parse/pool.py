@@ -48,6 +48,7 @@ class _ActorSlot:
     actor: Any
     node: str | None = None
     shard: Shard | None = None
+    wave: int = 0  # the failed starts that had been counted when this one began
 
 
 class Pool:
@@ -135,7 +136,7 @@ class Pool:
         selector = {"ray.io/node-id": f"!in({','.join(shunned)})"} if shunned else None
         for _ in range(wanted - len(self._calls)):
             actor = ShardWorker.options(**self._resources, label_selector=selector).remote()  # type: ignore[attr-defined]
-            self._calls[actor.arrive.remote()] = _ActorSlot(actor)
+            self._calls[actor.arrive.remote()] = _ActorSlot(actor, wave=self._failed_starts[None])
 
     def _answer(self, call: Any) -> tuple[Shard, Any] | None:
         slot = self._calls.pop(call)
@@ -144,15 +145,15 @@ class Pool:
             answer = ray.get(call)
         except RayError as error:
             ray.kill(slot.actor)
-            self._run.lost_workers += 1
+            self._run.lost_workers += slot.node is not None
             if shard is None:
-                self._fail_to_start(slot.node, error)
+                self._fail_to_start(slot, error)
                 return None
             reason = f"its worker was lost ({type(error).__name__})"
             answer = Failed(reason, Retry.ANYWHERE, getattr(error, "preempted", False))
         else:
             if slot.node is None:
-                slot.node = answer
+                slot.node, slot.wave = answer, self._failed_starts[answer]
                 self._calls[slot.actor.prepare.remote(*self._setup)] = slot
                 return None
             del self._failed_starts[slot.node], self._failed_starts[None]
@@ -165,18 +166,22 @@ class Pool:
         verdict = self._queue.fail(shard, slot.node, answer)
         return verdict and (shard, verdict)
 
-    def _fail_to_start(self, node: str | None, error: RayError) -> None:
-        self._failed_starts[node] += 1
-        # A whole node's actors die together, so one wave of deaths proves nothing.
-        peers = sum(slot.node in (node, None) for slot in self._calls.values())
-        is_hopeless = self._failed_starts[node] > ATTEMPTS * (min(peers, 64) + 1)
+    def _fail_to_start(self, slot: _ActorSlot, error: RayError) -> None:
+        # A node's actors die with it, even those that only wait there, so a wave counts once.
+        node = slot.node
+        self._failed_starts[node] += slot.wave == self._failed_starts[node]
+        is_hopeless = self._failed_starts[node] > ATTEMPTS
         if not (is_hopeless or isinstance(error, RuntimeEnvSetupError | RayTaskError)):
             return
-        reason = str(getattr(error, "cause", None) or error)
+        reason = str(getattr(error, "cause", None) or error).strip()
         self._see_nodes()
-        if node is None or self._queue.usable == {node}:
+        if node is None:
+            goes_on = any(other.node for other in [*self._calls.values(), *self._idle])
+        else:
+            last_line = "workers cannot start: " + reason.rpartition("\n")[2]
+            goes_on = node not in self._queue.usable or self._queue.set_aside(node, last_line)
+        if not goes_on:
             raise JobError(
                 f"Workers cannot start: {reason}\n"
                 "Check that every node has this version of raybook, and memory for the model."
             ) from error
-        self._queue.set_aside(node, f"workers cannot start: {reason}")

@@ -11,7 +11,7 @@ from typing import Any
 
 from raybook.cluster.parse.product import Product
 from raybook.cluster.parse.stream import Counters
-from raybook.errors import LossWarning
+from raybook.errors import JobError, LossWarning
 from raybook.formats.base.notices import Notices
 from raybook.machine import peak_memory
 
@@ -55,6 +55,7 @@ class Report:
     shards_done: int = 0
     failures: list[dict[str, str]] = field(default_factory=list)
     rejects: str | None = None
+    first_reason: str | None = None  # for which a row was rejected
     versions: tuple[str, ...] = ()
     files: int = 0
     left_out: list[str] = field(default_factory=list)
@@ -64,6 +65,15 @@ class Report:
     @property
     def all_rejected(self) -> bool:
         return self.tally.sums["rejected_rows"] > 0 and not self.tally.sums["sentences"]
+
+    def raise_if_all_rejected(self) -> None:
+        if not self.all_rejected:
+            return
+        count = int(self.tally.sums["rejected_rows"])
+        rows = "The only row was" if count == 1 else f"All {count:,} rows were"
+        reason = f" The first: {self.first_reason.rstrip('.')}." if self.first_reason else ""
+        where = f" See {self.rejects}" if self.rejects else ""
+        raise JobError(f"{rows} rejected, so nothing was parsed.{reason}{where}")
 
     def tell(self, notices: Notices) -> None:
         """Warn of each thing once, whether a first look or the workers came upon it."""
@@ -88,6 +98,7 @@ class Report:
             "input": self.source,
             "output": self.target,
             "rejects": self.rejects if sums["rejected_rows"] else None,
+            "first_reject": self.first_reason,
             "model": self.model,
             "options": self.options,
             "files": {"read": self.files, "left_out": len(self.left_out)},

@@ -115,15 +115,15 @@ class ShardQueue:
         self._run.retries += 1
         return None
 
-    def set_aside(self, node: str, reason: str) -> None:
-        """The last node never is: its shards may as well fail on it as wait."""
-        if node in self.usable - self._set_aside and len(self.usable) > 1:
-            self._set_aside.add(node)
-            name = self._names[node]
-            self._run.nodes_set_aside.append({"node": name, "reason": reason})
-            self._callback.notice(
-                f"Node {name} fails where others do not, and is set aside: {reason}"
-            )
+    def set_aside(self, node: str, reason: str) -> bool:
+        """Whether it now is. The last node never is: shards may as well fail on it as wait."""
+        if node in self._set_aside or node not in self.usable or len(self.usable) == 1:
+            return False
+        self._set_aside.add(node)
+        name = self._names[node]
+        self._run.nodes_set_aside.append({"node": name, "reason": reason})
+        self._callback.notice(f"Node {name} fails where others do not, and is set aside: {reason}")
+        return True
 
     def _next(self, node: str) -> Shard | None:
         if node in self._set_aside and node not in self.usable:

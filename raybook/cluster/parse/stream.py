@@ -5,7 +5,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -14,9 +14,8 @@ import pyarrow.compute as pc
 from raybook.cluster.parse.options import ParseOptions
 from raybook.cluster.parse.product import Product
 from raybook.corpus.batch import Batch
-from raybook.corpus.storage import publish
+from raybook.corpus.storage import open_file, publish
 from raybook.corpus.validated import Rejection, Validated
-from raybook.errors import JobError
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Parsed, Pipeline
 
@@ -122,10 +121,7 @@ def rejects_file(url: str, guard: Callable[[], None] = lambda: None) -> Iterator
         yield reject
 
 
-def all_rejected(counters: Counters, first: Mapping[str, Any], rejects: str | None) -> JobError:
-    count = int(counters.sums["rejected_rows"])
-    return JobError(
-        ("The only row was rejected" if count == 1 else f"All {count:,} rows were rejected")
-        + f", so nothing was parsed. In {first['file']}: {first['reason'].rstrip('.')}."
-        + (f" All the reasons are in {rejects}" if rejects and count > 1 else "")
-    )
+def first_rejection(url: str) -> str:
+    with open_file(url) as file:
+        row = json.loads(file.readline())
+    return Rejection(row["row"], row["id"], row["reason"]).describe(row["file"])

@@ -11,7 +11,7 @@ from tests.cluster.corpora import names_in, report_in, rows_in, save_shards
 from tests.cluster.nodes import finish
 from tests.cluster.object_store import PATIENCE, fail, hang_up, lose_answer
 
-SHARDS = 6
+SHARDS, ROWS = 6, 40
 VICTIM = "out/part-00003"
 
 
@@ -34,13 +34,13 @@ class Job:
         report, names = report_in(self.output), names_in(self.output)
         assert report["counts"]["sentences"] == len(self.undisturbed)
         assert names[:3] == ["_SUCCESS", "_raybook/job.json", "_report.json"]
-        assert len(names) == 3 + SHARDS
+        assert len(names) == 3 + len(self.undisturbed) // ROWS
         return report["run"]
 
 
 @pytest.fixture
-def job(cluster, bucket, model_path, sentences, alone):
-    save_shards(sentences, f"{bucket}/in", SHARDS, rows=40)
+def job(request, cluster, bucket, model_path, sentences, alone):
+    save_shards(sentences, f"{bucket}/in", getattr(request, "param", SHARDS), ROWS)
     return Job(cluster, bucket, model_path, alone(f"{bucket}/in"))
 
 
@@ -62,7 +62,9 @@ def test_a_killed_actor_is_replaced(job, cluster, object_store):
     assert (run["lost_workers"], run["retries"]) == (1, 1)
 
 
+@pytest.mark.parametrize("job", [16], indirect=True)
 def test_the_only_node_is_killed_and_a_new_one_finishes(job, cluster, object_store):
+    """The actors that wait for room, one for each shard in the queue, die with it."""
     cluster.resize(1)
     with object_store.stalled_upload(VICTIM) as stalled:
         driver = job.start()

@@ -4,12 +4,13 @@ The real planning, lease, record, queue and publishing code runs over simulated 
 jobs are killed, stalled and raced, and their input changes. docs/jobs.md gives the rules.
 """
 
-import time
 import traceback
+from concurrent.futures import ProcessPoolExecutor
 from typing import Annotated
 
 import typer
 
+from raybook.machine import local_cores
 from tests.cluster.parse.simulation.history import History
 from tests.cluster.parse.simulation.old_faults import OLD_FAULTS
 
@@ -30,14 +31,17 @@ def first_failure(seeds):
 def main(
     histories: int = 10_000,
     first: Annotated[int, typer.Option(help="The first seed.")] = 0,
+    processes: int = local_cores(),
     old_faults: Annotated[bool, typer.Option(help="Then put each old fault back.")] = True,
 ):
-    seeds, started = range(first, first + histories), time.process_time()
-    if failure := first_failure(seeds):
-        seed, log, violation = failure
-        print(*log, f"\nSeed {seed}: {violation}", sep="\n")
-        raise SystemExit(f"To see it again: --first {seed} --histories 1")
-    print(f"{histories:,} histories passed in {time.process_time() - started:.0f} CPU seconds.")
+    seeds = range(first, first + histories)
+    with ProcessPoolExecutor(processes) as pool:
+        lots = [seeds[start : start + 100] for start in range(0, histories, 100)]
+        for seed, log, violation in filter(None, pool.map(first_failure, lots)):
+            pool.shutdown(cancel_futures=True)
+            print(*log, f"\nSeed {seed}: {violation}", sep="\n")
+            raise SystemExit(f"To see it again: --first {seed} --histories 1")
+    print(f"{histories:,} histories passed.", flush=True)
     for fault in OLD_FAULTS if old_faults and histories > 1 else ():
         with fault():
             failure = first_failure(seeds)

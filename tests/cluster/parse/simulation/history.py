@@ -4,7 +4,7 @@ import uuid
 import warnings
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from random import Random
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -25,7 +25,7 @@ from raybook.cluster.parse import (
 )
 from raybook.cluster.parse.request import Request
 from raybook.corpus import retry, urls
-from raybook.corpus.storage import swapping
+from raybook.corpus.storage import places, swapping
 from raybook.errors import JobError, LossWarning, RaybookError
 from raybook.progress import ProgressCallback
 from tests.cluster.parse.simulation import stand_ins
@@ -35,6 +35,8 @@ from tests.cluster.parse.simulation.world import World
 
 NEVER = float("inf")
 MAIN, OTHER = "root/in/", "root/other/"
+# fsspec takes longer to parse a URL than the simulation takes to answer it.
+_resolve = cache(fsspec.core.url_to_fs)
 
 
 @dataclass
@@ -257,6 +259,7 @@ class History:
             (ObjectStore, "storage", self.storage),
             (uuid, "uuid4", lambda: uuid.UUID(int=random.getrandbits(128))),
             (retry, "random", random),
+            (places, "_resolve", lambda access: _resolve(access.url)),
             *((module, "time", world.as_time()) for module in (retry, lease, output_folder)),
             (lease, "threading", world.as_threading()),
             (lease, "os", world.as_os()),
