@@ -1,11 +1,13 @@
 """The decorators for compiled code, and the disk cache that spares later runs the compiling."""
 
+import gc
 import hashlib
 import logging
 import os
 import re
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -58,8 +60,21 @@ def _compile_alone(load_or_compile: Callable[[Any], Any], name: Path, signature:
     with (
         FileLock(name.with_suffix(".lock")),
         event.install_listener("numba:compile", _CompileListener()),
+        _without_collection(),
     ):
         return load_or_compile(signature)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The compiler makes so many objects that looking for garbage among them slows it down."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _CompileListener(event.Listener):
