@@ -63,6 +63,10 @@ setup_commands:
   # The autoscaler needs boto3. In one command, pip finds a botocore that suits it and s3fs both.
   - pip install "$(ls -t /tmp/raybook-dist/raybook-*.whl | head -1)[s3]" boto3
 
+# A node compiles the kernels before it joins. Add --model or --events if your jobs need them.
+worker_setup_commands:
+  - raybook warm-up
+
 # Ray's default would install boto3 again, and put back a botocore too old for s3fs.
 head_setup_commands: []
 

@@ -15,6 +15,7 @@ import pytest
 import typer
 
 from raybook.cli.main import app
+from tests.cli_reference import reference
 
 ROOT = Path(__file__).parent.parent
 PATHS = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
@@ -66,6 +67,22 @@ def test_commands_name_real_options(page):
         name, *words = shlex.split(line.partition("raybook ")[2].partition(" | ")[0], comments=True)
         options = {option for parameter in known[name].params for option in parameter.opts}
         assert set(re.findall(r"(?<![\w-])--[a-z-]+", " ".join(words))) <= options, line
+
+
+def test_the_command_reference_is_current():
+    assert PAGES["cli.md"] == reference(), "Run `python -m tests.cli_reference`."
+
+
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_links_lead_somewhere(page):
+    [path] = [path for path in PATHS if path.name == page]
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)(?:#([^)]+))?\)", PAGES[page]):
+        linked = path.parent / target if target else path
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", linked.read_text("utf-8"), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", it).lower().replace(" ", "-") for it in headings]
+            assert anchor in anchors, f"{target}#{anchor}"
 
 
 @pytest.mark.parametrize("page", sorted(PAGES))

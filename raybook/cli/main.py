@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 import raybook
-from raybook.cli import convert, ensemble, evaluate, events, parse, show, stats, train
+from raybook.cli import convert, ensemble, evaluate, events, parse, show, stats, train, warm_up
 from raybook.errors import LossWarning, RaybookError, UsageError
 
 app = typer.Typer(
@@ -19,13 +19,13 @@ app = typer.Typer(
 )
 # Each has the function `command`, and `EXAMPLES`: the command lines that end its help.
 COMMANDS = {
-    module.__name__.rpartition(".")[2]: module
-    for module in (parse, events, train, evaluate, convert, stats, show, ensemble)
+    module.__name__.rpartition(".")[2].replace("_", "-"): module
+    for module in (parse, events, train, evaluate, convert, stats, show, ensemble, warm_up)
 }
 
 for name, module in COMMANDS.items():
     # A paragraph that starts with \b is not rewrapped.
-    examples = "\n  ".join(("\b\nExamples:", *getattr(module, "EXAMPLES", ())))
+    examples = "\n  ".join(("\b\nExamples:", *module.EXAMPLES))
     app.command(name, epilog=examples)(module.command)
 
 

@@ -42,8 +42,8 @@ class Columns:
         first, last, self._heads = (shifts + phrases[end] for end in ("first", "last", "head"))
         self._texts = anchored.slices(first, last)
         self._starts, self._ends = anchored.anchors["start"][first], anchored.anchors["end"][last]
-        ends = (shifts + phrases[end] for end in ("marker_first", "marker_last"))
-        self._markers = self._slices(*ends, phrases["marker_first"] > 0)
+        first, last = (shifts + phrases[end] for end in ("marker_first", "marker_last"))
+        self._markers = self._slices(first, last, phrases["marker_first"] > 0)
 
     def all(self) -> dict[str, pa.Array]:
         modals = pc.replace_substring(self._form(self._rows["modal"]), "’", "'")
@@ -81,8 +81,8 @@ class Columns:
         """A verb as in `predicate`, or a conjunction as it is written: "so that"."""
         governors, above = self._rows["governor"], self._rows["above"]
         is_content = (above["category"] & (VERB | NOUN) != 0) | above["is_clause"]
-        ends = (self._shifts + self._rows[end] for end in ("governor_first", "governor_last"))
-        conjunctions = self._slices(*ends, ~is_content & (governors > 0))
+        first, last = (self._shifts + self._rows[f"governor_{end}"] for end in ("first", "last"))
+        conjunctions = self._slices(first, last, ~is_content & (governors > 0))
         verbs = pc.if_else(above["form"] & BE != 0, "be", self._verb(governors, above))
         return pc.coalesce(pc.utf8_lower(conjunctions), verbs)
 

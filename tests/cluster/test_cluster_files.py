@@ -25,6 +25,7 @@ def test_the_cluster_file_meets_rays_schema(config):
     assert "InstanceMarketOptions" not in kinds[config["head_node_type"]]["node_config"]
     assert config["auth_mode"] == "token"
     assert "--dashboard-host=127.0.0.1" in config["head_start_ray_commands"][-1]
+    assert "raybook warm-up" in config["worker_setup_commands"]
 
 
 def test_every_node_names_its_image(config):

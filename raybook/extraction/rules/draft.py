@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from raybook.extraction.rules.sentence import Record
+from raybook.extraction.rules.sentence import Record, numbers
 from raybook.jit import i64, routine
 
-VERBAL, COPULAR, APPOSITIVE, TITULAR, POSSESSIVE = np.arange(5)
+VERBAL, COPULAR, APPOSITIVE, TITULAR, POSSESSIVE = numbers(0, 5)
 
 # The roles after `object` are those of the column `others`, where a slot has no marker to name
 # it. The words of the relation are in the tuple alone.
@@ -13,10 +13,10 @@ ROLES = (
     *("relation", "subject", "object"),
     *("indirect", "complement", "clause", "time", "place", "adverb"),
 )
-RELATION, SUBJECT, OBJECT, INDIRECT, PREDICATIVE, CLAUSE, TIMING, PLACE, ADVERBIAL = np.arange(9)
+RELATION, SUBJECT, OBJECT, INDIRECT, PREDICATIVE, CLAUSE, TIMING, PLACE, ADVERBIAL = numbers(0, 9)
 
 # Where a slot stands in the tuple. One that is AFTER_RELATION gives its marker to the relation.
-IN_RELATION, FIRST, AFTER_RELATION, LATER, FRONTED, NOWHERE = np.arange(6)
+IN_RELATION, FIRST, AFTER_RELATION, LATER, FRONTED, NOWHERE = numbers(0, 6)
 
 # `choice` is the conjunct that the row being written takes, or 0 for all of them together.
 SLOT = np.dtype([(name, np.int64) for name in ("role", "head", "marker", "position", "choice")])

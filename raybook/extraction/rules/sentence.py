@@ -15,6 +15,12 @@ from raybook.jit import i64, inline, routine
 Sentence = Array
 Record = Any
 
+
+def numbers(first: int, stop: int) -> list[int]:
+    """Constants for the rules. numba would compile a routine anew for each plain int."""
+    return list(map(i64, range(first, stop)))
+
+
 # Where the word's arc of each kind leads.
 ARC_FIELDS = (
     *("arg1", "arg2", "arg3", "arg4"),
@@ -56,7 +62,7 @@ WORD = np.dtype(
     AUXILIARY,
     MARKER,  # a word that the graph leaves out, such as the "by" of a passive
     PART,  # of a name, a compound or a fixed expression
-) = np.arange(1, 10)
+) = numbers(1, 10)
 
 # No rule looks further along the sentence, or further up the tree, so time stays linear.
 REACH = i64(100)
