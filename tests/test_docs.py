@@ -20,6 +20,7 @@ from tests.cli_reference import reference
 ROOT = Path(__file__).parent.parent
 PATHS = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 PAGES = {path.name: path.read_text("utf-8") for path in PATHS}
+WALKED_THROUGH = ("CONTRIBUTING.md", "tutorial.md")  # by tests of their own
 
 
 def blocks(page, language):
@@ -32,8 +33,8 @@ def commands(page):
 
 
 def self_contained(page):
-    if page == "CONTRIBUTING.md":
-        return []  # Its commands need its additions, and test_contributing.py runs them.
+    if page in WALKED_THROUGH:
+        return []
     return [line for line in commands(page) if re.match(r"echo |raybook \w+ examples/", line)]
 
 
@@ -45,7 +46,9 @@ def workspace(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("workspace")
-@pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page, "python")))
+@pytest.mark.parametrize(
+    "page", sorted(it for it in PAGES if blocks(it, "python") and it not in WALKED_THROUGH)
+)
 def test_python_examples(page):
     namespace = {}
     for number, block in enumerate(blocks(page, "python"), 1):
@@ -88,7 +91,7 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("page", sorted(PAGES))
 def test_named_scripts_and_sources_exist(page):
     named = re.findall(r"(?<![\w/.-])(?:examples|jobs|schemas)/[\w/-]+\.\w+", PAGES[page])
-    named += re.findall(r"`(\w+/[\w/]+\.py)`", PAGES[page])
+    named += re.findall(r"(?<!Create )`(\w+/[\w/]+\.py)`", PAGES[page])
     assert not [
         it for it in named if not ((ROOT / it).exists() or (ROOT / "raybook" / it).exists())
     ]

@@ -71,6 +71,8 @@ def adopt_arguments(s: Sentence, word: int) -> None:
 @routine
 def _loose_noun(s: Sentence, word: int) -> int:
     top = root(s, word)
+    if not s[top].in_graph and s[top].frame & NOUN:  # Its only arc was lost.
+        s[top].category = s[top].frame
     return top if is_nominal(s, top) and not s[top].is_top and not s[top].form & WH else 0
 
 
