@@ -23,8 +23,9 @@ install-neural: .venv/neural
 	$(BIN)/pip install --quiet --editable '.[encoder]'
 	touch $@
 
+# PyTorch's threads wait for each other by spinning, which a busy machine makes very slow.
 test-neural: install-neural
-	$(BIN)/pytest tests/with_torch
+	OMP_NUM_THREADS=1 $(BIN)/pytest tests/with_torch
 
 # Kernels index without checking. Here numba checks for them, in a cache of their own.
 test-bounds: install

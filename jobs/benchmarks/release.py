@@ -1,7 +1,8 @@
-"""This checkout against another: python jobs/benchmarks/release.py CHECKOUT DEV
+"""This checkout against another: python jobs/benchmarks/release.py CHECKOUT DEV [--text TEXT]
 
-Do the bundled models give the same graphs, and as fast? Each checkout parses in a process of its
-own, through the public API. They take turns on one core, and are timed in CPU time.
+Do the bundled models give the same graphs, and how fast? Each checkout parses in a process of its
+own, through the public API. They take turns on one core, and are timed in CPU time. To hold both to
+AVX2, set NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=+avx2,+fma.
 """
 
 import os
@@ -23,21 +24,21 @@ from measuring import markdown, percent
 import raybook
 
 THIS = Path(__file__).parents[2]
-MODELS = ["en", "en-fast"]
-HEADER = (
-    *("Model", "Input", "Sentences that differ", "Largest score gap", "LF there", "LF here"),
-    *("Speed here / there", "Quartiles"),
-)
+MODELS = ["en-1=en", "en-fast"]
+HEADER = ("Model here", "There", "Input", "Speed here / there", "Quartiles")
+OF_GRAPHS = ("Sentences that differ", "Largest score gap", "LF there", "LF here")
+ALONE = "one sentence at a time"
 # It parses once for each line that it is sent, and answers with the seconds.
-PARSE = """
+PARSE = f"""
 import os, sys, time, pyarrow.parquet as pq, raybook
-assert raybook.__file__.startswith(os.getcwd()), f"{raybook.__file__} is another checkout's"
-model, source, target = sys.argv[1:]
+assert raybook.__file__.startswith(os.getcwd()), raybook.__file__ + " is another checkout's"
+model, kind, source, target = sys.argv[1:]
 parser, rows = raybook.load(model), pq.read_table(source)
 pq.write_table(parser(rows), target)
+inputs = rows["text"].to_pylist() if kind == "{ALONE}" else [rows]
 for _ in sys.stdin:
     started = time.process_time()
-    parser(rows)
+    list(map(parser, inputs))
     print(time.process_time() - started, flush=True)
 """
 
@@ -45,33 +46,38 @@ for _ in sys.stdin:
 def main(
     checkout: Path,
     dev: str,
-    model: list[str] = MODELS,
+    model: Annotated[list[str], typer.Option(help="A name, or HERE=THERE.")] = MODELS,
+    text: Annotated[Path | None, typer.Option(help="Time these lines instead of DEV.")] = None,
     turns: Annotated[int, typer.Option(min=2, help="How often each side is timed.")] = 15,
-    this: Annotated[Path, typer.Option(help="A checkout to stand for this one.")] = THIS,
 ) -> None:
     gold, rows = raybook.read(dev), []
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    inputs = {"tagged": ["id", "tokens", "lemmas", "pos"], "tokens": ["id", "tokens"]}
-    for name in model:
-        for kind, columns in inputs.items():
-            there, here, ratios = race((checkout, this), name, gold.select(columns), turns)
-            scores = (percent(raybook.evaluate(gold, parsed)["LF"]) for parsed in (there, here))
+    tokens = ["id", "tokens"]
+    inputs = {"tagged": gold.select([*tokens, "lemmas", "pos"]), "tokens": gold.select(tokens)}
+    if text:
+        lines = pa.table({"text": text.read_text("utf-8").splitlines()})
+        inputs = {"raw text": lines, ALONE: lines[:50]}
+    for names in (it.split("=") for it in model):
+        for kind, table in inputs.items():
+            there, here, ratios = race(checkout, names[-1], names[0], kind, table, turns)
             low, median, high = statistics.quantiles(ratios)
-            speed = f"{median:.3f}", f"{low:.3f} to {high:.3f}"
-            rows.append([f"`{name}`", kind, *differences(there, here), *scores, *speed])
-    print(markdown(HEADER, rows))
+            rows.append([names[0], names[-1], kind, f"{median:.2f}", f"{low:.2f} to {high:.2f}"])
+            if not text:
+                scores = (percent(raybook.evaluate(gold, it)["LF"]) for it in (there, here))
+                rows[-1] += [*differences(there, here), *scores]
+    print(markdown(HEADER if text else HEADER + OF_GRAPHS, rows))
 
 
 def race(
-    checkouts: tuple[Path, Path], model: str, sentences: pa.Table, turns: int
+    checkout: Path, theirs: str, ours: str, kind: str, table: pa.Table, turns: int
 ) -> tuple[pa.Table, pa.Table, list[float]]:
-    """The output of each, and for each turn the first's seconds over the second's."""
+    """The output of each, and for each turn the other checkout's seconds over this one's."""
     with TemporaryDirectory() as scratch:
         source, *targets = (Path(scratch, f"{name}.parquet") for name in ("in", "there", "here"))
-        pq.write_table(sentences, source)
+        pq.write_table(table, source)
         with (
-            parsing(checkouts[0], model, source, targets[0]) as there,
-            parsing(checkouts[1], model, source, targets[1]) as here,
+            parsing(checkout, theirs, kind, source, targets[0]) as there,
+            parsing(THIS, ours, kind, source, targets[1]) as here,
         ):
             ratios = []
             for turn in range(turns):

@@ -69,12 +69,12 @@ class Parser:
         """
         table = table_of({"id": [_ID], "text": [source]} if isinstance(source, str) else source)
         if table is None:
-            [graph] = Graph.from_table(self._parse_table(_sentence(source, pos, lemmas)))
+            [graph] = _graphs(self._parsed(_sentence(source, pos, lemmas)))
             return graph
         if pos is not None or lemmas is not None:
             raise UsageError("`pos` and `lemmas` go with a list of tokens.")
-        parsed = self._parse_table(table)
-        return Graph.from_table(parsed) if isinstance(source, str) else parsed
+        parsed = self._parsed(table)
+        return _graphs(parsed) if isinstance(source, str) else pa.Table.from_batches([parsed.rows])
 
     __call__ = parse
 
@@ -110,16 +110,20 @@ class Parser:
                 yield graphs[number]
             done += len(texts)
 
-    def _parse_table(self, table: pa.Table) -> pa.Table:
+    def _parsed(self, table: pa.Table) -> Batch:
         parsed = self._pipeline.parse(_batch(table))
-        batch = Validated(parsed.batch, parsed.rejections).strictly("The input")
-        return pa.Table.from_batches([batch.rows])
+        return Validated(parsed.batch, parsed.rejections).strictly("The input")
 
 
 def _unpickled(metadata: dict[str, Any], arrays: dict[str, Any], *options: Any) -> Parser:
     for array in arrays.values():
         array.flags.writeable = False  # as in a loaded model, so that kernels compile once
     return Parser(Model(metadata, arrays), *options)
+
+
+def _graphs(parsed: Batch) -> list[Graph]:
+    """`Graph.from_table` would check the parser's own rows again, at a third of a short parse."""
+    return [Graph(**row) for row in parsed.rows.to_pylist()]
 
 
 def _batch(table: pa.Table) -> Batch:

@@ -60,13 +60,16 @@ class Batch:
 
     def replace(self, **columns: pa.Array | None) -> "Batch":
         """A batch with other values in some columns; None clears a column."""
-        schema = self.rows.schema
-        arrays = self.rows.columns
-        for name, values in columns.items():
-            cleared = values is None
-            arrays[schema.get_field_index(name)] = (
-                pa.nulls(len(self), schema.field(name).type) if cleared else values
-            )
+        changed = {
+            name: pa.nulls(len(self), self[name].type) if values is None else values
+            for name, values in columns.items()
+            if values is not None or self[name].null_count < len(self)
+        }
+        if not changed:
+            return self
+        schema, arrays = self.rows.schema, self.rows.columns
+        for name, values in changed.items():
+            arrays[schema.get_field_index(name)] = values
         return Batch(pa.RecordBatch.from_arrays(arrays, schema=schema))
 
     def without_gold(self) -> "Batch":
@@ -74,10 +77,14 @@ class Batch:
 
     def offsets(self, column: str = "tokens") -> Ints:
         """Where each sentence starts in `flat(column)`, and where the last one ends."""
-        lengths = self[column].value_lengths().fill_null(0).to_numpy()
-        offsets = np.zeros(len(self) + 1, np.int32)
-        np.cumsum(lengths, out=offsets[1:])
-        return offsets
+        lists, offsets = self[column], np.zeros(len(self) + 1, np.int32)
+        if lists.null_count == len(lists):
+            return offsets
+        if lists.null_count:  # A null may span values, which `flat` leaves out.
+            np.cumsum(lists.value_lengths().fill_null(0).to_numpy(), out=offsets[1:])
+            return offsets
+        own = lists.offsets.to_numpy()
+        return np.subtract(own, own[0], out=offsets)
 
     def flat(self, column: str) -> pa.Array:
         """The values of a list column, one sentence after the other."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raybook.corpus.arrays import Flags, Floats, Ints, offsets_of, owners_of
-from raybook.jit import f32, inline, routine, writer
+from raybook.jit import f32, inline, u64, writer
 from raybook.learning.network.dense import Dense, Layer, multiply, new_edge
 from raybook.learning.network.rows import Rows, new_rows, round_row
 
@@ -118,22 +118,23 @@ def _read(
             round_row(states[lane], previous, lane)
         multiply(from_state, previous, lanes[: stop - start], feedback, f32(-np.inf), edge)
         for lane in range(stop - start):
-            _step(gates[start - ahead + lane], feedback[lane], cells[lane], states[lane])
-            _add(outputs[words[start + lane], column:], states[lane])
-
-
-@routine
-def _step(gates: Floats, feedback: Floats, cell: Floats, state: Floats) -> None:
-    _add(gates, feedback)
-    units = len(cell)
-    admit, keep, candidate, show = gates, gates[units:], gates[2 * units :], gates[3 * units :]
-    for unit in range(units):
-        cell[unit] = sigmoid(keep[unit]) * cell[unit] + sigmoid(admit[unit]) * tanh(candidate[unit])
-    for unit in range(units):
-        state[unit] = sigmoid(show[unit]) * tanh(cell[unit])
+            output = outputs[words[start + lane], column:]
+            _step(gates[start - ahead + lane], feedback[lane], cells[lane], states[lane], output)
 
 
 @inline
-def _add(sums: Floats, values: Floats) -> None:
-    for column in range(len(values)):
-        sums[column] += values[column]
+def _step(gates: Floats, feedback: Floats, cell: Floats, state: Floats, output: Floats) -> None:
+    units = len(cell)
+    for unit in range(units):
+        admit = sigmoid(_gate(gates, feedback, unit))
+        keep = sigmoid(_gate(gates, feedback, units + unit))
+        cell[unit] = keep * cell[unit] + admit * tanh(_gate(gates, feedback, 2 * units + unit))
+    for unit in range(units):
+        state[unit] = sigmoid(_gate(gates, feedback, 3 * units + unit)) * tanh(cell[unit])
+        output[unit] += state[unit]
+
+
+@inline
+def _gate(gates: Floats, feedback: Floats, place: int) -> float:
+    """An unsigned index needs no check for a negative one, which would stop the vectorising."""
+    return gates[u64(place)] + feedback[u64(place)]

@@ -19,7 +19,7 @@ from raybook.parsers.neural.architecture import (
 )
 from raybook.parsers.neural.pairs import likely_arcs, pair_features, pass_messages
 
-_WORDS_AT_A_TIME = 600  # so that a layer's output is still in the cache for the next one
+_STATES_AT_A_TIME = 160_000  # words times units: a layer's output stays cached for the next one
 _FAINTEST = -7.0  # A draft arc with lower log-odds carries no message worth the time.
 
 
@@ -55,7 +55,8 @@ class Network:
 
     def forward(self, tokens: pa.Array, offsets: Ints, floor: float) -> Iterator[NetworkOutput]:
         """For a few sentences at a time. Only arcs that score above `floor` are listed."""
-        cuts = np.flatnonzero(np.diff(offsets[:-1] // _WORDS_AT_A_TIME)) + 1
+        words = _STATES_AT_A_TIME // self._architecture.units
+        cuts = np.flatnonzero(np.diff(offsets[:-1] // words)) + 1
         for start, stop in pairwise([0, *cuts, len(offsets) - 1]):
             first, bounds = offsets[start], offsets[start : stop + 1] - offsets[start]
             inputs = self.encode(tokens[first : offsets[stop]], bounds)

@@ -34,6 +34,7 @@ _SIZES = {
     "tiny": _Size(32, 32, 2),
     "small": _Size(64, 96, 2, most_pieces=80_000),
     "medium": _Size(128, 128, 2),
+    "base": _Size(128, 128, 3),
     "large": _Size(128, 160, 3),
 }
 _SIZE_BY_TOKENS = {3000: "tiny", 100_000: "medium", math.inf: "large"}
@@ -78,7 +79,7 @@ def _network(factory: StepFactory, start: Trained | None) -> NetworkScorer:
     )
     weights = initial_weights(network.architecture, options.seed, encoder.weights)
     if start:
-        warm_start(start, network, weights, factory.census.words)
+        warm_start(start, network, weights, bank, factory.census.words)
     return network.starting_from(weights)
 
 

@@ -7,12 +7,16 @@ import numpy as np
 import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Floats
-from raybook.parsers.neural.architecture import PAGES, TOP_SCORES
+from raybook.corpus.batch import Batch
+from raybook.learning.network.recurrent import GATES
+from raybook.parsers.neural.architecture import DIRECTIONS, PAGES, TOP_SCORES
 from raybook.parsers.neural.encoders.pieces import PieceEncoder
 from raybook.parsers.neural.encoders.vocabulary import UNSEEN
+from raybook.parsers.neural.forward import Network
 from raybook.parsers.neural.spec import NetworkSpec
 
 _WORDS_AT_A_TIME = 2000
+_SAMPLE = 500  # sentences, on which a unit's variance is measured
 _SPREAD = 0.3  # of word vectors, beside the 0.1 of pieces that start at random
 
 
@@ -27,37 +31,78 @@ class Trained(NamedTuple):
         return values * self.arrays[name.removesuffix("weights") + "scales"][:, None]
 
 
-def warm_start(source: Trained, target: NetworkSpec, weights: Floats, words: pa.Array) -> None:
-    """Fill in all of `weights` if the two have one shape, and else the vectors of `words`."""
+def warm_start(
+    source: Trained, target: NetworkSpec, weights: Floats, bank: Batch, words: pa.Array
+) -> None:
+    """Fill in all of `weights` if the two differ at most by fewer units, and else the encoder's."""
     views = target.architecture.views(weights)
-    shapes = (
-        (it.pretrained, it.width, it.units, it.depth, it.drafts) for it in (source.spec, target)
-    )
-    if len(set(shapes)) == 1:
-        _copy_weights(source, target, views)
+    shapes = {(it.pretrained, it.width, it.depth, it.drafts) for it in (source.spec, target)}
+    if len(shapes) == 1 and target.units <= source.spec.units:
+        _copy_weights(source.spec, _narrowed(source, target.units, bank), target, views)
     else:
         _copy_word_vectors(source, target, views["embeddings.weights"], words)
 
 
-def _copy_weights(source: Trained, target: NetworkSpec, new: Mapping[str, Floats]) -> None:
+def _narrowed(source: Trained, units: int, bank: Batch) -> dict[str, Floats]:
+    """With the units that move other layers most. A unit has one place in all LSTM layers."""
+    architecture, before = source.spec.architecture, source.spec.units
+    arrays = {name: source.unrounded(name) for name in architecture.parameters()}
+    readers = [name for name in architecture.layers() if name.endswith("roles")]
+    readers += [f"{direction}{level}.input" for level, direction in architecture.lstms() if level]
+    use = sum(np.square(arrays[f"{name}.weights"]).sum(axis=0) for name in readers)
+    effect = use * _states(source, bank).var(axis=0)
+    kept = np.sort(np.argsort(-effect.reshape(2, before), kind="stable")[:, :units])
+    both = np.append(kept[0], before + kept[1])
+    rows = {f"draft{level}.messages": both for level in architecture.drafted_levels}
+    columns = dict.fromkeys(readers, both)
+    for level, direction in architecture.lstms():
+        name, own = f"{direction}{level}", kept[DIRECTIONS.index(direction)]
+        gates = (before * np.arange(GATES)[:, None] + own).ravel()
+        rows |= {f"{name}.input": gates, f"{name}.state": gates}
+        columns[f"{name}.state"] = own
+    for name, chosen in rows.items():
+        arrays |= {it: arrays[it][chosen] for it in (f"{name}.weights", f"{name}.biases")}
+    for name, chosen in columns.items():
+        arrays[f"{name}.weights"] = arrays[f"{name}.weights"][:, chosen]
+    return arrays
+
+
+def _states(source: Trained, bank: Batch) -> Floats:
+    sample = bank.take(np.arange(0, len(bank), 1 + len(bank) // _SAMPLE))
+    network, offsets = Network(source.spec.architecture, source.arrays, False), sample.offsets()
+    return network.contextualise(network.encode(sample.flat("tokens"), offsets), offsets)
+
+
+def _copy_weights(
+    source: NetworkSpec, old: Mapping[str, Floats], target: NetworkSpec, new: Mapping[str, Floats]
+) -> None:
     """A label or class that is new keeps its random row."""
     for name, values in new.items():
         layer = name.rpartition(".")[0]
-        rows, known = _row_names(target, layer), _row_names(source.spec, layer)
+        rows, known = _row_names(target, layer), _row_names(source, layer)
         if rows is None or known is None:
-            values[:] = source.unrounded(name)
+            values[:] = old[name]
             continue
-        places = {row: place for place, row in enumerate(known)}
-        shared = [(place, places[row]) for place, row in enumerate(rows) if row in places]
         if layer == "embeddings":
             values[:] = 0  # A new piece added nothing until now.
-        values[[to for to, _ in shared]] = source.unrounded(name)[[place for _, place in shared]]
+        places, known_places = _shared(rows, known)
+        values[places] = old[name][known_places]
+
+
+def _shared(rows: Sequence[object], known: Sequence[object]) -> tuple[list[int], list[int]]:
+    """Where each has the names that both have."""
+    places = {row: place for place, row in enumerate(known)}
+    shared = [place for place, row in enumerate(rows) if row in places]
+    return shared, [places[rows[place]] for place in shared]
 
 
 def _copy_word_vectors(
     source: Trained, target: NetworkSpec, table: Floats, words: pa.Array
 ) -> None:
-    """Each word starts from the main components of what the source's encoder makes of it alone."""
+    """Each word starts from the main components of what the source's encoder makes of it alone.
+
+    Where the source has pieces too, they are projected one by one, and add up to the same.
+    """
     assert isinstance(target.encoder, PieceEncoder)
     rows = target.encoder.vocabulary.rows(words)[:, 0]
     rows, firsts = np.unique(rows, return_index=True)
@@ -69,7 +114,12 @@ def _copy_word_vectors(
         centred -= centred.mean(axis=0)
         components = np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, : target.width]
         projected = centred @ components
-        table[rows, : projected.shape[1]] = projected * _SPREAD / (projected.std() + 1e-9)
+        if known := _row_names(source.spec, "embeddings"):
+            places, known_places = _shared(_row_names(target, "embeddings") or (), known)
+            pieces = source.unrounded("embeddings.weights")[known_places]
+            table[places, : projected.shape[1]] = pieces @ components
+        else:
+            table[rows, : projected.shape[1]] = projected * _SPREAD / (projected.std() + 1e-9)
 
 
 def _row_names(spec: NetworkSpec, layer: str) -> Sequence[object] | None:
