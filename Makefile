@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNEL_TESTS := $(addprefix tests/, algorithms extraction learning simd stored text)
 
-.PHONY: install demo test install-neural test-neural test-bounds test-processors campaign chaos lint
+.PHONY: install demo test test-nodes install-neural test-neural test-bounds test-processors campaign chaos lint
 
 install: .venv/installed
 
@@ -15,7 +15,11 @@ demo: install
 	$(BIN)/python examples/demo.py demo
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup --ignore tests/with_torch
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --ignore tests/with_torch -m 'not nodes'
+
+# Several Ray nodes, some of them killed. Most of the time goes into starting processes.
+test-nodes: install
+	$(BIN)/pytest tests/cluster -m nodes
 
 install-neural: .venv/neural
 

@@ -10,10 +10,11 @@ ROOT = Path(__file__).parent.parent
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The tests that need Ray share one process and its clusters. The rest run beside them."""
+    """A folder's tests share one process, and so their models and clusters."""
     for item in items:
-        group = "ray" if item.path.is_relative_to(ROOT / "tests" / "cluster") else "plain"
-        item.add_marker(pytest.mark.xdist_group(group))
+        item.add_marker(pytest.mark.xdist_group(item.path.relative_to(ROOT / "tests").parts[0]))
+        if "cluster" in item.fixturenames:
+            item.add_marker(pytest.mark.nodes)
 
 
 @pytest.fixture(scope="session")

@@ -63,8 +63,9 @@ def test_stored_output_is_read_whole():
     assert raybook.read(path).select(then.schema.names).to_pylist() == then.to_pylist()
 
 
-def test_a_stored_checkpoint_resumes(tmp_path):
-    shutil.copy(STORED / "interrupted.checkpoint", tmp_path / "model.checkpoint")
+@pytest.mark.parametrize("name", ["1/interrupted", "2/within-epoch"])
+def test_a_stored_checkpoint_resumes(name, tmp_path):
+    shutil.copy(STORED.parent / f"{name}.checkpoint", tmp_path / "model.checkpoint")
     callback, epochs = ProgressCallback(), []
     callback.epoch = lambda epoch: epochs.append((epoch.stage, epoch.number))
     run_training(
@@ -78,3 +79,11 @@ def test_a_stored_job_record_is_understood():
     record, sizes = read_folder(str(STORED / "job"))
     assert [entry["done"]["tally"]["sentences"] for entry in record.entries.values()] == [8]
     assert all(record.is_intact(stem, sizes) for stem in record.entries)
+
+
+def test_stored_events_keep_their_columns_and_types(tmp_path):
+    raybook.events(STORED / "book.parquet", tmp_path / "events.parquet")
+    then, now = map(
+        pq.read_schema, (STORED.parent / "2/events.parquet", tmp_path / "events.parquet")
+    )
+    assert [now.field(name) for name in then.names] == list(then)

@@ -2,6 +2,7 @@
 
 import shutil
 from collections import Counter
+from pathlib import Path
 
 import jsonschema
 import numpy as np
@@ -48,6 +49,12 @@ def test_it_learns_and_needs_no_other_file(model, sample):
     assert str(model.parent) not in str(envelope)
     parsed = raybook.load(model)(raybook.read(sample).select(["id", "tokens"]))
     assert raybook.evaluate(sample, parsed)["LF"] > 0.9
+
+
+def test_a_stored_model_parses_as_it_did():
+    model = Path(__file__).parents[1] / "stored/2/pretrained.model"
+    then = raybook.read(model.with_suffix(".parquet"))
+    assert raybook.evaluate(then, raybook.load(model)(then.select(["id", "tokens"])))["LF"] == 1
 
 
 def test_it_parses_on_ray(model, sample, tmp_path):
