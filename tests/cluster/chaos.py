@@ -10,6 +10,7 @@ A seed fixes who is killed at which request. The timing of the processes is thei
 
 import json
 import random
+import re
 import signal
 import threading
 from contextlib import suppress
@@ -19,8 +20,10 @@ import psutil
 import pyarrow as pa
 import pytest
 
-from raybook.corpus.storage import read_bytes
+import raybook
+from raybook.corpus.storage import publish, read_bytes
 from tests.cluster.corpora import names_in, report_in, rows_in, save, save_shards
+from tests.cluster.nodes import finish
 from tests.cluster.object_store import fail
 
 RUNS = 50
@@ -28,7 +31,7 @@ SHARDS, ROWS = 12, 20
 # The requests at which a kill can come, and how many of them a run makes at least.
 MOMENTS = {
     "read": ("GET", "/in/part-", SHARDS),
-    "upload": ("PUT", "/out/part-", SHARDS),
+    "upload": ("PUT", "/out/[a-z]", SHARDS),
     "record": ("PUT", "/out/_raybook/", 3),
     "report": ("PUT", "/out/_report.json", 1),
     "marker": ("PUT", "/out/_SUCCESS", 1),
@@ -85,7 +88,7 @@ class Killer:
             return None, None
         kill = self._kills[0]
         method, target, _ = MOMENTS[kill.moment]
-        if request["REQUEST_METHOD"] != method or target not in request["RAW_URI"]:
+        if request["REQUEST_METHOD"] != method or not re.search(target, request["RAW_URI"]):
             return None, None
         process = self.driver if kill.victim == "driver" else self._actor_behind(request)
         self._seen += bool(process)
@@ -131,3 +134,26 @@ def test_no_sentence_is_lost_or_doubled(
     assert (counts["sentences"], counts["rejected_rows"]) == (SHARDS * ROWS + 1, 1)
     [rejects] = [name for name in names_in(target) if name.startswith("_rejects/")]
     assert json.loads(read_bytes(f"{target}/{rejects}"))["id"] == "bad"
+
+
+def test_real_text_is_parsed_alike_after_a_kill(data, cluster, bucket, object_store, monkeypatch):
+    for path in (data / "raw-text").glob("*.txt.gz"):
+        with publish(f"{bucket}/in/{path.name}") as file:
+            file.write(path.read_bytes())
+
+    def start(target):
+        return cluster.start("parse", f"{bucket}/in", f"{bucket}/{target}", "--model", "en-fast")
+
+    finish(start("undisturbed"))
+    killer = Killer(cluster, [Kill("driver", "upload", skipped=12, is_served=True)])
+    monkeypatch.setattr(object_store, "meddler", killer)
+    killer.driver = start("out")
+    finish(killer.driver, -signal.SIGKILL)
+    finish(start("out"))
+    report = report_in(f"{bucket}/out")
+    print(
+        f"\n{report['counts']['sentences']:,} sentences; {report['run']['shards']} shards resumed"
+    )
+    assert report["run"]["workers"] == 2
+    assert 0 < report["run"]["shards"] < 27
+    assert raybook.read(f"{bucket}/out") == raybook.read(f"{bucket}/undisturbed")

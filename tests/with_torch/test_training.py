@@ -2,16 +2,22 @@ import shutil
 from pathlib import Path
 
 import jsonschema
+import numpy as np
 import pyarrow as pa
 import pytest
 import ray
 
 import raybook
+from raybook.api.parser import Parser
 from raybook.cluster.connection import connect
 from raybook.cluster.train import actors as training_actors
 from raybook.cluster.train.job import run_training
+from raybook.corpus.batch import Batch
+from raybook.formats.files import read_batches
 from raybook.parsers.options import Options
+from raybook.pipeline.model import Model
 from raybook.pipeline.tensor_file import read_envelope
+from raybook.training.recipes import build_stages
 from tests.cluster.corpora import rows_in
 from tests.cluster.train.test_parallel_training import Diary
 from tests.pipeline.test_model import SCHEMA
@@ -72,6 +78,27 @@ def test_a_bundled_model_learns_a_new_label_and_keeps_what_it_knew(tmp_path):
     parser = raybook.load(tmp_path / "model")
     assert parser(graph.tokens).triples() == graph.triples()
     assert parser(["every", "miller"]).triples() == [("every", "BV", "miller")]
+
+
+def test_a_narrower_network_starts_with_most_of_what_a_wider_one_knows(sample):
+    bank = Batch.concatenate(read_batches(sample))
+    options = Options.given(scorer="neural", size="base", start_from="en")
+    [stage] = build_stages(options, bank)
+    network = stage.steps[0]
+    assert network.units < Model.load("en").steps[0].units
+    model = Model.of(stage.steps, network.finish(network.mixing().values(), []))
+    assert raybook.evaluate(sample, Parser(model)(raybook.read(sample)))["LF"] > 0.7
+
+
+def test_a_thinner_network_starts_with_the_main_components_of_each_piece(sample):
+    bank = Batch.concatenate(read_batches(sample))
+    [stage] = build_stages(Options.given(scorer="neural", size="small", start_from="en"), bank)
+    thin, wide, words = stage.steps[0], Model.load("en"), bank.flat("tokens").unique()
+    table = thin.architecture.views(thin.mixing().values())["embeddings.weights"]
+    ours = table[thin.encoder.vocabulary.rows(words)].sum(axis=1)
+    theirs = wide.steps[0].network(wide.arrays).encode(words, np.arange(len(words) + 1))
+    distances = (np.linalg.norm(it[:, None] - it, axis=2).ravel() for it in (ours, theirs))
+    assert np.corrcoef(*distances)[0, 1] > 0.9
 
 
 def test_a_stored_checkpoint_resumes(tmp_path):

@@ -1,4 +1,4 @@
-"""Folders that the first release wrote go on where they were."""
+"""Folders that releases wrote go on where they were."""
 
 import os
 import shutil
@@ -34,3 +34,15 @@ def test_a_finished_job_parses_nothing(in_process, tmp_path):
     os.utime(source, (1797742008.4146016, 1797742008.4146016))
     in_process.before_shard = pytest.fail
     assert raybook.parse(source, tmp_path / "graphs", "en-fast")["counts"]["sentences"] == 8
+
+
+def test_a_job_on_a_divided_text_file_goes_on(in_process, tmp_path):
+    shutil.copytree(STORED.parent / "2/interrupted-job", tmp_path, dirs_exist_ok=True)
+    os.utime(tmp_path / "corpus.jsonl", (1.7e9, 1.7e9))
+    parsed = []
+    in_process.before_shard = lambda shard: parsed.append(shard.part)
+    raybook.parse(tmp_path / "corpus.jsonl", tmp_path / "graphs", STORED / "book.model")
+    assert parsed == [1, 2]
+    assert [row["doc_id"] for row in rows_in(tmp_path / "graphs")] == [
+        f"corpus.jsonl:{line}" for line in range(1, 7)
+    ]
