@@ -48,6 +48,11 @@ def shuffled(builder: Any, vector: Any, lanes: Sequence[int]) -> Any:
     return builder.shuffle_vector(vector, vector, mask)
 
 
+def splat(builder: Any, value: Any, lanes: int) -> Any:
+    single = builder.insert_element(ir.VectorType(value.type, 1)(None), value, WORD(0))
+    return shuffled(builder, single, [0] * lanes)
+
+
 def add_neighbours(builder: Any, vector: Any) -> Any:
     even, odd = (shuffled(builder, vector, range(it, vector.type.count, 2)) for it in (0, 1))
     return builder.add(even, odd)

@@ -7,8 +7,6 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from raybook.simd.instruction_set import HALF, WORD, add_neighbours, call
-
 LANES = 32
 
 _FOR_READING, _INTO_ALL_CACHES, _DATA = 0, 3, 1
@@ -55,38 +53,3 @@ def add_lanes(_typing: Any, sums: Any, at: Any, values: Any, start: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(sums, types.intp, values, types.intp), generate
-
-
-@intrinsic
-def short_dot(_typing: Any, one: Any, other: Any) -> Any:
-    """The sum of the products of two rows of 16-bit numbers, as a 32-bit number.
-
-    The compiler's own loop spends longer on its start and end than on a row as short as ours.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        left, right = (context.make_array(one)(context, builder, it) for it in arguments)
-        size, total = cgutils.intp_t, cgutils.alloca_once_value(builder, WORD(0))
-
-        def products(start: Any, count: int) -> Any:
-            kinds = ir.VectorType(HALF, count), ir.VectorType(WORD, count)
-            places = (
-                builder.bitcast(builder.gep(it.data, [start]), kinds[0].as_pointer())
-                for it in (left, right)
-            )
-            return builder.mul(
-                *(builder.sext(builder.load(it, align=1), kinds[1]) for it in places)
-            )
-
-        sums = cgutils.alloca_once_value(builder, ir.VectorType(WORD, LANES // 2)(None))
-        whole = builder.and_(left.nitems, size(-LANES))
-        with cgutils.for_range_slice(builder, size(0), whole, size(LANES)) as (start, _):
-            pairs = add_neighbours(builder, products(start, LANES))
-            builder.store(builder.add(builder.load(sums), pairs), sums)
-        with cgutils.for_range_slice(builder, whole, left.nitems, size(1)) as (start, _):
-            product = builder.extract_element(products(start, 1), WORD(0))
-            builder.store(builder.add(builder.load(total), product), total)
-        reduce = f"llvm.vector.reduce.add.v{LANES // 2}i32"
-        return builder.add(builder.load(total), call(builder, reduce, WORD, builder.load(sums)))
-
-    return types.int32(one, other), generate

@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from raybook.simd.instruction_set import QUAD, WORD, InstructionSet, shuffled
+from raybook.simd.instruction_set import QUAD, WORD, InstructionSet, splat
 from raybook.simd.weight_layout import PLANE_BITS, RUN, RUN_INPUTS
 
 _SIZE = cgutils.intp_t
@@ -142,8 +142,7 @@ class _Tile:
         return after
 
     def _splat(self, value: Any) -> Any:
-        single = self._builder.insert_element(ir.VectorType(value.type, 1)(None), value, WORD(0))
-        return shuffled(self._builder, single, [0] * self._instructions.lanes)
+        return splat(self._builder, value, self._instructions.lanes)
 
     def _at(self, start: Any, index: Any) -> Any:
         return self._builder.gep(start, [_SIZE(index) if isinstance(index, int) else index])

@@ -15,7 +15,6 @@ from raybook.learning.network.rows import new_rows
 from raybook.simd import processor
 from raybook.simd.avx2 import AVX2
 from raybook.simd.instruction_set import add_neighbours
-from raybook.simd.intrinsics import short_dot
 from raybook.simd.portable import PORTABLE
 from raybook.simd.tiles import tile_product
 from raybook.simd.vnni import AVX512_VNNI, AVX_VNNI
@@ -96,20 +95,12 @@ def test_the_fastest_instruction_set_is_chosen(features, name):
     assert processor.fastest_with(features).name == name
 
 
-def test_short_rows_are_multiplied_exactly():
-    dot, rng = numba.njit(lambda one, other: short_dot(one, other)), np.random.default_rng(0)
-    for width in (0, 1, 31, 32, 64, 100, 192):
-        one, other = rng.choice([-255, -1, 0, 254, 255], (2, width)).astype(np.int16)
-        assert dot(one, other) == one.astype(int) @ other
-        assert dot(one, one) == one.astype(int) @ one
-
-
 COMPILE_ONLY = """
 import numba, numpy as np
-from raybook.learning.network.dense import multiply, new_edge, new_layer
+from raybook.learning.network.dense import multiply, new_layer, new_outputs
 from raybook.learning.network.rows import new_rows
-layer, floats = new_layer(np.ones((1, 4), "i1"), *np.ones((2, 1), "f4")), new_edge()
-operands = layer.dense, new_rows(1, 4), np.zeros(1, "i4"), floats, np.float32(0), floats
+layer, floats = new_layer(np.ones((1, 4), "i1"), *np.ones((2, 1), "f4")), new_outputs(1, 1)
+operands = layer.dense, new_rows(1, 4), np.zeros(1, "i4"), floats, np.float32(0)
 uncached = numba.njit(tuple(map(numba.typeof, operands)), _nrt=False)(multiply.py_func)
 print(*uncached.inspect_asm().values())
 """

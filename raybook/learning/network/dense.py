@@ -50,16 +50,15 @@ def new_layer(weights: Array, scales: Floats, biases: Floats) -> Layer:
     return Layer(Dense(tiled(weights, CHOSEN), *padded), len(weights))
 
 
-def new_edge() -> Floats:
-    """Room for a tile that reaches past the last output."""
-    return np.empty((TILE_ROWS, TILE_COLUMNS), np.float32)
+def new_outputs(count: int, width: int) -> Floats:
+    """With room after the last row, for a tile that reaches past its end."""
+    return np.empty(count * width + TILE_COLUMNS, np.float32)[:-TILE_COLUMNS].reshape(count, width)
 
 
 def apply_dense(layer: Layer, rows: Rows, rectified: bool = False) -> Floats:
     count = len(rows.scales)
-    outputs, chosen = np.empty((count, layer.outputs), np.float32), np.arange(count, dtype=np.int32)
-    lowest = f32(0 if rectified else -np.inf)
-    multiply(layer.dense, rows, chosen, outputs, lowest, new_edge())
+    outputs, chosen = new_outputs(count, layer.outputs), np.arange(count, dtype=np.int32)
+    multiply(layer.dense, rows, chosen, outputs, f32(0 if rectified else -np.inf))
     return outputs
 
 
@@ -72,22 +71,16 @@ def apply_finely(layer: Layer, coarse: Rows, fine: Rows) -> Floats:
 
 
 @writer
-def multiply(
-    layer: Dense, rows: Rows, chosen: Ints, outputs: Floats, lowest: float, edge: Floats
-) -> None:
-    """Fill the first rows of `outputs` with the layer's results for the `chosen` rows."""
+def multiply(layer: Dense, rows: Rows, chosen: Ints, outputs: Floats, lowest: float) -> None:
+    """Fill the first rows of `new_outputs` with the layer's results for the `chosen` rows."""
     width, first = outputs.shape[1], 0
     while first < len(chosen):
         height = TILE_ROWS if len(chosen) - first >= TILE_ROWS else 1
-        for tile in range(len(layer.tiles)):
-            column = tile * TILE_COLUMNS
-            fits = column + TILE_COLUMNS <= width
-            target, corner = (outputs, first * width + column) if fits else (edge, 0)
+        # The last tile may spill into the rows below. It goes first, so that this is overwritten.
+        for tile in range(len(layer.tiles) - 1, -1, -1):
+            corner = first * width + tile * TILE_COLUMNS
             if height == 1:
-                _multiply_row(layer, tile, rows, chosen[first:], target, corner, lowest)
+                _multiply_row(layer, tile, rows, chosen[first:], outputs, corner, lowest)
             else:
-                _multiply_tile(layer, tile, rows, chosen[first:], target, corner, lowest)
-            for row in range(0 if fits else height):
-                for place in range(width - column):
-                    outputs[first + row, column + place] = edge[row, place]
+                _multiply_tile(layer, tile, rows, chosen[first:], outputs, corner, lowest)
         first += height

@@ -7,7 +7,7 @@ import numpy as np
 
 from raybook.corpus.arrays import Flags, Floats, Ints, offsets_of, owners_of
 from raybook.jit import f32, inline, u64, writer
-from raybook.learning.network.dense import Dense, Layer, multiply, new_edge
+from raybook.learning.network.dense import Dense, Layer, multiply, new_outputs
 from raybook.learning.network.rows import Rows, new_rows, round_row
 
 GATES = 4  # input, forget, candidate and output, in PyTorch's order
@@ -39,7 +39,6 @@ class _Workspace(NamedTuple):
     lanes: Ints
     gates: Floats  # by word ahead
     feedback: Floats  # by lane
-    edge: Floats
 
 
 def schedules(offsets: Ints) -> tuple[Schedule, Schedule]:
@@ -84,9 +83,8 @@ def add_states(lstm: Lstm, rows: Rows, schedule: Schedule, outputs: Floats, colu
         states,
         previous=new_rows(_LANES, width // GATES),
         lanes=np.arange(_LANES, dtype=np.int32),
-        gates=np.empty((_WORDS_AHEAD, width), np.float32),
-        feedback=np.empty((_LANES, width), np.float32),
-        edge=new_edge(),
+        gates=new_outputs(_WORDS_AHEAD, width),
+        feedback=new_outputs(_LANES, width),
     )
     _read(lstm.from_input.dense, lstm.from_state.dense, rows, schedule, workspace, outputs, column)
 
@@ -101,7 +99,7 @@ def _read(
     outputs: Floats,
     column: int,
 ) -> None:
-    cells, states, previous, lanes, gates, feedback, edge = workspace
+    cells, states, previous, lanes, gates, feedback = workspace
     words, is_first, steps = schedule
     ahead = ready = steps[0]  # `gates` holds the words between these
     for step in range(len(steps) - 1):
@@ -111,12 +109,12 @@ def _read(
             while last + 1 < len(steps) and steps[last + 1] - start <= _WORDS_AHEAD:
                 last += 1
             ready = steps[last]
-            multiply(from_input, rows, words[ahead:ready], gates, f32(-np.inf), edge)
+            multiply(from_input, rows, words[ahead:ready], gates, f32(-np.inf))
         for lane in range(stop - start):
             for unit in range(cells.shape[1] if is_first[start + lane] else 0):
                 cells[lane, unit] = states[lane, unit] = 0
             round_row(states[lane], previous, lane)
-        multiply(from_state, previous, lanes[: stop - start], feedback, f32(-np.inf), edge)
+        multiply(from_state, previous, lanes[: stop - start], feedback, f32(-np.inf))
         for lane in range(stop - start):
             output = outputs[words[start + lane], column:]
             _step(gates[start - ahead + lane], feedback[lane], cells[lane], states[lane], output)

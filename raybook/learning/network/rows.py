@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
-from raybook.jit import f32, inline, routine, writer
+from raybook.jit import f32, inline, writer
+from raybook.simd.row_loops import extents, to_bytes
 from raybook.simd.weight_layout import RUN_INPUTS
 
 STEPS = 254
 NORM_FLOOR = 1e-4
-_TINY, _SIGN = 1 << 26, -(1 << 31)  # as the bits of a float
+_TINY = 2.0**-119  # A row of zeros needs a scale too.
 
 
 class Rows(NamedTuple):
@@ -44,12 +45,12 @@ def quantise_finely(inputs: Floats) -> tuple[Rows, Rows]:
 @writer
 def _quantise_twice(inputs: Floats, coarse: Rows, fine: Rows, lost: Floats) -> None:
     for row in range(len(inputs)):
-        round_row(inputs[row], coarse, row)
+        squares = round_row(inputs[row], coarse, row)
         zero, scale = coarse.zeros[row], coarse.scales[row]
         for column in range(len(lost)):
             lost[column] = inputs[row, column] - f32(coarse.values[row, column] - zero) * scale
         round_row(lost, fine, row)
-        norm = _norm(coarse, row)
+        norm = _norm(squares, scale, len(lost))
         coarse.scales[row] /= norm
         fine.scales[row] /= norm
 
@@ -57,39 +58,26 @@ def _quantise_twice(inputs: Floats, coarse: Rows, fine: Rows, lost: Floats) -> N
 @writer
 def _quantise(inputs: Floats, normalised: bool, rows: Rows) -> None:
     for row in range(len(inputs)):
-        round_row(inputs[row], rows, row)
+        squares = round_row(inputs[row], rows, row)
         if normalised:
-            rows.scales[row] /= _norm(rows, row)
+            rows.scales[row] /= _norm(squares, rows.scales[row], inputs.shape[1])
 
 
 @inline
-def _norm(rows: Rows, row: int) -> float:
-    return np.sqrt(dot(rows, row, rows, row) / f32(rows.values.shape[1]) + f32(NORM_FLOOR))
-
-
-@routine
-def round_row(inputs: Floats, rows: Rows, row: int) -> None:
-    """The bytes span the row's own range: its few large values often lie on one side of zero."""
-    # Floats of one sign are ordered as their bits are, and maxima of whole numbers are vectorised.
-    bits, above, below = inputs.view(np.int32), np.int32(_TINY), np.int32(_TINY)
-    for column in range(len(bits)):
-        above = max(above, bits[column])
-        below = max(below, np.int32(bits[column] ^ _SIGN))
-    highest, depth = np.int32(above).view(np.float32), np.int32(below).view(np.float32)
-    rows.scales[row] = (highest + depth) / f32(STEPS)
-    values, factor = rows.values[row], f32(1) / rows.scales[row]
-    rows.zeros[row] = np.int32(depth * factor + f32(0.5))
-    shift = f32(rows.zeros[row]) + f32(0.5)
-    for column in range(len(inputs)):
-        values[column] = np.int32(inputs[column] * factor + shift)
+def _norm(squares: int, scale: float, width: int) -> float:
+    return np.sqrt(f32(squares) * scale * scale / f32(width) + f32(NORM_FLOOR))
 
 
 @inline
-def dot(one: Rows, row: int, other: Rows, other_row: int) -> float:
-    left, right, total = one.values[row], other.values[other_row], np.int32(0)
-    zero, other_zero = one.zeros[row], other.zeros[other_row]
-    for column in range(len(left)):
-        total = np.int32(
-            total + np.int16(left[column] - zero) * np.int16(right[column] - other_zero)
-        )
-    return f32(total) * one.scales[row] * other.scales[other_row]
+def round_row(inputs: Floats, rows: Rows, row: int) -> int:
+    """Gives the sum of the squares of the whole numbers.
+
+    The bytes span the row's own range: its few large values often lie on one side of zero.
+    """
+    above, below = extents(inputs)
+    highest, depth = max(above, f32(_TINY)), max(below, f32(_TINY))
+    scale = (highest + depth) / f32(STEPS)
+    factor = f32(1) / scale
+    zero = np.int32(depth * factor + f32(0.5))
+    rows.scales[row], rows.zeros[row] = scale, zero
+    return to_bytes(inputs, factor, zero, rows.values[row])

@@ -10,7 +10,7 @@ from raybook.jit import f32, inline, writer
 from raybook.learning.network.recurrent import sigmoid
 from raybook.learning.network.rows import Rows
 from raybook.parsers.neural.architecture import FARTHEST, distance_classes
-from raybook.simd.intrinsics import short_dot
+from raybook.simd.row_loops import short_dot
 
 _DISTANCE_CLASSES = distance_classes(FARTHEST)
 MOST_DEPENDENTS = 32  # of one head. It bounds the work for a network that likes every arc.

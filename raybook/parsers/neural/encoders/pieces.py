@@ -30,9 +30,10 @@ class PieceEncoder(NamedTuple):
         weights, scales = arrays["embeddings.weights"], arrays["embeddings.scales"]
 
         def encode(tokens: pa.Array, offsets: Ints) -> Floats:
-            sums = np.zeros((len(tokens), self.width), np.float32)
-            _sum_embeddings(weights, scales, self.vocabulary.rows(tokens), sums)
-            return sums
+            distinct = tokens.dictionary_encode()
+            sums = np.zeros((len(distinct.dictionary), self.width), np.float32)
+            _sum_embeddings(weights, scales, self.vocabulary.rows(distinct.dictionary), sums)
+            return sums.take(distinct.indices.to_numpy(), axis=0)
 
         return encode
 
