@@ -6,7 +6,7 @@ import numpy as np
 
 from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY, Links
 from raybook.corpus.arrays import Array, Floats, Ints, offsets_of
-from raybook.jit import f32, inline, writer
+from raybook.jit import f32, inline, u64, writer
 from raybook.learning.network.recurrent import sigmoid
 from raybook.learning.network.rows import Rows
 from raybook.parsers.neural.architecture import FARTHEST, distance_classes
@@ -26,7 +26,8 @@ def likely_arcs(
     room = MOST_DEPENDENTS * int(offsets[-1])
     found = _Arcs(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.float32))
     ends = _centred(head_vectors), _centred(dependent_vectors)
-    count = _find_arcs(*ends, by_distance, offsets, floor, found)
+    scores = np.empty(offsets[-1], np.float32)
+    count = _find_arcs(*ends, by_distance, offsets, floor, found, scores)
     return found.heads[:count], found.dependents[:count], found.scores[:count]
 
 
@@ -56,32 +57,43 @@ def _find_arcs(
     offsets: Ints,
     floor: float,
     found: _Arcs,
+    scores: Floats,  # room for those of one head
 ) -> int:
     count = 0
     for sentence in range(len(offsets) - 1):
-        for head in range(offsets[sentence], offsets[sentence + 1]):
+        start, stop = offsets[sentence], offsets[sentence + 1]
+        for head in range(start, stop):
+            vector, scale, biases = heads.values[head], heads.scales[head], by_distance[head]
+            # Three short loops are faster than one long one. Unsigned indices need no check.
+            for word in range(start, stop):
+                scores[u64(word)] = short_dot(vector, dependents.values[u64(word)])
+            for word in range(start, stop):
+                product = scores[u64(word)] * scale * dependents.scales[u64(word)]
+                distance = min(max(word - head, -FARTHEST), FARTHEST)
+                kind = _DISTANCE_CLASSES[u64(FARTHEST + distance)]
+                scores[u64(word)] = product + biases[u64(kind)]
             first = count
-            for dependent in range(offsets[sentence], offsets[sentence + 1]):
-                product = f32(short_dot(heads.values[head], dependents.values[dependent]))
-                score = product * heads.scales[head] * dependents.scales[dependent]
-                distance = min(max(dependent - head, -FARTHEST), FARTHEST)
-                score += by_distance[head, _DISTANCE_CLASSES[FARTHEST + distance]]
-                if dependent == head or not score > floor:
-                    continue
-                if count - first == MOST_DEPENDENTS:
-                    worst = first
-                    for arc in range(first, count):
-                        worst = arc if found.scores[arc] < found.scores[worst] else worst
-                    if score <= found.scores[worst]:
-                        continue
-                    count -= 1
-                    for arc in range(worst, count):
-                        found.dependents[arc] = found.dependents[arc + 1]
-                        found.scores[arc] = found.scores[arc + 1]
-                found.heads[count], found.dependents[count] = head, dependent
-                found.scores[count] = score
-                count += 1
+            for word in range(start, stop):
+                if scores[u64(word)] > floor and word != head:
+                    count = _add_arc(found, first, count, head, word, scores[word])
     return count
+
+
+@inline
+def _add_arc(found: _Arcs, first: int, count: int, head: int, dependent: int, score: float) -> int:
+    """A head that has too many arcs since `first` loses its worst. Gives the new count."""
+    if count - first == MOST_DEPENDENTS:
+        worst = first
+        for arc in range(first, count):
+            worst = arc if found.scores[arc] < found.scores[worst] else worst
+        if score <= found.scores[worst]:
+            return count
+        count -= 1
+        for arc in range(worst, count):
+            found.dependents[arc] = found.dependents[arc + 1]
+            found.scores[arc] = found.scores[arc + 1]
+    found.heads[count], found.dependents[count], found.scores[count] = head, dependent, score
+    return count + 1
 
 
 def pair_features(of_heads: Floats, of_dependents: Floats, heads: Ints, dependents: Ints) -> Floats:
