@@ -19,7 +19,7 @@ from raybook.steps.lemmatiser import lemma_rules
 
 KINDS = {"network": NetworkScorer, "scored_book": ScoredBook, "proposed_labels": ProposedLabels}
 
-_MOST_FRAMES, _MOST_LABELS = 256, 512
+_MOST_LABELS = 512
 _FLOOR = -2.0
 
 
@@ -27,12 +27,14 @@ class _Size(NamedTuple):
     width: int
     units: int
     depth: int
+    drafts: int = 1
     most_pieces: int = 100_000
+    most_classes: int = 256  # of frames, and of lemma rules
 
 
 _SIZES = {
     "tiny": _Size(32, 32, 2),
-    "small": _Size(64, 96, 2, most_pieces=80_000),
+    "small": _Size(64, 64, 2, drafts=0, most_pieces=90_000, most_classes=128),
     "medium": _Size(128, 128, 2),
     "base": _Size(128, 128, 3),
     "large": _Size(128, 160, 3),
@@ -62,10 +64,9 @@ def _network(factory: StepFactory, start: Trained | None) -> NetworkScorer:
     network = NetworkScorer(
         name="network",
         **encoder.fields,
-        drafts=1,
         labels=inventory(bank.labels())[:_MOST_LABELS],
         tags=factory.tags,
-        frames=inventory(bank.flat("frames"))[:_MOST_FRAMES],
+        frames=inventory(bank.flat("frames"))[: encoder.most_frames],
         lemma_rules=inventory(lemma_rules(bank))[: encoder.most_rules],
         two_way=factory.has_two_way_links,
         floor=_FLOOR,
@@ -89,6 +90,7 @@ class _Encoder(NamedTuple):
     fields: dict[str, Any]
     rate: float
     batch_words: int
+    most_frames: int
     most_rules: int
     weights: Floats | None = None
 
@@ -98,11 +100,12 @@ def _pieces(factory: StepFactory, start: Trained | None) -> _Encoder:
     size, known = _SIZES[factory.options.size or usual], None
     if start and isinstance(encoder := start.spec.encoder, PieceEncoder):
         if not factory.options.size:
-            size = _Size(start.spec.width, start.spec.units, start.spec.depth)
+            size = _Size(start.spec.width, start.spec.units, start.spec.depth, start.spec.drafts)
         known = encoder.vocabulary
     fields = size._asdict()
     fields["pieces"] = packed_vocabulary(factory.census, fields.pop("most_pieces"), known)
-    return _Encoder(fields, rate=0.06, batch_words=1000, most_rules=256)
+    most = fields.pop("most_classes")
+    return _Encoder(fields, rate=0.06, batch_words=1000, most_frames=most, most_rules=most)
 
 
 def _pretrained(factory: StepFactory) -> _Encoder:
@@ -111,9 +114,12 @@ def _pretrained(factory: StepFactory) -> _Encoder:
 
     assert factory.options.encoder
     described, weights = read_checkpoint(factory.options.encoder)
-    fields = {"pieces": "", "pretrained": described, "width": 192, "units": 160, "depth": 2}
+    layers = {"width": 192, "units": 160, "depth": 2, "drafts": 1}
+    fields = {"pieces": "", "pretrained": described, **layers}
     rate = 2e-4 * (384 / max(PretrainedEncoder(described).width, 128)) ** 1.5
-    return _Encoder(fields, rate, batch_words=600, most_rules=1024, weights=weights)
+    return _Encoder(
+        fields, rate, batch_words=600, most_frames=256, most_rules=1024, weights=weights
+    )
 
 
 def _higher_order(factory: StepFactory) -> Book:
