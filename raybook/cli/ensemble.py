@@ -23,12 +23,15 @@ def command(
             "--dev", metavar="DEV", help="Graphs to tune the weights on; without, they are equal."
         ),
     ] = None,
+    soft: Annotated[
+        bool, typer.Option("--soft", help="Networks vote by how sure they are of an arc.")
+    ] = False,
     encoding: Encoding = None,
 ) -> None:
     """Combine models into one by weighted voting."""
     from raybook.training.ensemble import run_ensemble
 
-    stored, voting, alone = run_ensemble(members, model, dev, encoding)
+    stored, voting, alone = run_ensemble(members, model, dev, encoding, soft)
     for number, (member, weight) in enumerate(zip(members, voting.weights, strict=True)):
         own = f"  dev LF {100 * alone[number]:.2f}" if alone else ""
         print(f"weight {weight}{own}  {member}{'' if weight else ' (left out)'}")

@@ -10,8 +10,9 @@ from raybook.corpus.storage import Url, locate
 from raybook.errors import UsageError
 from raybook.evaluation.metrics import score
 from raybook.formats.files import read_batches
-from raybook.parsers.ensemble.steps import Ballot, Vote
+from raybook.parsers.ensemble.steps import Ballot, Proposal, Vote
 from raybook.parsers.ensemble.tuning import Voting, equal_voting, tune
+from raybook.parsers.neural.step import NetworkScorer
 from raybook.pipeline.model import Model, check_target, model_url
 from raybook.pipeline.runner import Pipeline
 from raybook.steps.base import Step
@@ -25,7 +26,11 @@ class Ensemble(NamedTuple):
 
 
 def run_ensemble(
-    members: Sequence[Url], target: Url, dev: Url | None, encoding: str | None = None
+    members: Sequence[Url],
+    target: Url,
+    dev: Url | None,
+    encoding: str | None = None,
+    soft: bool = False,
 ) -> Ensemble:
     """From the user's files to a stored model."""
     if len(members) < 2:
@@ -34,28 +39,37 @@ def run_ensemble(
         raise UsageError(f"{target} is one of the members, and would be lost. Choose another name.")
     check_target(target)
     models, gold = [Model.load(member) for member in members], None
+    for member, model in zip(members, models, strict=True):
+        if soft and not _is_network(model):
+            raise UsageError(
+                f"--soft needs each arc's chance, which {member} does not give. Name only models "
+                "trained with --scorer neural, or leave --soft out."
+            )
     if dev is not None:
         gold = Source(dev).whole(read_batches(dev, encoding=encoding))
-    ensemble = build_ensemble(models, gold)
+    ensemble = build_ensemble(models, gold, soft)
     ensemble.model.save(target)
     return ensemble
 
 
-def build_ensemble(members: Sequence[Model], dev: Batch | None) -> Ensemble:
+def build_ensemble(members: Sequence[Model], dev: Batch | None, soft: bool = False) -> Ensemble:
     if dev is None:
-        voting = equal_voting(len(members))
+        voting = equal_voting(len(members), soft)
         return Ensemble(combine(members, voting), voting, ())
-    ballots = [Pipeline(member).parse(dev).batch for member in members]
-    voting = tune(ballots, dev)
+    graphs = ballots = [Pipeline(member).parse(dev).batch for member in members]
+    if soft:
+        ballots = [Pipeline(_proposing(member)).parse(dev).batch for member in members]
+    voting = tune(ballots, dev, soft)
     model = combine(members, voting)
     scores = score([dev], [Pipeline(model).parse(dev).batch]).as_dict()
-    alone = [score([dev], [ballot]).as_dict()["LF"] for ballot in ballots]
+    alone = [score([dev], [own]).as_dict()["LF"] for own in graphs]
     return Ensemble(Model(model.metadata | {"dev": scores}, model.arrays), voting, alone)
 
 
 def combine(members: Sequence[Model], voting: Voting) -> Model:
     """One model that holds the members. Those without weight are left out, to save their time."""
     voters = [member for member, weight in zip(members, voting.weights, strict=True) if weight]
+    voters = list(map(_proposing, voters)) if voting.soft else voters
     steps: list[Step] = []
     arrays: dict[str, Array] = {}
     sources: list[dict[str, Any]] = []
@@ -67,6 +81,19 @@ def combine(members: Sequence[Model], voting: Voting) -> Model:
             source for source in member.metadata.get("sources", ()) if source not in sources
         ]
     shares = tuple(filter(None, voting.weights))
-    steps.append(Vote(name="vote", shares=shares, threshold=voting.threshold))
+    steps.append(Vote(name="vote", shares=shares, threshold=voting.threshold, soft=voting.soft))
     options = {"parser": "ensemble", "members": [m.metadata.get("options", {}) for m in voters]}
     return Model.of(steps, arrays, sources=sources, options=options, epoch=0, dev=None)
+
+
+def _is_network(model: Model) -> bool:
+    is_ensemble = isinstance(model.steps[-1], Vote)
+    return isinstance(model.steps[0], NetworkScorer) and not is_ensemble
+
+
+def _proposing(member: Model) -> Model:
+    """The network without its decoder."""
+    network = member.steps[0]
+    arrays = {name: member.arrays[name] for name in network.shapes()}
+    notes = {key: member.metadata[key] for key in ("sources", "options") if key in member.metadata}
+    return Model.of((network, Proposal(name="proposal")), arrays, **notes)

@@ -21,6 +21,7 @@ from raybook.pipeline.model import Model
 from raybook.progress import ProgressCallback
 
 STORED = Path(__file__).parent / "1"
+WITHOUT_TORCH = [*sorted(STORED.glob("*.model")), STORED.parent / "2/soft-ensemble.model"]
 
 
 def test_no_stored_file_has_changed():
@@ -39,7 +40,7 @@ def test_every_kind_of_step_is_in_a_stored_model():
     assert {step["kind"] for model in models for step in model.metadata["steps"]} == set(KINDS)
 
 
-@pytest.mark.parametrize("model", sorted(STORED.glob("*.model")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("model", WITHOUT_TORCH, ids=lambda path: path.stem)
 def test_a_stored_model_parses_as_it_did(model):
     """This pins the feature hashing, and the meaning of every name in a template."""
     then = raybook.read(model.with_suffix(".parquet"))

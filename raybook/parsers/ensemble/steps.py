@@ -14,11 +14,24 @@ import pyarrow.compute as pc
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
+from raybook.features.words import Words
 from raybook.parsers.ensemble.voting import GraphVotes, VoteCount, Votes, numbered
 from raybook.steps.analysis import RESULT, Analysis
 from raybook.steps.base import Arrays, Step
 
 _UNVOTED_COLUMNS = ("lemmas", "pos", "tree_heads", "tree_labels")
+
+
+class Proposal(Step):
+    """Makes a graph of all arcs that a network has not ruled out, with their log-odds."""
+
+    requires = ("scored_arcs",)
+    assigns = ("arcs", "labels", "pages", "scores")
+
+    def apply(self, analysis: Analysis, arrays: Arrays) -> None:
+        heads, dependents, analysis.labels, analysis.scores = analysis.scored_arcs
+        analysis.arcs = Arcs(*_by_sentence(analysis.words, heads, dependents))
+        analysis.pages = pa.nulls(len(heads), pa.int8())
 
 
 class Ballot(Step):
@@ -37,6 +50,7 @@ class Vote(Step):
 
     shares: tuple[int, ...]  # each member's weight
     threshold: int  # the least weight that keeps an arc or a top
+    soft: bool = False  # whether the ballots hold every `Proposal`
 
     def __post_init__(self) -> None:
         numbers = (*self.shares, self.threshold)
@@ -45,22 +59,20 @@ class Vote(Step):
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         ballots = [analysis.ballots.pop() for _ in self.shares][::-1]
-        votes, weights, words = GraphVotes(ballots), np.array(self.shares), analysis.words
-
-        def by_sentence(*places: Array) -> list[Ints]:
-            offsets = np.searchsorted(places[0], words.offsets).astype(np.int32)
-            first = first_words(words.lengths, offsets)
-            return [offsets, *((column - first).astype(np.int32) for column in places)]
-
+        votes, weights, words = (
+            GraphVotes(ballots, self.soft),
+            np.array(self.shares),
+            analysis.words,
+        )
         support = votes.arcs.support(weights)
         kept = support >= self.threshold
-        analysis.arcs = Arcs(*by_sentence(*np.divmod(votes.arcs.questions[kept], 2**32)))
+        analysis.arcs = Arcs(*_by_sentence(words, *np.divmod(votes.arcs.questions[kept], 2**32)))
         labels = votes.arcs.winners(weights)[kept].astype(np.int32)
         analysis.labels = pa.DictionaryArray.from_arrays(labels, votes.labels)
         analysis.scores = (support[kept] / weights.sum()).astype(np.float32)
         analysis.pages = pa.nulls(len(labels), pa.int8())
         tops = votes.tops.questions[votes.top_support(weights) >= self.threshold]
-        analysis.tops = Tops(*by_sentence(tops))
+        analysis.tops = Tops(*_by_sentence(words, tops))
         if (frames := _voted_frames(ballots, weights)) is not None:
             analysis.fill("frames", frames)
         heaviest_first = [ballots[member] for member in np.argsort(-weights, kind="stable")]
@@ -68,7 +80,7 @@ class Vote(Step):
             analysis.columns[name] = pc.coalesce(*(ballot[name] for ballot in heaviest_first))
 
 
-KINDS = {"ballot": Ballot, "vote": Vote}
+KINDS = {"proposal": Proposal, "ballot": Ballot, "vote": Vote}
 
 
 def ballots_add_up(steps: Sequence[Step]) -> bool:
@@ -79,6 +91,13 @@ def ballots_add_up(steps: Sequence[Step]) -> bool:
         if waiting < 0:
             return False
     return waiting == 0
+
+
+def _by_sentence(words: Words, *places: Array) -> list[Ints]:
+    """From sorted places in the batch, to offsets and places in each sentence."""
+    offsets = np.searchsorted(places[0], words.offsets).astype(np.int32)
+    first = first_words(words.lengths, offsets)
+    return [offsets, *((column - first).astype(np.int32) for column in places)]
 
 
 def _voted_frames(ballots: Sequence[Batch], weights: Array) -> pa.Array | None:

@@ -17,25 +17,28 @@ _WORTH_A_CHANGE = 1e-4  # of LF; chasing smaller gains fits the dev set's noise
 class Voting(NamedTuple):
     weights: tuple[int, ...]
     threshold: int
+    soft: bool = False
 
 
-def equal_voting(members: int) -> Voting:
+def equal_voting(members: int, soft: bool = False) -> Voting:
     """An arc needs at least half of the votes."""
+    if soft:
+        return Voting((2,) * members, members, soft)
     return Voting((1,) * members, (members + 1) // 2)
 
 
-def tune(ballots: Sequence[Batch], gold: Batch) -> Voting:
+def tune(ballots: Sequence[Batch], gold: Batch, soft: bool = False) -> Voting:
     """Coordinate ascent from equal weights, and from the best member alone."""
-    trial = _Trial(ballots, gold)
+    trial = _Trial(ballots, gold, soft)
     alone = _HEAVIEST // 2 * np.eye(len(ballots), dtype=np.int64)
     starts = alone.sum(axis=0), max(alone, key=trial.best_score)
     weights = max((_climb(trial, start) for start in starts), key=trial.best_score)
-    return Voting(tuple(weights.tolist()), 1 + int(trial.scores(weights).argmax()))
+    return Voting(tuple(weights.tolist()), 1 + int(trial.scores(weights).argmax()), soft)
 
 
 class _Trial:
-    def __init__(self, ballots: Sequence[Batch], gold: Batch) -> None:
-        self._votes = votes = GraphVotes(ballots)
+    def __init__(self, ballots: Sequence[Batch], gold: Batch, soft: bool) -> None:
+        self._votes = votes = GraphVotes(ballots, soft)
         pairs, tops = arc_keys(gold), top_words(gold)
         self._wanted = len(pairs) + len(tops)
         self._is_top = np.isin(votes.tops.questions, tops)
@@ -47,7 +50,7 @@ class _Trial:
     def scores(self, weights: Array) -> Array:
         """The LF with each threshold from 1 up."""
         arcs, bins = self._votes.arcs, weights.sum() + 1
-        support = np.append(arcs.support(weights), self._votes.top_support(weights))
+        support = np.append(arcs.support(weights), self._votes.top_support(weights)).astype(int)
         is_right = np.append(arcs.winners(weights) == self._labels, self._is_top)
         kept, right = (
             np.bincount(counted, minlength=bins)[:0:-1].cumsum()[::-1]

@@ -11,19 +11,23 @@ from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, owners_of
 from raybook.corpus.batch import Batch
 
+_PARTS = 1024  # of a vote
+
 
 class Votes(NamedTuple):
     """One member's answers to some questions, such as labels for pairs of words."""
 
     questions: Array
     answers: Array
+    chances: Array | None = None  # how sure it is of each; else wholly
 
 
 class VoteCount:
     """The votes of all members. An option is a question with one of the answers given to it."""
 
     def __init__(self, members: Sequence[Votes]) -> None:
-        questions, answers = (np.concatenate(column) for column in zip(*members, strict=True))
+        questions = np.concatenate([votes.questions for votes in members])
+        answers = np.concatenate([votes.answers for votes in members])
         voters = np.repeat(np.arange(len(members)), [len(votes.answers) for votes in members])
         self.questions, asked = np.unique(questions, return_inverse=True)
         choices = int(answers.max(initial=0)) + 1
@@ -35,11 +39,12 @@ class VoteCount:
         self._precedence = len(members) - 1 - voters[first]
         self._answered = np.zeros((len(self.questions), len(members)), np.int64)
         self._backed = np.zeros((len(options), len(members)), np.int64)
-        self._answered[asked, voters] = self._backed[chosen, voters] = 1
+        self._answered[asked, voters] = np.concatenate(list(map(_parts, members)))
+        self._backed[chosen, voters] = 1
 
     def support(self, weights: Array) -> Array:
-        """For each question, the weight of the members that answered it."""
-        return self._answered @ weights
+        """For each question, the weight of the members that answered it, as sure as they were."""
+        return self._answered @ weights / _PARTS
 
     def winners(self, weights: Array) -> Array:
         """Each question's answer of most weight. A tie goes to the earliest member."""
@@ -50,13 +55,23 @@ class VoteCount:
         return self._answers[best[np.searchsorted(best, self._starts)]]
 
 
+def _parts(votes: Votes) -> Array:
+    if votes.chances is None:
+        return np.full(len(votes.answers), _PARTS)
+    return np.rint(votes.chances * _PARTS)
+
+
 class GraphVotes:
     """The votes on the graphs that members gave to the same sentences."""
 
-    def __init__(self, ballots: Sequence[Batch]) -> None:
+    def __init__(self, ballots: Sequence[Batch], soft: bool = False) -> None:
+        """With `soft`, an arc's score is its log-odds, and its vote counts by that chance."""
         self.labels, numbers = numbered([ballot.labels() for ballot in ballots])
         self.arcs = VoteCount(
-            [Votes(arc_keys(b), n) for b, n in zip(ballots, numbers, strict=True)]
+            [
+                Votes(arc_keys(ballot), labels, _chances(ballot) if soft else None)
+                for ballot, labels in zip(ballots, numbers, strict=True)
+            ]
         )
         tops = [top_words(ballot) for ballot in ballots]
         self.tops = VoteCount([Votes(words, np.zeros_like(words)) for words in tops])
@@ -70,6 +85,11 @@ class GraphVotes:
         favourites = np.searchsorted(self.tops.questions, self._favourites.winners(weights))
         support[favourites] = self._favourites.support(weights)
         return support
+
+
+def _chances(ballot: Batch) -> Array:
+    log_odds = np.array(ballot.flat("arcs").field("score"), np.float64)
+    return (1 + np.tanh(log_odds / 2)) / 2
 
 
 def arc_keys(batch: Batch) -> Array:

@@ -56,6 +56,7 @@ class Network:
     def forward(self, tokens: pa.Array, offsets: Ints, floor: float) -> Iterator[NetworkOutput]:
         """For a few sentences at a time. Only arcs that score above `floor` are listed."""
         words = _STATES_AT_A_TIME // self._architecture.units
+        words = max(words, self._architecture.encoder.fewest_words)
         cuts = np.flatnonzero(np.diff(offsets[:-1] // words)) + 1
         for start, stop in pairwise([0, *cuts, len(offsets) - 1]):
             first, bounds = offsets[start], offsets[start : stop + 1] - offsets[start]

@@ -18,6 +18,7 @@ from raybook.pipeline.tensor_file import TensorFile, read_envelope, write_tensor
 from raybook.steps.analysis import Analysis
 from raybook.training.ensemble import combine, run_ensemble
 from tests.pipeline.test_model import SCHEMA, changed
+from tests.stored.test_stored_files import STORED
 
 
 def random_graph(rng, length, density=0.4):
@@ -159,3 +160,36 @@ def test_mistakes_are_named_and_lose_nothing(model_path, sample, tmp_path):
             run_ensemble(*arguments)
     assert notes.read_text() == "Keep this."
     assert not target.exists()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_soft_voting_keeps_the_arcs_whose_mean_chance_is_enough(seed):
+    rng, weights, chances = np.random.default_rng(seed), (3, 2), Counter()
+    graphs = [random_graph(rng, 6) for _ in weights]
+    for graph, weight in zip(graphs, weights, strict=True):
+        for arc in graph["arcs"]:
+            arc["score"] = rng.choice([-1.9, -0.5, 0.3, 2.0, 1e30])
+            chances[arc["head"], arc["dependent"]] += weight / 5 / (1 + np.exp(-arc["score"]))
+    analysis = Analysis(Batch.from_rows(graphs[:1]))
+    analysis.ballots = [Batch.from_rows([graph]) for graph in graphs]
+    Vote(name="vote", shares=weights, threshold=2, soft=True).apply(analysis, {})
+    found = analysis.result().flat("arcs").to_pylist()
+    assert {(arc["head"], arc["dependent"]): arc["score"] for arc in found} == pytest.approx(
+        {pair: chance for pair, chance in chances.items() if chance >= 0.4}, abs=1e-3
+    )
+
+
+@pytest.mark.parametrize("tuned", [False, True])
+def test_a_network_that_votes_softly_with_itself_finds_its_likely_arcs(sample, tmp_path, tuned):
+    network, path = STORED / "neural.model", tmp_path / "soft.model"
+    arguments = [network, network, "--soft", "--model", path, *["--dev", sample] * tuned]
+    assert CliRunner().invoke(app, ["ensemble", *map(str, arguments)]).exit_code == 0
+    jsonschema.validate(read_envelope(path, "model"), SCHEMA)
+    alone, together = (raybook.load(it)(raybook.read(sample)) for it in (network, path))
+    assert raybook.evaluate(alone, together)["LF"] > 0.9
+
+
+def test_soft_voting_refuses_a_member_without_chances(tmp_path):
+    for name in ("book.model", "ensemble.model"):
+        with pytest.raises(raybook.UsageError, match=f"--soft needs .*{name}"):
+            run_ensemble([STORED / "neural.model", STORED / name], tmp_path / "m", None, soft=True)

@@ -42,6 +42,10 @@ class Encoder(Protocol):
     def memory(self) -> int:
         """How many numbers its optimiser remembers."""
 
+    @property
+    def fewest_words(self) -> int:
+        """How many it needs at a time to run at full speed."""
+
     def parameters(self) -> dict[str, tuple[int, ...]]:
         """The shape of each array. A matrix is named `....weights`, and is stored in 8 bits."""
 

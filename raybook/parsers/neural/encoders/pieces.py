@@ -20,6 +20,10 @@ class PieceEncoder(NamedTuple):
     def memory(self) -> int:
         return 2 * len(self.vocabulary)
 
+    @property
+    def fewest_words(self) -> int:
+        return 1
+
     def parameters(self) -> dict[str, tuple[int, ...]]:
         return {"embeddings.weights": (len(self.vocabulary), self.width)}
 

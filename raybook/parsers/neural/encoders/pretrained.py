@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class PretrainedEncoder:
+    fewest_words = 8000  # so that each sentence finds others of its length
+
     def __init__(self, described: str) -> None:
         self._description = Description(**json.loads(described))
         self.width = int(self._description.width)
