@@ -70,12 +70,12 @@ def lemma_rules(batch: Batch) -> pa.Array:
 def _rule(token: str, lemma: str | None) -> str | None:
     if lemma is None:
         return None
-    lowered, kept = (_shared_start(stem, lemma) for stem in (token.lower(), token))
+    lowered, kept = (shared_start(stem, lemma) for stem in (token.lower(), token))
     case, stem, shared = ("l", token.lower(), lowered) if lowered >= kept else ("k", token, kept)
     return f"{case}{len(stem) - shared if shared else _EVERYTHING}:{lemma[shared:]}"
 
 
-def _shared_start(one: str, other: str) -> int:
+def shared_start(one: str, other: str) -> int:
     differing = (place for place, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
     return next(differing, min(len(one), len(other)))
 

@@ -21,7 +21,7 @@ from raybook.pipeline.model import Model
 from raybook.progress import ProgressCallback
 
 STORED = Path(__file__).parent / "1"
-WITHOUT_TORCH = [*sorted(STORED.glob("*.model")), STORED.parent / "2/soft-ensemble.model"]
+WITHOUT_TORCH = sorted(it for it in STORED.parent.glob("*/*.model") if it.stem != "pretrained")
 
 
 def test_no_stored_file_has_changed():

@@ -62,6 +62,13 @@ def test_it_learns_two_way_arcs_and_several_tops_from_bare_tokens(tmp_path):
         assert (parsed.triples(), list(parsed.tops)) == (graph.triples(), list(graph.tops))
 
 
+def test_it_learns_lemmas_without_tags(tmp_path):
+    graph = raybook.Graph(["Owls", "flew"], [raybook.Arc(1, 0, "x")], [1], lemmas=["owl", "fly"])
+    raybook.write([graph] * 30, tmp_path / "bank.parquet")
+    train(tmp_path / "bank.parquet", tmp_path / "model", epochs=1)
+    assert list(raybook.load(tmp_path / "model")(graph.tokens).lemmas) == ["owl", "fly"]
+
+
 def test_a_resumed_training_gives_the_same_model(sample, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         train(sample, tmp_path / "model", Diary(("parser", 2)), epochs=4)

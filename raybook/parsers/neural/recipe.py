@@ -12,12 +12,17 @@ from raybook.parsers.neural.encoders.pieces import PieceEncoder
 from raybook.parsers.neural.encoders.pretrained import PretrainedEncoder, require_transformers
 from raybook.parsers.neural.encoders.vocabulary import packed_vocabulary
 from raybook.parsers.neural.graph_steps import ProposedLabels, ScoredBook
+from raybook.parsers.neural.lemmas import EndingLemmatiser, count_lemmas
 from raybook.parsers.neural.step import NetworkScorer, require_torch
 from raybook.parsers.neural.warm_start import Trained, warm_start
-from raybook.steps.base import Stage, inventory
-from raybook.steps.lemmatiser import lemma_rules
+from raybook.steps.base import Stage, Step, inventory
 
-KINDS = {"network": NetworkScorer, "scored_book": ScoredBook, "proposed_labels": ProposedLabels}
+KINDS = {
+    "network": NetworkScorer,
+    "ending_lemmatiser": EndingLemmatiser,
+    "scored_book": ScoredBook,
+    "proposed_labels": ProposedLabels,
+}
 
 _MOST_LABELS = 512
 _FLOOR = -2.0
@@ -29,12 +34,12 @@ class _Size(NamedTuple):
     depth: int
     drafts: int = 1
     most_pieces: int = 100_000
-    most_classes: int = 256  # of frames, and of lemma rules
+    most_frames: int = 256
 
 
 _SIZES = {
     "tiny": _Size(32, 32, 2),
-    "small": _Size(64, 64, 2, drafts=0, most_pieces=90_000, most_classes=128),
+    "small": _Size(64, 64, 2, drafts=0, most_pieces=90_000, most_frames=128),
     "medium": _Size(128, 128, 2),
     "base": _Size(128, 128, 3),
     "large": _Size(128, 160, 3),
@@ -47,11 +52,14 @@ def neural_stages(factory: StepFactory, start: Trained | None = None) -> list[St
     require_torch()
     options, labels = factory.options, ProposedLabels(name="labels")
     network = _network(factory, start)
+    words: tuple[Step, ...] = (network,)
+    if len(factory.bank.flat("lemmas")):
+        words += (count_lemmas(factory.bank, factory.tags, factory.census),)
     if options.decoder == "m1":
         pages = ScoredBook(name="pages", binding=options.binding)
-        return [Stage("parser", (network, pages, labels), options.epochs)]
+        return [Stage("parser", (*words, pages, labels), options.epochs)]
     return [
-        Stage("network", (network,), options.epochs),
+        Stage("network", words, options.epochs),
         Stage("parser", (_higher_order(factory), labels), epochs=2),
     ]
 
@@ -67,7 +75,7 @@ def _network(factory: StepFactory, start: Trained | None) -> NetworkScorer:
         labels=inventory(bank.labels())[:_MOST_LABELS],
         tags=factory.tags,
         frames=inventory(bank.flat("frames"))[: encoder.most_frames],
-        lemma_rules=inventory(lemma_rules(bank))[: encoder.most_rules],
+        lemma_rules=(),
         two_way=factory.has_two_way_links,
         floor=_FLOOR,
         fine_rounding=False,
@@ -91,7 +99,6 @@ class _Encoder(NamedTuple):
     rate: float
     batch_words: int
     most_frames: int
-    most_rules: int
     weights: Floats | None = None
 
 
@@ -104,8 +111,8 @@ def _pieces(factory: StepFactory, start: Trained | None) -> _Encoder:
         known = encoder.vocabulary
     fields = size._asdict()
     fields["pieces"] = packed_vocabulary(factory.census, fields.pop("most_pieces"), known)
-    most = fields.pop("most_classes")
-    return _Encoder(fields, rate=0.06, batch_words=1000, most_frames=most, most_rules=most)
+    most_frames = fields.pop("most_frames")
+    return _Encoder(fields, rate=0.06, batch_words=1000, most_frames=most_frames)
 
 
 def _pretrained(factory: StepFactory) -> _Encoder:
@@ -117,9 +124,7 @@ def _pretrained(factory: StepFactory) -> _Encoder:
     layers = {"width": 192, "units": 160, "depth": 2, "drafts": 1}
     fields = {"pieces": "", "pretrained": described, **layers}
     rate = 2e-4 * (384 / max(PretrainedEncoder(described).width, 128)) ** 1.5
-    return _Encoder(
-        fields, rate, batch_words=600, most_frames=256, most_rules=1024, weights=weights
-    )
+    return _Encoder(fields, rate, batch_words=600, most_frames=256, weights=weights)
 
 
 def _higher_order(factory: StepFactory) -> Book:

@@ -24,7 +24,7 @@ class NetworkSpec:
     labels: tuple[str, ...]
     tags: tuple[str, ...]
     frames: tuple[str, ...]
-    lemma_rules: tuple[str, ...]
+    lemma_rules: tuple[str, ...]  # none, where a lemmatiser follows
     two_way: bool
     floor: float  # an arc that scores less never enters a chart
     fine_rounding: bool = True  # whether the last states are rounded a second time
