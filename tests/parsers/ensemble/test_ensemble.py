@@ -82,9 +82,9 @@ def test_tuning_finds_the_members_to_trust():
     def lf(batch):
         return score([gold], [batch]).as_dict()["LF"]
 
-    weights, threshold = tune(ballots, gold)
+    weights, threshold, _ = tune(ballots, gold)
     tuned = lf(voted(ballots, weights, threshold))
-    assert tuned > max(map(lf, [*ballots, voted(ballots, *equal_voting(6))])) + 0.05
+    assert tuned > max(map(lf, [*ballots, voted(ballots, *equal_voting(6)[:2])])) + 0.05
     assert tuned == max(lf(voted(ballots, weights, bar + 1)) for bar in range(sum(weights)))
 
 
