@@ -20,8 +20,8 @@ if [ ! -e "$folder/ready" ]; then
     # Parsing in one process needs no Ray.
     pip install --quiet --target "$folder/wheels" --only-binary :all: --python-version "${version#python}" \
         --platform manylinux2014_aarch64 --platform manylinux_2_28_aarch64 --no-compile \
-        filelock fsspec "numba==$(python -c 'import numba; print(numba.__version__)')" \
-        pyarrow pyromark pytest safetensors sentencex turbohtml
+        backports.zstd filelock fsspec "numba==$(python -c 'import numba; print(numba.__version__)')" \
+        pyarrow pyromark pytest rich safetensors sentencex turbohtml warcio
     touch "$folder/ready"
 fi
 
