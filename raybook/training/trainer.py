@@ -107,7 +107,9 @@ class Trainer:
         if self._options.mixing == "mean":
             return fewest if any(share.shards for share in self._shares) else 1
         rounds = math.ceil(chunks / max([workers, *(it.chunks_a_round for it in stage.learners)]))
-        needed = workers**2 * (1 if stage.folds else 4)  # Folds multiply what there is to send.
+        needed = workers**2 * min(workers, 4)
+        if stage.folds:  # They multiply what there is to send.
+            needed //= 4
         return rounds if workers == 1 else min(rounds, max(needed, fewest))
 
     def _finish(self, stage: Stage, held_out: Sequence[Example]) -> dict[str, Array]:
