@@ -14,6 +14,7 @@ from raybook.extraction.rules.draft import (
     begin,
 )
 from raybook.extraction.rules.lexicon import (
+    ARTICLE,
     CLOSING,
     COMMA,
     DATE,
@@ -24,13 +25,14 @@ from raybook.extraction.rules.lexicon import (
     NAME,
     NO,
     NOUN,
+    OPENING,
     PRONOUN,
     QUOTE,
     TITLE,
     WH,
 )
 from raybook.extraction.rules.phrases import start_of
-from raybook.extraction.rules.sentence import APPOSITION, Record, Sentence, bare_between
+from raybook.extraction.rules.sentence import APPOSITION, Record, Sentence, bare_between, root
 from raybook.jit import routine
 
 CONSTRUCTIONS = 4
@@ -57,8 +59,13 @@ def apposition(s: Sentence, word: int, event: Record) -> bool:
         return False
     if (w.form | anchor.form) & HONORIFIC or (both & NAME and not s[word + 1].form & CLOSING):
         return False  # "Ruiz, Jr.", "Lorca, Spain"
-    if not w.category & NAME and not s[start_of(s, word) - 1].form & (COMMA | QUOTE):
+    opener = s[start_of(s, word) - 1]
+    if not w.category & NAME and not opener.form & (COMMA | QUOTE):
         return False  # Only a name stands in apposition without a comma.
+    if opener.form & OPENING and not both & NAME:
+        return False  # "the results (Table B)"
+    if not (either & NAME or s[root(s, word)].is_clause):
+        return False  # "Good luck, friends!"
     begin(event, word, APPOSITIVE)
     if w.category & NAME and not both & NAME:
         return _relate(event, word, w.head)
@@ -89,7 +96,9 @@ def possessive(s: Sentence, word: int, event: Record) -> bool:
         return False
     begin(event, word, POSSESSIVE)
     event.predicate = bare_between(s, word, w.possesses, GENITIVE)
-    return event.predicate > 0 and _relate(event, word, w.possesses)
+    if not event.predicate or s[event.predicate + 1].form & ARTICLE:
+        return False  # In "Tea's the best" it stands for "is".
+    return _relate(event, word, w.possesses)
 
 
 @routine
