@@ -29,7 +29,7 @@ _ID = "1"  # of a text or a sentence that is given alone
 def load(
     model: Url | None = None, *, max_tokens: int = DEFAULT_MAX_TOKENS, markup: str = DEFAULT_MARKUP
 ) -> "Parser":
-    """A parser for the model at a path or URL, or for `en` (the default) or `en-fast`.
+    """A parser for the model at a path or URL, or a bundled one: `en`, `en-small` or `en-fast`.
 
     It parses a sentence of more than `max_tokens` in pieces, and gives it the status `split`.
     `markup` (auto, none, html or markdown) says what to leave out of the words of raw text.

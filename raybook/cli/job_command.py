@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from raybook.cluster.parse.product import Product
 
 ModelName = Annotated[
-    str | None, typer.Option(metavar="URL", help="A trained model, en (the default) or en-fast.")
+    str | None,
+    typer.Option(metavar="URL", help="A model file, or en (the default), en-small or en-fast."),
 ]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="How many actors. By default, one for each CPU.")

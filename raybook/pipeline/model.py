@@ -2,11 +2,9 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Self
 from zlib import crc32
 
@@ -14,6 +12,7 @@ from raybook.corpus.arrays import Array
 from raybook.corpus.storage import Url, locate
 from raybook.errors import ModelError, UsageError
 from raybook.parsers.ensemble.steps import ballots_add_up
+from raybook.pipeline.bundled import NAMES, model_url
 from raybook.pipeline.kinds import describe_step, step_of
 from raybook.pipeline.tensor_file import TensorFile, read_envelope, read_tensors, write_tensors
 from raybook.steps.base import Step
@@ -21,10 +20,6 @@ from raybook.steps.order import OrderError, check_order
 
 FORMAT_VERSION = 1
 HASHING_VERSION = 1
-
-_BUNDLED = {
-    name: Path(__file__).parents[1] / "models" / f"{name}.safetensors" for name in ("en", "en-fast")
-}
 
 
 @dataclass(frozen=True)
@@ -47,7 +42,8 @@ class Model:
             model = cls(*read_tensors(url, "model", FORMAT_VERSION))
         except FileNotFoundError as error:
             raise ModelError(
-                f"No model is at {url}. Check the path, train one, or use {' or '.join(_BUNDLED)}."
+                f"No model is at {url}. Check the path, train one, or use a bundled one: "
+                f"{', '.join(NAMES)}."
             ) from error
         model._check(url)
         return model
@@ -86,10 +82,6 @@ class Model:
             array = self.arrays.get(name)
             if array is None or (array.dtype.name, array.shape) != expected:
                 raise ModelError(f"{url} is damaged: {name} is not {expected}. Copy it again.")
-
-
-def model_url(name: Url | None) -> Url:
-    return _BUNDLED["en"] if name is None else _BUNDLED.get(os.fspath(name), name)
 
 
 def check_target(target: Url) -> None:

@@ -13,7 +13,8 @@ from raybook.formats.files import read_batches
 from raybook.parsers.ensemble.steps import Ballot, Proposal, Vote
 from raybook.parsers.ensemble.tuning import Voting, equal_voting, tune
 from raybook.parsers.neural.step import NetworkScorer
-from raybook.pipeline.model import Model, check_target, model_url
+from raybook.pipeline.bundled import model_url
+from raybook.pipeline.model import Model, check_target
 from raybook.pipeline.runner import Pipeline
 from raybook.steps.base import Step
 from raybook.training.data import Source

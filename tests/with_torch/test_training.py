@@ -89,10 +89,10 @@ def test_a_bundled_model_learns_a_new_label_and_keeps_what_it_knew(tmp_path):
 
 def test_a_narrower_network_starts_with_most_of_what_a_wider_one_knows(sample):
     bank = Batch.concatenate(read_batches(sample))
-    options = Options.given(scorer="neural", size="base", start_from="en")
+    options = Options.given(scorer="neural", size="base", start_from="en-1")
     [stage] = build_stages(options, bank)
     network = stage.steps[0]
-    assert network.units < Model.load("en").steps[0].units
+    assert network.units < Model.load("en-1").steps[0].units
     model = Model.of(stage.steps, network.finish(network.mixing().values(), []))
     assert raybook.evaluate(sample, Parser(model)(raybook.read(sample)))["LF"] > 0.7
 

@@ -19,10 +19,11 @@ from raybook.cluster.parse.sources import stored_standard_input
 from raybook.cluster.parse.stream import first_rejection
 from raybook.cluster.parse.survey import informed, kept_in_output, to_survey, widest_kept
 from raybook.cluster.parse.worker import Assignment
-from raybook.corpus.storage import InputFile, join
+from raybook.corpus.storage import InputFile, join, redacted
 from raybook.errors import JobError, RaybookError, StorageError
 from raybook.formats.parts import why_undivided
 from raybook.machine import local_workers
+from raybook.pipeline.bundled import DEFAULT, FORMER_DEFAULTS, bundled
 from raybook.pipeline.model import Model
 
 if TYPE_CHECKING:
@@ -64,14 +65,33 @@ def make_plan(
     request: Request, found: Findings, model: Model, report: Report
 ) -> tuple[Model, Plan]:
     """The plan, and the model that carries it out. The user is told what it entails."""
-    recipe = {"model": model.fingerprint, "options": request.options.chosen()}
-    recipe |= request.product.recipe()
+    model = _former_default(request, found, report) or model
+    recipe = _recipe(request, model.fingerprint)
     allowed = (request.overwrite, request.prune)
     planned = plan(Goal(request.input, request.output, recipe, raybook_version(), *allowed), found)
     for notice in [*planned.notices, *_tell_of_large_shards(request, found, planned.pending)]:
         request.callback.notice(notice)
     report.shards, report.rejects = len(planned.shards), join(request.output, "_rejects")
     return model, planned
+
+
+def _recipe(request: Request, fingerprint: str) -> dict[str, Any]:
+    return {"model": fingerprint, "options": request.options.chosen(), **request.product.recipe()}
+
+
+def _former_default(request: Request, found: Findings, report: Report) -> Model | None:
+    """The command that began a folder goes on with its model, though its name has moved on."""
+    if request.model not in (None, DEFAULT) or request.overwrite:
+        return None
+    for fingerprint, name in FORMER_DEFAULTS.items():
+        if found.record.recipe == _recipe(request, fingerprint):
+            request.callback.notice(
+                f"{redacted(request.output)} was begun with the model that is now called {name}, "
+                f"and goes on with it. To parse everything with today's {DEFAULT}, add --overwrite."
+            )
+            report.model = {"url": name, "fingerprint": fingerprint}
+            return Model.load(bundled(name))
+    return None
 
 
 def _tell_of_large_shards(

@@ -46,3 +46,20 @@ def test_a_job_on_a_divided_text_file_goes_on(in_process, tmp_path):
     assert [row["doc_id"] for row in rows_in(tmp_path / "graphs")] == [
         f"corpus.jsonl:{line}" for line in range(1, 7)
     ]
+
+
+@pytest.mark.parametrize("model", [None, "en"])
+def test_a_folder_begun_with_a_former_default_goes_on_with_it(model, in_process, tmp_path, caplog):
+    corpus, graphs, text = tmp_path / "corpus", tmp_path / "graphs", "Owls hunt mice, she said."
+    corpus.mkdir()
+    (corpus / "a.txt").write_text(text)
+    raybook.parse(corpus, graphs, "en-1")
+    (corpus / "b.txt").write_text(text)
+    assert raybook.parse(corpus, graphs, model, dry_run=True)["to_parse"] == ["b.txt"]
+    report = raybook.parse(corpus, graphs, model)
+    assert report["model"] == {"url": "en-1", "fingerprint": "8cc38846f1cc5e33"}
+    assert "now called en-1" in caplog.text
+    first, second = rows_in(graphs)
+    assert first["arcs"] == second["arcs"]
+    assert raybook.parse(corpus, graphs, model, overwrite=True)["model"]["url"] == model
+    assert rows_in(graphs)[0]["arcs"] != first["arcs"]

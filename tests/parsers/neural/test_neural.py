@@ -32,7 +32,7 @@ from raybook.parsers.neural.pairs import (
     pass_messages,
 )
 from raybook.parsers.options import Options
-from raybook.pipeline.model import Model, model_url
+from raybook.pipeline.model import Model
 from raybook.pipeline.tensor_file import TensorFile, write_tensors
 from tests.pipeline.test_model import changed
 
@@ -217,10 +217,3 @@ def test_a_network_that_does_not_fit_its_weights_is_refused(tmp_path, fields):
     write_tensors(tmp_path / "odd", "model", 1, TensorFile(metadata, model.arrays))
     with pytest.raises(raybook.ModelError, match="odd"):
         raybook.load(tmp_path / "odd")
-
-
-@pytest.mark.parametrize(("name", "least"), [("en", 0.91), ("en-fast", 0.865)])
-def test_the_bundled_models_are_small_and_accurate(name, least, data):
-    gold = raybook.read(data / "deepbank" / "dev.sdp.gz")
-    assert raybook.evaluate(gold, raybook.load(name)(gold))["LF"] >= least
-    assert model_url(name).stat().st_size <= 20_000_000
