@@ -25,6 +25,7 @@ class Result(NamedTuple):
     memory: int
     size: int
     load_seconds: float
+    instructions: str = ""  # of raybook's kernels
 
 
 class Run(NamedTuple):

@@ -24,7 +24,7 @@ from measuring import markdown, percent
 import raybook
 
 THIS = Path(__file__).parents[2]
-MODELS = ["en", "en-fast"]
+MODELS = ["en-1=en", "en-fast"]
 HEADER = ("Model here", "There", "Input", "Speed here / there", "Quartiles")
 OF_GRAPHS = ("Sentences that differ", "Largest score gap", "LF there", "LF here")
 ALONE = "one sentence at a time"

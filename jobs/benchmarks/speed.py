@@ -1,4 +1,4 @@
-"""raybook beside its peers, on one core: python jobs/benchmarks/speed.py DEV [OPTIONS]
+"""raybook beside its peers, on one core: python jobs/benchmarks/speed.py DEV TEXT [OPTIONS]
 
 docs/speed.md explains each figure. It needs Linux, to pin processes and to see their memory.
 """
@@ -23,56 +23,53 @@ from measuring import Result, bank_of, markdown, rate_of, run_watched
 
 import raybook
 from raybook.corpus.batch import Batch
-from raybook.pipeline.model import Model, model_url
+from raybook.pipeline.bundled import model_url
+from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
+from raybook.simd.processor import CHOSEN
 
-MODELS = ["en", "en-fast"]
-COPIES, REPEATS = 5, 5
+MODELS = ["en", "en-small", "en-fast", "en-1"]
+COPIES, REPEATS = 2, 5
+AS_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
 LENGTHS = (10, 20, 50, 100, 200)
 TIME_PARSE = """
 import json, sys, raybook
-source, target, model, repeats = sys.argv[1:]
-print(json.dumps([raybook.parse(source, target, model)["run"] for _ in range(int(repeats))]))
+print(json.dumps(raybook.parse(*sys.argv[1:])["run"]))
 """
 
 
 def main(
     dev: str,
+    text: Annotated[Path, typer.Argument(help="DEV as raw text, a line each.")],
     model: Annotated[list[str], typer.Option(help="Start-up is timed for the first.")] = MODELS,
-    text: Annotated[Path | None, typer.Option(help="DEV as raw text, a line each.")] = None,
     turbo: Annotated[Path | None, typer.Option(help="The TurboSemanticParser binary.")] = None,
     turbo_model: Path | None = None,
     supar: Annotated[Path | None, typer.Option(help="A Python that has SuPar.")] = None,
     supar_model: Annotated[Path | None, typer.Option(help="Else untrained weights.")] = None,
-    actors: bool = True,
+    details: Annotated[bool, typer.Option(help="Stages, lengths, start-up and actors.")] = True,
     plot: Path | None = None,
 ) -> None:
     cores, gold = os.sched_getaffinity(0), raybook.read(dev)
     os.sched_setaffinity(0, {max(cores)})
-    tagged = gold.select(["id", "tokens", "lemmas", "pos"])
+    documents = pa.table({"text": text.read_text("utf-8").splitlines()})
     with tempfile.TemporaryDirectory(prefix="raybook-benchmark-") as name:
         folder = Path(name)
-        results = [time_raybook(Path(url).stem, url, tagged, folder, gold) for url in model]
-        if text:
-            documents = pa.table({"text": text.read_text("utf-8").splitlines()})
-            results += (
-                time_raybook(f"{Path(url).stem}, raw text", url, documents, folder) for url in model
-            )
+        results = time_raybook(model, documents, gold, folder)
         if turbo and turbo_model:
             results.append(peers.time_turbo(turbo, turbo_model, gold, folder))
         if supar:
             results.append(peers.time_supar(supar, supar_model, gold, folder))
-        print_results(results, len(gold["tokens"].combine_chunks().flatten()) / len(gold))
-        sentences = bank_of(dev)
-        for profiled, result in zip(map(Model.load, model), results, strict=False):
-            print_stages(profiled, sentences, result)
-            print_lengths(profiled, sentences)
-        print_start_up(model[0], folder)
-        if actors:
+        print_results(results)
+        if plot:
+            draw(results, plot)
+        if details:
+            sentences = bank_of(dev)
+            for profiled, result in zip(map(Model.load, model), results, strict=False):
+                print_stages(profiled, sentences, result)
+                print_lengths(profiled, sentences)
+            print_start_up(model[0], folder)
             os.sched_setaffinity(0, cores)
-            print_actors(model[0], tagged, folder)
-    if plot:
-        draw(results, plot)
+            print_actors(model[0], documents, folder)
 
 
 def write_copies(table: pa.Table, path: Path, copies: int) -> None:
@@ -80,41 +77,48 @@ def write_copies(table: pa.Table, path: Path, copies: int) -> None:
     pq.write_table(pa.concat_tables([table] * copies), path, row_group_size=len(table))
 
 
-def time_raybook(
-    name: str, model: str, rows: pa.Table, folder: Path, gold: pa.Table | None = None
-) -> Result:
-    """Parquet to Parquet, in a process of its own."""
+def time_raybook(models: list[str], rows: pa.Table, gold: pa.Table, folder: Path) -> list[Result]:
+    """Parquet to Parquet, each job in a process of its own. They take turns."""
     source, target = folder / "in.parquet", folder / "out.parquet"
     write_copies(rows, source, COPIES)
-    parser = raybook.load(model)
-    parsed = parser(rows)  # This also compiles, if need be.
-    run = run_watched([sys.executable, "-c", TIME_PARSE, source, target, model, REPEATS])
-    reports = json.loads(run.output)
-    return Result(
-        name=f"raybook {name}",
-        rate=statistics.median(report["sentences_per_second"] for report in reports),
-        score=None if gold is None else raybook.evaluate(gold, parsed)["LF"],
-        memory=run.peak_memory,
-        size=os.path.getsize(model_url(model)),
-        load_seconds=reports[0]["startup_seconds"],
-    )
+    settings = {CHOSEN.name: {}} | ({"AVX2": AS_AVX2} if "VNNI" in CHOSEN.name else {})
+    runs = {(instructions, model): [] for instructions in settings for model in models}
+    for _ in range(1 + REPEATS):  # The first turn compiles.
+        for (instructions, model), done in runs.items():
+            command = [sys.executable, "-c", TIME_PARSE, source, target, model]
+            done.append(run_watched(command, **settings[instructions]))
+    tagged, results = gold.select(["id", "tokens", "lemmas", "pos"]), []
+    scores = {it: raybook.evaluate(gold, raybook.load(it)(tagged))["LF"] for it in models}
+    for (instructions, model), (_, *timed) in runs.items():
+        reports = [json.loads(run.output) for run in timed]
+        result = Result(
+            name=Path(model).stem,
+            rate=statistics.median(it["sentences_per_second"] for it in reports),
+            score=scores[model],
+            memory=max(run.peak_memory for run in timed),
+            size=os.path.getsize(model_url(model)),
+            load_seconds=statistics.median(it["startup_seconds"] for it in reports),
+            instructions=instructions,
+        )
+        results.append(result)
+    return results
 
 
-def print_results(results: list[Result], length: float) -> None:
+def print_results(results: list[Result]) -> None:
     rows = [
         [
             result.name,
+            result.instructions,
+            "" if result.score is None else f"{100 * result.score:.1f}",
             f"{result.rate:,.0f}",
-            f"{result.rate * length:,.0f}",
-            f"{results[0].rate / result.rate:,.2f}",
-            "" if result.score is None else f"{100 * (result.score - results[0].score):+.2f}",
+            f"{1e9 / result.rate / 3600:,.0f}",
             f"{result.memory / 1e6:,.0f}",
             f"{result.size / 1e6:,.0f}" if result.size else "",
             f"{result.load_seconds:.1f}",
         ]
         for result in results
     ]
-    header = ["Parser", "Sentences/s", "Tokens/s", "Times slower", "LF against the first"]
+    header = ["Parser", "Instructions", "LF", "Sentences/s", "CPU hours for a billion"]
     print(markdown([*header, "Peak MB", "Model MB", "Load s"], rows), end="\n\n", flush=True)
 
 
@@ -172,13 +176,14 @@ def print_actors(model: str, rows: pa.Table, folder: Path) -> None:
 
 def draw(results: list[Result], path: Path) -> None:
     figure, axes = plt.subplots(figsize=(6, 3.5), layout="constrained")
-    for result in results:
-        if result.score is not None:
-            point = result.rate, 100 * result.score
-            axes.plot(*point, "o", color="C0" if result.name.startswith("raybook") else "C1")
-            axes.annotate(
-                result.name, point, xytext=(0, 6), textcoords="offset points", ha="center"
-            )
+    scored = [it for it in results if it.score is not None]
+    for instructions in dict.fromkeys(it.instructions for it in scored):
+        points = [(it.rate, 100 * it.score) for it in scored if it.instructions == instructions]
+        axes.plot(*zip(*points, strict=True), "o", label=instructions or "Other parsers")
+    for result in {it.name: it for it in sorted(scored, key=lambda it: it.rate)}.values():
+        point = result.rate, 100 * result.score
+        axes.annotate(result.name, point, xytext=(6, 0), textcoords="offset points", va="center")
+    axes.legend()
     axes.set(xscale="log", xlabel="Sentences a second on one core", ylabel="Dev LF")
     axes.margins(0.2)
     axes.grid(alpha=0.3)
