@@ -1,8 +1,6 @@
 """A batch of graphs to a table of events."""
 
 from collections.abc import Iterator
-from hashlib import sha256
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +15,9 @@ from raybook.extraction.rows import find_rows
 from raybook.extraction.schema import event_schema
 from raybook.extraction.score import scores
 from raybook.extraction.words import words_of
+
+# A job records it. Raise it whenever equal graphs come to give other rows, as a test demands.
+RULES_VERSION = 1
 
 _TOKENS_AT_A_TIME = 100_000
 # Each row repeats its sentence, so the rows of one long sentence can be far larger than it.
@@ -43,14 +44,6 @@ def extract_events(batch: Batch) -> Iterator[pa.RecordBatch]:
             }
             columns |= Columns(part, anchored, some).all() | {"score": score[first:last]}
             yield pa.record_batch([columns[name] for name in schema.names], schema=schema)
-
-
-def rules_version() -> str:
-    """Changes with the rules or the weights, so that no job mixes the rows of two versions."""
-    files = sorted(
-        path for kind in ("py", "json") for path in Path(__file__).parent.rglob(f"*.{kind}")
-    )
-    return sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
 
 
 def _runs(sizes: Array, limit: int) -> list[tuple[int, int]]:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from raybook.cluster.parse.options import ParseOptions
 from raybook.cluster.parse.product import Product
 from raybook.corpus.batch import Batch
-from raybook.extraction.events import extract_events, rules_version
+from raybook.extraction.events import RULES_VERSION, extract_events
 from raybook.extraction.schema import check_kept
 from raybook.formats.events import event_format, write_events
 from raybook.formats.tables.parquet import write_tables
@@ -19,7 +19,7 @@ class Events(Product):
     reuses_graphs = True
 
     def recipe(self) -> dict[str, Any]:
-        return {"product": self.name, "rules": rules_version()}
+        return {"product": self.name, "rules": RULES_VERSION}
 
     def check(self, options: ParseOptions) -> None:
         check_kept(options.keep)

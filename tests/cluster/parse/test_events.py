@@ -61,7 +61,7 @@ def test_a_folder_never_mixes_graphs_and_events_or_two_sets_of_rules(corpus, tmp
         raybook.events(corpus, tmp_path / "graphs", "en-fast")
     with pytest.raises(RaybookError, match="--overwrite"):
         raybook.parse(tmp_path / "graphs", tmp_path / "events", "en-fast")
-    monkeypatch.setattr(events, "rules_version", lambda: "another")
+    monkeypatch.setattr(events, "RULES_VERSION", 0)
     with pytest.raises(RaybookError, match="--overwrite"):
         raybook.events(tmp_path / "graphs", tmp_path / "events", "en-fast")
 
