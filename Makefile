@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNEL_TESTS := $(addprefix tests/, algorithms extraction learning simd stored text)
+KERNEL_TESTS := $(addprefix tests/, algorithms extraction learning neural simd stored text)
 
 .PHONY: install demo test test-nodes install-neural test-neural test-bounds test-processors campaign chaos lint
 
@@ -37,7 +37,7 @@ test-bounds: install
 
 # ARM is emulated, which needs Debian's apt-get and qemu-user, and takes long.
 test-processors: install
-	PATH="$(CURDIR)/$(BIN):$$PATH" tests/simd/arm.sh build/arm -m pytest tests/simd tests/learning/network
+	PATH="$(CURDIR)/$(BIN):$$PATH" tests/simd/arm.sh build/arm -m pytest tests/simd tests/neural/test_layers.py
 	$(BIN)/pytest tests/simd/processors.py
 
 campaign: install

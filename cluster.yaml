@@ -1,5 +1,5 @@
 # An autoscaling Ray cluster on AWS: a small on-demand head, and spot workers that come and go.
-# docs/clusters.md says how to use it.
+# docs/guide/clusters.md says how to use it.
 cluster_name: raybook
 max_workers: 20
 # Ray launches at most this many times the running workers at once, or this many if there are none.

@@ -1,5 +1,5 @@
 # The two instance profiles that cluster.yaml names, as a CloudFormation template.
-# docs/clusters.md says how to use it.
+# docs/guide/clusters.md says how to use it.
 AWSTemplateFormatVersion: "2010-09-09"
 Parameters:
   Bucket:

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # The recipe of the bundled networks: jobs/english_models.sh DATA WORK
 #
-# DATA holds deepbank/, ewt/ and raw-text/, which docs/model-card.md describes. The models are
+# DATA holds deepbank/, ewt/ and raw-text/, which docs/reference/model-card.md describes. The models are
 # written to WORK. After an interruption, the same command goes on where it stopped.
 set -euo pipefail
 data=$1 work=$2

@@ -1,5 +1,5 @@
 # A KubeRay RayJob (KubeRay 1.6 or later): starts a cluster, parses, and deletes the cluster.
-# Set the image, the service account and the URLs; docs/clusters.md says how.
+# Set the image, the service account and the URLs; docs/guide/clusters.md says how.
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:

@@ -12,8 +12,8 @@ import numpy as np
 import typer
 
 from raybook.corpus.arrays import Floats, Ints
-from raybook.formats.files import read_batches
-from raybook.parsers.neural.forward import Network
+from raybook.formats.input.reading import read_batches
+from raybook.neural.forward import Network
 from raybook.pipeline.model import Model
 
 SENTENCES = 1500

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from raybook.api.evaluation import evaluate
     from raybook.api.event import Event
     from raybook.api.extraction import events
-    from raybook.api.graph import Arc, Graph
+    from raybook.api.graph import Arc, Graph, Mention, Quotation
     from raybook.api.parser import Parser, load
     from raybook.api.parsing import parse
     from raybook.api.reading import read
@@ -35,8 +35,10 @@ __all__ = [
     "InputError",
     "JobError",
     "LossWarning",
+    "Mention",
     "ModelError",
     "Parser",
+    "Quotation",
     "RaybookError",
     "StorageError",
     "UsageError",
@@ -53,7 +55,9 @@ _API_MODULES = {
     "Arc": "graph",
     "Event": "event",
     "Graph": "graph",
+    "Mention": "graph",
     "Parser": "parser",
+    "Quotation": "graph",
     "evaluate": "evaluation",
     "events": "extraction",
     "load": "parser",

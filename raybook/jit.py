@@ -17,6 +17,8 @@ import numpy as np
 from filelock import FileLock
 from numba.core import event
 
+from raybook.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts inside kernels, where the width of a number matters, typed as the numbers they stand for.
@@ -41,22 +43,18 @@ def writer(function: Function) -> Function:
 
 def _cached(function: Function, **options: Any) -> Function:
     options["no_cfunc_wrapper"] = True
-    root = cache_root()
-    if root is None:
-        return cast(Function, numba.njit(**options)(function))
-    # numba watches only the kernel's own file, so each state of its imports gets its own folder.
-    folder = root / _digest(function.__module__)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher = numba.njit(cache=True, **options)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
-    dispatcher.compile = partial(_compile_alone, dispatcher.compile, folder / function.__name__)
+    dispatcher, root = numba.njit(**options)(function), cache_root()
+    if root is not None and not numba.config.DISABLE_JIT:
+        # Each state of a module's source, and of its imports, gets its own folder.
+        folder = root / _digest(function.__module__)
+        dispatcher._cache = KernelCache(function, folder)
+        dispatcher.compile = partial(_compile_alone, dispatcher.compile, folder / function.__name__)
     return cast(Function, dispatcher)
 
 
 def _compile_alone(load_or_compile: Callable[[Any], Any], name: Path, signature: Any) -> Any:
     """One process on a node compiles a kernel; the others wait for it, and load the result."""
+    name.parent.mkdir(exist_ok=True)
     with (
         FileLock(name.with_suffix(".lock")),
         event.install_listener("numba:compile", _CompileListener()),

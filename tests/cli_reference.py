@@ -1,4 +1,4 @@
-"""Writes docs/cli.md from the commands themselves: python -m tests.cli_reference"""
+"""Writes docs/reference/cli.md from the commands themselves: python -m tests.cli_reference"""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ import typer
 
 from raybook.cli.main import COMMANDS, app
 
-PAGE = Path(__file__).parents[1] / "docs" / "cli.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "cli.md"
 INTRODUCTION = """# Command reference
 
 <!-- Written by `python -m tests.cli_reference`. Change the commands, not this page. -->

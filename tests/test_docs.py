@@ -18,7 +18,7 @@ from raybook.cli.main import app
 from tests.cli_reference import reference
 
 ROOT = Path(__file__).parent.parent
-PATHS = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+PATHS = [*ROOT.glob("*.md"), *ROOT.glob("docs/*/*.md")]
 PAGES = {path.name: path.read_text("utf-8") for path in PATHS}
 WALKED_THROUGH = ("CONTRIBUTING.md", "tutorial.md")  # by tests of their own
 

@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 COUNT_COMPILING = """
 import sys
 from numba.core import event
@@ -48,3 +50,16 @@ def test_compiling_is_announced(tmp_path):
 def test_kernels_run_where_nothing_is_writable(tmp_path):
     # Permissions do not bind root, who runs many a CI, so the refusal is staged.
     assert run("tempfile.TemporaryFile = refuse", tmp_path).stdout == "None 0.0\n"
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: b"", lambda data: data[:-99], lambda data: data[:999] + bytes(9) + data[1008:]],
+)
+def test_a_damaged_cache_is_rebuilt(damage, tmp_path):
+    expected = run("", tmp_path).stdout
+    for path in tmp_path.rglob("*.kernel"):
+        path.write_bytes(damage(path.read_bytes()))
+    again = run("", tmp_path)
+    assert (again.stdout, again.stderr.count("Compiling")) == (expected, 1)
+    assert not run("", tmp_path).stderr

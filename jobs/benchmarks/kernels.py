@@ -25,9 +25,9 @@ from numba.extending import intrinsic
 from onnx import TensorProto, helper, numpy_helper
 
 from raybook.corpus.batch import Batch
-from raybook.learning.network.dense import apply_dense, new_layer
-from raybook.learning.network.rows import quantise_rows
-from raybook.parsers.neural import forward
+from raybook.neural import forward
+from raybook.neural.layers.dense import apply_dense, new_layer
+from raybook.neural.layers.quantisation import quantise_rows
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 from raybook.simd.instruction_set import QUAD, WORD

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from raybook.corpus.batch import Batch
 from raybook.evaluation.metrics import score
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 

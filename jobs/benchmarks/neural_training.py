@@ -14,9 +14,9 @@ import typer
 from measuring import bank_of, lf_of
 from unrounded import UnroundedNetwork
 
-from raybook.cluster.train.launch import ScalingConfig, launcher
+from raybook.cluster.training_launch import ScalingConfig, launcher
 from raybook.corpus.batch import Batch
-from raybook.parsers.neural.step import NetworkScorer
+from raybook.neural.step import NetworkScorer
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.progress import ProgressCallback

@@ -1,6 +1,6 @@
 """What the driver needs for many input files: python jobs/benchmarks/planning.py
 
-No Ray is started. docs/scale.md explains each figure.
+No Ray is started. docs/reference/scale.md explains each figure.
 """
 
 import multiprocessing
@@ -15,9 +15,9 @@ from unittest.mock import patch
 import typer
 
 import raybook
-from raybook.cluster.parse import folder_job
-from raybook.cluster.parse.shards import output_name
-from raybook.cluster.parse.worker import Finished
+from raybook.job import folder_job
+from raybook.job.shards import output_name
+from raybook.job.worker import Finished
 from raybook.machine import peak_memory
 
 MODEL = "en-fast"

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from sample_files import IN_BINARY, IN_TEXT
 
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
 from raybook.machine import peak_memory
 
 DOCUMENTS = 10_000

@@ -17,8 +17,8 @@ from measuring import bank_of, markdown
 from onnx import helper, numpy_helper
 from onnxruntime.quantization import quantize_dynamic
 
-from raybook.parsers.neural.architecture import DIRECTIONS
-from raybook.parsers.neural.forward import Network
+from raybook.neural.architecture import DIRECTIONS
+from raybook.neural.forward import Network
 from raybook.pipeline.model import Model
 
 ONNX_GATES = [0, 3, 1, 2]  # ONNX orders them input, output, forget, candidate.

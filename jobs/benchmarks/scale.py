@@ -1,6 +1,6 @@
 """How the parse job scales: python jobs/benchmarks/scale.py MODEL CORPUS
 
-CORPUS is repeated, under new ids, to the size asked for. docs/scale.md explains each figure.
+CORPUS is repeated, under new ids, to the size asked for. The docs explain each figure.
 """
 
 import multiprocessing

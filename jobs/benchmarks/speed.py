@@ -1,6 +1,6 @@
 """raybook beside its peers, on one core: python jobs/benchmarks/speed.py DEV TEXT [OPTIONS]
 
-docs/speed.md explains each figure. It needs Linux, to pin processes and to see their memory.
+The docs explain each figure. It needs Linux, to pin processes and to see their memory.
 """
 
 import json

@@ -7,9 +7,9 @@ import pyarrow as pa
 import torch
 
 from raybook.corpus.arrays import Floats, Ints
-from raybook.parsers.neural.architecture import TOP_SCORES, Architecture
-from raybook.parsers.neural.forward import NetworkOutput
-from raybook.parsers.neural.torch_network import TorchNetwork
+from raybook.neural.architecture import TOP_SCORES, Architecture
+from raybook.neural.forward import NetworkOutput
+from raybook.neural.torch.network import TorchNetwork
 
 
 class UnroundedNetwork:

@@ -6,7 +6,7 @@ import typer
 from measuring import bank_of, markdown
 from trials import compile_training
 
-from raybook.cluster.train.launch import ScalingConfig, launcher
+from raybook.cluster.training_launch import ScalingConfig, launcher
 from raybook.parsers.options import Options
 from raybook.progress import Epoch, ProgressCallback
 from raybook.training.checkpoint import State

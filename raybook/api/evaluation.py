@@ -7,10 +7,10 @@ from typing import Any
 from raybook.api.arguments import TEXT, check
 from raybook.api.sources import Sentences, batches_of
 from raybook.corpus.batch import Batch
-from raybook.corpus.storage import Url
 from raybook.errors import InputError, UsageError
 from raybook.evaluation.breakdown import break_down
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
+from raybook.storage import Url
 
 
 def evaluate(

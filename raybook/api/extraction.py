@@ -3,7 +3,7 @@
 from typing import Any
 
 from raybook.api.parsing import Path, run
-from raybook.cluster.parse.events import Events
+from raybook.job.events import Events
 
 
 def events(input: Path, output: Path, model: Path | None = None, **options: Any) -> dict[str, Any]:

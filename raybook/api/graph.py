@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pyarrow as pa
 
 from raybook.api.event import Event
-from raybook.corpus.schema import SCHEMA
+from raybook.corpus.schema import COLUMNS, SCHEMA, published
 from raybook.drawing.documents import notebook_fragment, svg_document
 from raybook.drawing.figure import draw
 from raybook.errors import InputError
@@ -26,6 +26,32 @@ class Arc(NamedTuple):
     label: str
     page: int | None = None
     score: float | None = None
+
+
+class Mention(NamedTuple):
+    """Tokens from `start` up to `end` that refer to something."""
+
+    start: int
+    end: int
+    kind: str = "name"
+    type: str | None = None
+    entity: int | None = None
+    name: str | None = None
+    term: str | None = None
+    score: float | None = None
+
+
+class Quotation(NamedTuple):
+    """Tokens from `start` up to `end` that are quoted, and the entity that is their speaker."""
+
+    start: int
+    end: int
+    entity: int | None = None
+    name: str | None = None
+    term: str | None = None
+
+
+_RECORDS: dict[str, Any] = {"arcs": Arc, "mentions": Mention, "quotations": Quotation}
 
 
 @dataclass
@@ -51,10 +77,21 @@ class Graph:
     tree_labels: list[str] | None = None
     source_notes: str | None = field(default=None, compare=False)
     source_graph_notes: str | None = field(default=None, compare=False)
+    mentions: list[Mention] | None = None
+    quotations: list[Quotation] | None = None
+    is_english: bool | None = None
 
     def __post_init__(self) -> None:
-        if self.arcs is not None:
-            self.arcs = [Arc(**arc) if isinstance(arc, dict) else Arc(*arc) for arc in self.arcs]
+        for name, record in _RECORDS.items():
+            if items := getattr(self, name):
+                made = [record(**it) if isinstance(it, dict) else record(*it) for it in items]
+                setattr(self, name, made)
+
+    @classmethod
+    def _of_row(cls, row: dict[str, Any]) -> "Graph":
+        return cls(
+            **{it.name: row[it.key] for it in COLUMNS if it.name in cls.__dataclass_fields__}
+        )
 
     @classmethod
     def from_table(cls, table: pa.Table | pa.RecordBatch) -> list["Graph"]:
@@ -62,13 +99,14 @@ class Graph:
         batch = batch_of_table(table)
         if batch["tokens"].null_count:
             raise InputError("The table holds raw text, not sentences. Parse it first.")
-        return [cls(**row) for row in batch.rows.to_pylist()]
+        return [cls._of_row(row) for row in batch.rows.to_pylist()]
 
     @staticmethod
     def to_table(graphs: Iterable["Graph"]) -> pa.Table:
         """The reverse of `from_table`."""
         try:
-            return pa.Table.from_pylist([graph._row() for graph in graphs], SCHEMA)
+            rows = pa.Table.from_pylist([graph._row() for graph in graphs], SCHEMA)
+            return published(rows)
         except (pa.ArrowException, OverflowError, UnicodeError) as error:
             raise InputError(f"A graph holds a value of the wrong type: {error}") from error
 
@@ -125,9 +163,12 @@ class Graph:
         return batch_of_table(self.to_table([self])).rows.to_pylist()[0]
 
     def _row(self) -> dict[str, Any]:
-        row = {name: getattr(self, name) for name in SCHEMA.names}
-        if self.arcs:
-            row["arcs"] = [Arc(*arc)._asdict() for arc in self.arcs]
+        row = {}
+        for column in COLUMNS:
+            value = getattr(self, column.name, None)
+            if value and (record := _RECORDS.get(column.name)):
+                value = [record(*item)._asdict() for item in value]
+            row[column.key] = value
         return row
 
 

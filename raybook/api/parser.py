@@ -8,18 +8,18 @@ import pyarrow as pa
 
 from raybook.api.arguments import INTEGER, PATH, check
 from raybook.api.graph import Graph
-from raybook.api.sources import own_columns
 from raybook.api.tables import Table, table_of
 from raybook.api.texts import batches_of_texts, items_of, tokens_of, words_of
 from raybook.corpus.batch import Batch
-from raybook.corpus.storage import Url
+from raybook.corpus.schema import published
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError, UsageError
-from raybook.formats.base.columns import Columns
+from raybook.formats.base.columns import Columns, users_columns
 from raybook.formats.tables.parquet import batch_of_table
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import DEFAULT_MAX_TOKENS, Pipeline
-from raybook.text.markup import DEFAULT_MARKUP
+from raybook.storage import Url
+from raybook.text.markup.stripping import DEFAULT_MARKUP
 
 Words = Sequence[str]
 
@@ -74,7 +74,11 @@ class Parser:
         if pos is not None or lemmas is not None:
             raise UsageError("`pos` and `lemmas` go with a list of tokens.")
         parsed = self._parsed(table)
-        return _graphs(parsed) if isinstance(source, str) else pa.Table.from_batches([parsed.rows])
+        return (
+            _graphs(parsed)
+            if isinstance(source, str)
+            else pa.Table.from_batches([published(parsed.rows)])
+        )
 
     __call__ = parse
 
@@ -102,7 +106,7 @@ class Parser:
             graphs: dict[str, list[Graph]] = {number: [] for number in numbers}
             for row in parsed.batch.rows.to_pylist():
                 names = {"id": f"{_ID}-{row['sentence_number']}", "doc_id": _ID}
-                graphs[row["doc_id"]].append(Graph(**row | names))
+                graphs[row["doc_id"]].append(Graph._of_row(row | names))
             reasons = {rejection.id: rejection.reason for rejection in parsed.rejections}
             for number in numbers:
                 if number in reasons:
@@ -123,11 +127,11 @@ def _unpickled(metadata: dict[str, Any], arrays: dict[str, Any], *options: Any) 
 
 def _graphs(parsed: Batch) -> list[Graph]:
     """`Graph.from_table` would check the parser's own rows again, at a third of a short parse."""
-    return [Graph(**row) for row in parsed.rows.to_pylist()]
+    return [Graph._of_row(row) for row in parsed.rows.to_pylist()]
 
 
 def _batch(table: pa.Table) -> Batch:
-    return batch_of_table(table, Columns(keep=own_columns(table), gold=False))
+    return batch_of_table(table, Columns(keep=users_columns(table.schema), gold=False))
 
 
 def _sentence(source: Any, pos: Words | None, lemmas: Words | None) -> pa.Table:

@@ -6,13 +6,13 @@ from dataclasses import fields
 from typing import Any
 
 from raybook.api.arguments import INTEGER, PATH, TEXT, check, names_of
-from raybook.cluster.parse.job import run_parse
-from raybook.cluster.parse.options import ParseOptions
-from raybook.cluster.parse.product import Product
-from raybook.cluster.parse.request import Request
 from raybook.errors import UsageError
+from raybook.job.options import ParseOptions
+from raybook.job.product import Product
+from raybook.job.request import Request
+from raybook.job.run import run_parse
 from raybook.pipeline.runner import DEFAULT_MAX_TOKENS
-from raybook.text.markup import DEFAULT_MARKUP
+from raybook.text.markup.stripping import DEFAULT_MARKUP
 
 Path = str | os.PathLike[str]
 

@@ -6,10 +6,11 @@ import pyarrow as pa
 
 from raybook.api.arguments import PATH, TEXT, check, names_of
 from raybook.corpus.batch import Batch
-from raybook.corpus.storage import Url
+from raybook.corpus.schema import published
 from raybook.formats.base.columns import Columns
-from raybook.formats.companion import with_companion
-from raybook.formats.files import read_batches
+from raybook.formats.input.companion import with_companion
+from raybook.formats.input.reading import read_batches
+from raybook.storage import Url
 
 
 def read(
@@ -35,5 +36,7 @@ def read(
     columns = Columns(text_column, id_column, names_of("keep", keep))
     rows = read_batches(source, format=format, encoding=encoding, columns=columns)
     batches = list(with_companion(rows, companion, encoding))
-    tables = [pa.Table.from_batches([batch.rows]) for batch in batches or [Batch.from_rows([])]]
+    tables = [
+        pa.Table.from_batches([published(batch.rows)]) for batch in batches or [Batch.from_rows([])]
+    ]
     return pa.concat_tables(tables)

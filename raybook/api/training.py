@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from raybook.api.arguments import PATH, TEXT, Kind, check
-from raybook.cluster.train.job import run_training
-from raybook.corpus.storage import Url
+from raybook.job.training import run_training
 from raybook.parsers.options import Options
+from raybook.storage import Url
 
 
 def train(

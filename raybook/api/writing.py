@@ -2,8 +2,8 @@
 
 from raybook.api.arguments import INTEGER, PATH, TEXT, check, wrong_type
 from raybook.api.sources import Sentences, batches_of
-from raybook.corpus.storage import Url
-from raybook.formats.files import write_batches
+from raybook.formats.output.writing import write_batches
+from raybook.storage import Url
 
 
 def write(

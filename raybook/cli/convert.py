@@ -47,8 +47,9 @@ def command(
 ) -> None:
     """Change a corpus's format, or cut it into shards."""
     from raybook.formats.base.columns import Columns
-    from raybook.formats.companion import with_companion
-    from raybook.formats.files import read_batches, write_batches
+    from raybook.formats.input.companion import with_companion
+    from raybook.formats.input.reading import read_batches
+    from raybook.formats.output.writing import write_batches
 
     columns = Columns(text_column, id_column, tuple(keep or ()))
     batches = read_batches(source, format=input_format, encoding=encoding, columns=columns)

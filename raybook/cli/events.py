@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from raybook.cli.job_command import job_command
 
 if TYPE_CHECKING:
-    from raybook.cluster.parse.product import Product
+    from raybook.job.product import Product
 
 EXAMPLES = (
     "raybook events letter.txt -",
@@ -15,7 +15,7 @@ EXAMPLES = (
 
 
 def _events() -> "Product":
-    from raybook.cluster.parse.events import Events
+    from raybook.job.events import Events
 
     return Events()
 

@@ -18,7 +18,7 @@ from raybook.cli.file_options import (
 from raybook.errors import JobError
 
 if TYPE_CHECKING:
-    from raybook.cluster.parse.product import Product
+    from raybook.job.product import Product
 
 ModelName = Annotated[
     str | None,
@@ -87,10 +87,10 @@ def job_command(
         output_storage: OutputStorage = None,
     ) -> None:
         from raybook.cli.parse_display import Display, print_plan
-        from raybook.cluster.parse.job import run_parse
-        from raybook.cluster.parse.options import ParseOptions
-        from raybook.cluster.parse.request import Request
-        from raybook.corpus.storage import parse_options
+        from raybook.job.options import ParseOptions
+        from raybook.job.request import Request
+        from raybook.job.run import run_parse
+        from raybook.storage import parse_options
 
         options = ParseOptions(
             text_column, id_column, tuple(keep or ()), encoding, input_format, max_tokens, markup

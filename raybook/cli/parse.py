@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from raybook.cli.job_command import job_command
 
 if TYPE_CHECKING:
-    from raybook.cluster.parse.product import Product
+    from raybook.job.product import Product
 
 EXAMPLES = (
     "raybook parse letter.txt graphs.jsonl",
@@ -16,7 +16,7 @@ EXAMPLES = (
 
 
 def _graphs() -> "Product":
-    from raybook.cluster.parse.product import Product
+    from raybook.job.product import Product
 
     return Product()
 

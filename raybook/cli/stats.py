@@ -23,7 +23,7 @@ def command(
 ) -> None:
     """Count sentences, tokens, arcs and pages."""
     from raybook.evaluation.statistics import describe
-    from raybook.formats.files import read_sentences
+    from raybook.formats.input.reading import read_sentences
 
     result = describe(read_sentences(source, format=input_format, encoding=encoding)).as_dict()
     if as_json:

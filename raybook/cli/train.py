@@ -127,7 +127,7 @@ def command(
         start_from=start_from,
         augment=augment,
     )
-    from raybook.cluster.train.job import run_training
+    from raybook.job.training import run_training
 
     try:
         summary = run_training(

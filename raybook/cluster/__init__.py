@@ -1,1 +1,1 @@
-"""The only package that imports Ray: the connection, and the two jobs that use it."""
+"""The only package that imports Ray: the connection, its capacity, and the actors."""

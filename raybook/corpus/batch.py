@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from raybook.corpus.arrays import Ints
-from raybook.corpus.schema import GOLD_COLUMNS, SCHEMA
+from raybook.corpus.schema import GOLD_COLUMNS, SCHEMA, kept_fields
 
 
 class Arcs(NamedTuple):
@@ -26,12 +26,20 @@ class Tops(NamedTuple):
     words: Ints
 
 
+class Spans(NamedTuple):
+    """Runs of tokens, counted from the start of their sentence. Ends are exclusive."""
+
+    offsets: Ints
+    starts: Ints
+    ends: Ints
+
+
 @dataclass(frozen=True)
 class Batch:
     """Valid sentences, a row each: the columns of `SCHEMA`, then any that the user keeps.
 
     Readers vouch for a batch: per-token lists are null or as long as `tokens`, they hold no
-    nulls, and arcs and tops lie inside their sentence. Kernels index without checking again.
+    nulls, and arcs, tops and spans lie inside their sentence. Kernels index without checking again.
     """
 
     rows: pa.RecordBatch
@@ -72,6 +80,11 @@ class Batch:
             arrays[schema.get_field_index(name)] = values
         return Batch(pa.RecordBatch.from_arrays(arrays, schema=schema))
 
+    @property
+    def kept(self) -> pa.Schema:
+        """The user's columns."""
+        return kept_fields(self.rows.schema)
+
     def without_gold(self) -> "Batch":
         return self.replace(**dict.fromkeys(GOLD_COLUMNS))
 
@@ -101,6 +114,10 @@ class Batch:
         arcs = self.flat("arcs")
         heads, dependents = (_ints(arcs.field(end)) for end in ("head", "dependent"))
         return Arcs(self.offsets("arcs"), heads, dependents)
+
+    def spans(self, column: str) -> Spans:
+        starts, ends = (_ints(self.flat(column).field(end)) for end in ("start", "end"))
+        return Spans(self.offsets(column), starts, ends)
 
     def labels(self) -> pa.Array:
         """The label of each of `arcs()`."""

@@ -6,7 +6,7 @@ from itertools import accumulate
 from raybook.corpus.batch import Batch
 from raybook.drawing.lettering import escaped, shortened, width
 from raybook.errors import InputError
-from raybook.formats.events import HEADINGS, summary
+from raybook.formats.output.events import HEADINGS, summary
 
 Cells = Sequence[Sequence[str]]
 

@@ -6,14 +6,14 @@ from itertools import islice
 from pathlib import PurePosixPath
 
 from raybook.corpus.batch import Batch
-from raybook.corpus.storage import write_bytes
 from raybook.drawing.documents import html_document, svg_document
 from raybook.drawing.event_table import event_cells
 from raybook.drawing.figure import draw
 from raybook.errors import InputError, UsageError
 from raybook.evaluation.alignment import aligned
 from raybook.formats.base.rows import Row
-from raybook.formats.reading import STANDARD_STREAM, read_sentences
+from raybook.formats.input.reading import STANDARD_STREAM, read_sentences
+from raybook.storage import write_bytes
 
 
 def show(

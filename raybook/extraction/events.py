@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import SCHEMA
 from raybook.extraction.anchors import anchor
 from raybook.extraction.columns import Columns
 from raybook.extraction.rows import find_rows
@@ -26,7 +25,7 @@ _BYTES_AT_A_TIME = 16 << 20
 
 def extract_events(batch: Batch) -> Iterator[pa.RecordBatch]:
     """The events of parsed sentences, in their order, as one or more batches."""
-    kept = batch.rows.schema.names[len(SCHEMA) :]
+    kept = batch.kept.names
     schema = event_schema(map(batch.rows.schema.field, kept))
     for start, stop in _runs(np.diff(batch.offsets()), _TOKENS_AT_A_TIME):
         part = batch.slice(start, stop - start)

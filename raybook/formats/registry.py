@@ -3,11 +3,11 @@
 import os
 import pkgutil
 
-from raybook.corpus.storage import Url, innermost
 from raybook.errors import InputError, UsageError
-from raybook.formats.base.compression import without_compression_suffix
 from raybook.formats.base.format import Format
-from raybook.formats.base.head import Head
+from raybook.formats.streams.compression import without_compression_suffix
+from raybook.formats.streams.head import Head
+from raybook.storage import Url, innermost
 
 # A line for each format. Of two that recognise a file, the first reads it.
 _REGISTERED = (

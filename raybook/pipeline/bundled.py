@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from raybook.corpus.storage import Url
+from raybook.storage import Url
 
 DEFAULT = "en"
 NAMES = (DEFAULT, "en-small", "en-fast", "en-1")

@@ -4,9 +4,9 @@ from dataclasses import asdict
 from types import ModuleType
 from typing import Any
 
+from raybook.neural import recipe as neural
 from raybook.parsers import factory
 from raybook.parsers.ensemble import steps as ensemble
-from raybook.parsers.neural import recipe as neural
 from raybook.parsers.registry import PARSERS
 from raybook.steps.base import Step
 

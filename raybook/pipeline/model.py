@@ -9,7 +9,6 @@ from typing import Any, Self
 from zlib import crc32
 
 from raybook.corpus.arrays import Array
-from raybook.corpus.storage import Url, locate
 from raybook.errors import ModelError, UsageError
 from raybook.parsers.ensemble.steps import ballots_add_up
 from raybook.pipeline.bundled import NAMES, model_url
@@ -17,6 +16,7 @@ from raybook.pipeline.kinds import describe_step, step_of
 from raybook.pipeline.tensor_file import TensorFile, read_envelope, read_tensors, write_tensors
 from raybook.steps.base import Step
 from raybook.steps.order import OrderError, check_order
+from raybook.storage import Url, locate
 
 FORMAT_VERSION = 1
 HASHING_VERSION = 1

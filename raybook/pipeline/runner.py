@@ -15,7 +15,7 @@ from raybook.pipeline.model import Model
 from raybook.steps.analysis import Analysis
 from raybook.text.blanks import WithoutBlanks, have_blanks
 from raybook.text.documents import split_documents
-from raybook.text.markup import DEFAULT_MARKUP, check_markup
+from raybook.text.markup.stripping import DEFAULT_MARKUP, check_markup
 from raybook.text.pieces import Pieces
 from raybook.text.stopwatch import Stopwatch
 

@@ -10,9 +10,9 @@ import safetensors.numpy
 from safetensors import SafetensorError
 
 from raybook.corpus.arrays import Array
-from raybook.corpus.retry import with_retries
-from raybook.corpus.storage import Url, locate, open_file, read_bytes, write_bytes
 from raybook.errors import ModelError
+from raybook.storage import Url, locate, open_file, read_bytes, write_bytes
+from raybook.storage.retry import with_retries
 
 _LONGEST_HEADER = 100_000_000  # the format's own limit
 

@@ -129,7 +129,7 @@ class Stage:
     epochs: int
     folds: int = 0
 
-    def unaware_of(self, chunk: int) -> tuple[Step, ...]:
+    def holding_out(self, chunk: int) -> tuple[Step, ...]:
         """The steps that stand in for this stage on a chunk of the training data."""
         if not self.folds:
             return self.steps
@@ -137,7 +137,7 @@ class Stage:
 
     @property
     def learners(self) -> tuple[TrainedStep, ...]:
-        steps = self.steps + tuple(s for fold in range(self.folds) for s in self.unaware_of(fold))
+        steps = self.steps + tuple(s for fold in range(self.folds) for s in self.holding_out(fold))
         return tuple(step for step in steps if isinstance(step, TrainedStep))
 
 

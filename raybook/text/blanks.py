@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Flags, offsets_after, offsets_of, owners_of
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import TOKEN_COLUMNS
+from raybook.corpus.schema import SPAN_COLUMNS, TOKEN_COLUMNS
 from raybook.text.characters import BLANKS
 from raybook.text.token_lists import heads_within, lists, renumbered
 
@@ -51,6 +51,9 @@ class WithoutBlanks:
         given = self._sentences.without_gold()
         columns = {name: self._widened(parsed, name) for name in TOKEN_COLUMNS}
         columns = {name: pc.coalesce(given[name], values) for name, values in columns.items()}
+        for name in SPAN_COLUMNS:
+            missing = np.asarray(parsed[name].is_null())
+            columns[name] = lists(parsed.offsets(name), self._renumbered(parsed, name), missing)
         arcs, tops = (self._renumbered(parsed, name) for name in ("arcs", "tops"))
         top_offsets = parsed.offsets("tops")
         is_word = ~self._is_blank[self._offsets[owners_of(top_offsets)] + np.asarray(tops)]

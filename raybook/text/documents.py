@@ -14,8 +14,8 @@ from raybook.corpus.schema import TOKEN_COLUMNS
 from raybook.corpus.validated import Rejection, Validated
 from raybook.jit import kernel
 from raybook.text.characters import outline_of
-from raybook.text.markup import DEFAULT_MARKUP, strip_markup, without_hints
-from raybook.text.prose import Prose
+from raybook.text.markup.prose import Prose
+from raybook.text.markup.stripping import DEFAULT_MARKUP, strip_markup, without_hints
 from raybook.text.sentences import sentence_cuts
 from raybook.text.stopwatch import Stopwatch
 from raybook.text.tokens import tokenise

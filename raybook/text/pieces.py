@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Ints, owners_of
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import SCHEMA, TOKEN_COLUMNS
+from raybook.corpus.schema import NODE_COLUMNS, SCHEMA, SPAN_COLUMNS, TOKEN_COLUMNS
 from raybook.text.token_lists import heads_within, lists, renumbered
 
 # Tokens after which to cut, from the worst place to the best.
@@ -52,9 +52,9 @@ class Pieces:
         """The sentences, with what the parser made of `batch`. What they came with is kept."""
         given = self._sentences.without_gold()
         columns = {}
-        for name in (*TOKEN_COLUMNS, "arcs", "tops"):
+        for name in (*TOKEN_COLUMNS, *NODE_COLUMNS, *SPAN_COLUMNS):
             offsets, values = parsed.offsets(name), parsed.flat(name)
-            if name in ("arcs", "tops", "tree_heads"):
+            if name == "tree_heads" or name not in TOKEN_COLUMNS:
                 values = renumbered(values, partial(np.add, self._shifts[owners_of(offsets)]))
             missing = np.asarray(parsed[name].is_null())[self._firsts[:-1]]
             columns[name] = lists(offsets[self._firsts], values, missing)

@@ -25,10 +25,12 @@ def heads_within(heads: Array, is_root: Flags, offsets: Array) -> Ints:
 
 
 def renumbered(values: pa.Array, renumber: Callable[[Array], Array]) -> pa.Array:
-    """Token numbers, or arcs, under other numbers. A root's -1 stays."""
-    if values.type == ARC:
-        heads, dependents, *others = values.flatten()
-        fields = [renumbered(heads, renumber), renumbered(dependents, renumber), *others]
-        return pa.StructArray.from_arrays(fields, fields=list(ARC))
+    """Token numbers, arcs or spans, under other numbers. A root's -1 stays."""
+    if pa.types.is_struct(values.type):
+        one, other, *rest = values.flatten()
+        beyond = int(values.type != ARC)  # A span ends after its last token.
+        other = renumbered(other, lambda words: renumber(words - beyond) + beyond)
+        fields = [renumbered(one, renumber), other, *rest]
+        return pa.StructArray.from_arrays(fields, fields=list(values.type))
     words = np.asarray(values)
     return pa.array(np.where(words < 0, words, renumber(words)), pa.int32())

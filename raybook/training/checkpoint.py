@@ -13,12 +13,12 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
-from raybook.corpus.storage import remove
 from raybook.errors import ModelError
 from raybook.parsers.options import Options
 from raybook.pipeline.kinds import describe_step, step_of
 from raybook.pipeline.tensor_file import TensorFile, read_envelope, read_tensors, write_tensors
 from raybook.steps.base import Mixing, Stage, Step
+from raybook.storage import remove
 
 FORMAT_VERSION = 1
 _TABLE = "table/"

@@ -8,8 +8,8 @@ import numpy as np
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import SCHEMA
-from raybook.corpus.storage import Url, redacted
 from raybook.errors import InputError
+from raybook.storage import Url, redacted
 
 MAX_TRAINING_TOKENS = 250  # longer sentences are left out: their cost grows as a square
 _MOST_SENTENCES = 64

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
-from raybook.corpus.storage import Url, locate
 from raybook.errors import UsageError
 from raybook.evaluation.metrics import score
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
+from raybook.neural.step import NetworkScorer
 from raybook.parsers.ensemble.steps import Ballot, Proposal, Vote
 from raybook.parsers.ensemble.tuning import Voting, equal_voting, tune
-from raybook.parsers.neural.step import NetworkScorer
 from raybook.pipeline.bundled import model_url
 from raybook.pipeline.model import Model, check_target
 from raybook.pipeline.runner import Pipeline
 from raybook.steps.base import Step
+from raybook.storage import Url, locate
 from raybook.training.data import Source
 
 

@@ -1,18 +1,18 @@
 """From a user's options to the stages that train a parser."""
 
 from raybook.corpus.batch import Batch
-from raybook.corpus.urls import redacted
 from raybook.errors import UsageError
+from raybook.neural.recipe import neural_stages
+from raybook.neural.step import NetworkScorer
+from raybook.neural.warm_start import Trained
 from raybook.parsers.census import Census
 from raybook.parsers.factory import StepFactory
-from raybook.parsers.neural.recipe import neural_stages
-from raybook.parsers.neural.step import NetworkScorer
-from raybook.parsers.neural.warm_start import Trained
 from raybook.parsers.options import Options
 from raybook.parsers.registry import PARSERS
 from raybook.pipeline.model import Model
 from raybook.steps.base import Stage
 from raybook.steps.order import check_order
+from raybook.storage.urls import redacted
 
 
 def build_stages(options: Options, bank: Batch, census: Census | None = None) -> list[Stage]:

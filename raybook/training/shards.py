@@ -11,9 +11,9 @@ import pyarrow.parquet as pq
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import SCHEMA
-from raybook.corpus.storage import Url, find_files, open_file
 from raybook.errors import InputError, RaybookError
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
+from raybook.storage import Url, find_files, open_file
 from raybook.training.data import Chunk, Source, Weights, is_learnable, shuffled
 
 _SHUFFLED_TOGETHER = 8192  # sentences

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
-from raybook.corpus.storage import Url, absolute, redacted
 from raybook.errors import UsageError
+from raybook.storage import Url, absolute, redacted
 from raybook.training.data import ONCE, Source, Weights
 
 _HEAVIEST = 100

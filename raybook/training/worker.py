@@ -12,9 +12,9 @@ from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 from raybook.steps.analysis import Analysis, Example, Gold
 from raybook.steps.base import Arrays, Learner, Round, Stage, TrainedStep
+from raybook.training.augmentation import augmented
 from raybook.training.bank import Share
 from raybook.training.data import Chunk, visits
-from raybook.training.retyping import retyped
 from raybook.training.shards import Spool
 
 
@@ -31,7 +31,7 @@ class StageState(NamedTuple):
 def prepare(chunk: Chunk, earlier: Sequence[Stage], arrays: Arrays) -> Example:
     analysis = Analysis(chunk.batch.replace(pos=None, lemmas=None) if chunk.raw else chunk.batch)
     for stage in earlier:
-        for step in stage.unaware_of(chunk.number):
+        for step in stage.holding_out(chunk.number):
             step.apply(analysis, arrays)
     return Example(analysis, Gold(chunk.batch))
 
@@ -71,12 +71,12 @@ class TrainingWorker:
         return Spool(self._share.shards, self._share.chunk_size, self._share.seed)
 
     def _prepared(self, place: int, turn: Round) -> tuple[Chunk, Example]:
-        """What earlier stages make of a held chunk is kept, unless it is retyped each time."""
+        """What earlier stages make of a held chunk is kept, unless it is augmented each time."""
         held, state = self._share.chunks, self._state
         chunk = held[place] if place < len(held) else self._spool.chunk(place - len(held))
         if state.augment:
             rng = np.random.default_rng([turn.seed, turn.epoch, chunk.number])
-            chunk = chunk._replace(batch=retyped(chunk.batch, state.augment, rng))
+            chunk = chunk._replace(batch=augmented(chunk.batch, state.augment, rng))
         example = self._examples.get(place) or prepare(chunk, state.earlier, state.arrays)
         if place < len(held) and not state.augment:
             self._examples[place] = example
@@ -85,7 +85,7 @@ class TrainingWorker:
     def _may_learn(self, step: TrainedStep, chunk: Chunk) -> bool:
         if step.calibrates and chunk.held_out:
             return False
-        unaware = {other.name for other in self._state.stage.unaware_of(chunk.number)}
+        unaware = {other.name for other in self._state.stage.holding_out(chunk.number)}
         return not (self._state.stage.folds and step.name in unaware)
 
     def _set_weights(self, values: Mapping[str, Any]) -> None:

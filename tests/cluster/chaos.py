@@ -21,7 +21,7 @@ import pyarrow as pa
 import pytest
 
 import raybook
-from raybook.corpus.storage import publish, read_bytes
+from raybook.storage import publish, read_bytes
 from tests.cluster.corpora import names_in, report_in, rows_in, save, save_shards
 from tests.cluster.nodes import finish
 from tests.cluster.object_store import fail

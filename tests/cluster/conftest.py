@@ -9,7 +9,7 @@ import pytest
 
 import raybook
 from raybook.cluster.connection import connect
-from raybook.corpus.storage import locate
+from raybook.storage import locate
 from tests.cluster.corpora import table_of
 from tests.cluster.nodes import Nodes
 from tests.cluster.object_store import ObjectStore

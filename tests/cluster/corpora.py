@@ -6,8 +6,8 @@ import sys
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from raybook.corpus.storage import join, list_folder, open_file, publish, read_bytes
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
+from raybook.storage import join, list_folder, open_file, publish, read_bytes
 
 RAYBOOK = [sys.executable, "-c", "from raybook.cli.main import main; main()"]
 

@@ -4,8 +4,8 @@ import pickle
 
 import pytest
 
-from raybook.corpus import retry
-from raybook.corpus.storage import (
+from raybook.errors import StorageError
+from raybook.storage import (
     InputChangedError,
     Place,
     find_files,
@@ -16,13 +16,13 @@ from raybook.corpus.storage import (
     peek,
     read_bytes,
     remove,
+    retry,
     swap,
     write_bytes,
 )
-from raybook.errors import StorageError
 from tests.cluster.object_store import deny, fail, lose_answer, refuse
-from tests.corpus.storage.test_listing import fill, names
-from tests.corpus.storage.test_versions import check_rivals, check_swaps, read
+from tests.storage.test_listing import fill, names
+from tests.storage.test_versions import check_rivals, check_swaps, read
 
 
 @pytest.fixture(autouse=True)

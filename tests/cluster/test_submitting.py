@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import raybook
-from raybook.corpus.storage import read_bytes, write_bytes
+from raybook.storage import read_bytes, write_bytes
 from tests.cluster.corpora import report_in, rows_in, save_shards
 from tests.cluster.nodes import finish
 

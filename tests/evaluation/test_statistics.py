@@ -3,7 +3,7 @@ import pytest
 from raybook import Graph
 from raybook.api.sources import batches_of
 from raybook.evaluation.statistics import describe
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import warnings
 from typing import NamedTuple
 
 from raybook.formats.base.columns import Columns
-from raybook.formats.files import validate_batches
+from raybook.formats.input.reading import validate_batches
 
 TEXTS = {"a": "Otters eat fish.", "b": "Moles dig tunnels.", "c": "Wrens build nests."}
 SENTENCES = list(TEXTS.values())

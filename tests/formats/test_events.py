@@ -11,7 +11,7 @@ import pytest
 
 import raybook
 from raybook import Graph, UsageError
-from raybook.formats.events import event_format
+from raybook.formats.output.events import event_format
 
 PHRASES = [
     "=1+1",

@@ -7,8 +7,8 @@ import pytest
 
 import raybook
 from raybook import InputError, UsageError
-from raybook.formats.base import lines
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
+from raybook.formats.streams import lines
 
 ACCENTED = "#SDP 2015\n#1\n1\tcafé\tcafé\tNN\t+\t-\t_\n\n"
 

@@ -11,7 +11,7 @@ from jobs.benchmarks.sample_files import IN_BINARY, IN_TEXT, parquet
 from raybook import InputError
 from raybook.formats.base.notices import Notices
 from raybook.formats.base.source import Reading
-from raybook.formats.folders import choose_files
+from raybook.formats.input.folders import choose_files
 from tests.formats.reading import SENTENCES, TEXTS, read, read_cleanly, save
 
 

@@ -9,12 +9,12 @@ import textwrap
 import pytest
 
 from jobs.benchmarks.sample_files import IN_BINARY, IN_TEXT
-from raybook.formats import parts
-from raybook.formats.base import ranges
 from raybook.formats.base.notices import Notices
 from raybook.formats.base.source import Reading
 from raybook.formats.documents import plain_text
-from raybook.formats.reading import read_part
+from raybook.formats.input import parts
+from raybook.formats.input.reading import read_part
+from raybook.formats.streams import ranges
 from tests.formats.reading import TEXTS
 
 WORDS = ["otters", "Mr.", "eat", "fish.", "Café", "naïve,", "and", "the", "😀", "well."]

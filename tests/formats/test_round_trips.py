@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import raybook
 from raybook import Arc, Graph
-from raybook.corpus.storage import read_bytes
+from raybook.storage import read_bytes
 
 _CHARACTERS = st.characters(exclude_categories=["Cs"], exclude_characters="\t\n\r\0")
 WORDS = st.text(_CHARACTERS, min_size=1, max_size=4) | st.sampled_from(["#", "_", "+", "1 2"])

@@ -2,7 +2,7 @@ import pytest
 
 import raybook
 from raybook import UsageError
-from raybook.formats.files import is_single_file
+from raybook.formats.output.targets import is_single_file
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 import raybook
 from raybook.corpus.batch import Batch
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
 from raybook.parsers import factory
 from raybook.parsers.options import Options
 from raybook.parsers.registry import PARSERS

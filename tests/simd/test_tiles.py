@@ -10,8 +10,8 @@ import numba
 import numpy as np
 import pytest
 
-from raybook.learning.network.dense import Dense, round_weights
-from raybook.learning.network.rows import new_rows
+from raybook.neural.layers.dense import Dense, round_weights
+from raybook.neural.layers.quantisation import new_rows
 from raybook.simd import processor
 from raybook.simd.avx2 import AVX2
 from raybook.simd.instruction_set import add_neighbours
@@ -97,8 +97,8 @@ def test_the_fastest_instruction_set_is_chosen(features, name):
 
 COMPILE_ONLY = """
 import numba, numpy as np
-from raybook.learning.network.dense import multiply, new_layer, new_outputs
-from raybook.learning.network.rows import new_rows
+from raybook.neural.layers.dense import multiply, new_layer, new_outputs
+from raybook.neural.layers.quantisation import new_rows
 layer, floats = new_layer(np.ones((1, 4), "i1"), *np.ones((2, 1), "f4")), new_outputs(1, 1)
 operands = layer.dense, new_rows(1, 4), np.zeros(1, "i4"), floats, np.float32(0)
 uncached = numba.njit(tuple(map(numba.typeof, operands)), _nrt=False)(multiply.py_func)

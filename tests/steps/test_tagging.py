@@ -54,4 +54,4 @@ def test_each_chunk_has_a_fold_that_has_not_seen_it():
     step = Lemmatiser(name="l", bits=12, rate=1, templates=(), classes=())
     stage = Stage("stage", (step,), epochs=1, folds=2)
     assert [learner.name for learner in stage.learners] == ["l", "l.fold0", "l.fold1"]
-    assert [stage.unaware_of(chunk)[0].name for chunk in (4, 7)] == ["l.fold0", "l.fold1"]
+    assert [stage.holding_out(chunk)[0].name for chunk in (4, 7)] == ["l.fold0", "l.fold1"]

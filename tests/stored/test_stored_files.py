@@ -13,8 +13,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import raybook
-from raybook.cluster.parse.output_folder import read_folder
-from raybook.cluster.train.job import run_training
+from raybook.job.output_folder import read_folder
+from raybook.job.training import run_training
 from raybook.parsers.options import Options
 from raybook.pipeline.kinds import KINDS
 from raybook.pipeline.model import Model
@@ -27,7 +27,7 @@ WITHOUT_TORCH = sorted(it for it in STORED.parent.glob("*/*.model") if it.stem !
 def test_no_stored_file_has_changed():
     """A new file needs its line in SHA256SUMS. A line never changes."""
     root = STORED.parent
-    lines = (root / "SHA256SUMS").read_text().splitlines()
+    lines = [line for sums in root.glob("SHA256SUMS*") for line in sums.read_text().splitlines()]
     files = (path for path in root.glob("[0-9]*/**/*") if path.is_file())
     assert {line[66:]: line[:64] for line in lines} == {
         path.relative_to(root).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()

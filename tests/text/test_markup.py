@@ -8,9 +8,10 @@ import pytest
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.notes import pack
-from raybook.text import documents, markup
+from raybook.text import documents
 from raybook.text.documents import split_documents
-from raybook.text.prose import MAX_DEPTH, Prose
+from raybook.text.markup import stripping as markup
+from raybook.text.markup.prose import MAX_DEPTH, Prose
 from tests.text.splitting import split, words
 
 PAGE = """<!DOCTYPE html>

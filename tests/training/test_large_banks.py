@@ -7,8 +7,8 @@ import pyarrow as pa
 import pytest
 
 import raybook
-from raybook.cluster.train import job
 from raybook.corpus.batch import Batch
+from raybook.job import training as job
 from raybook.parsers.census import Census
 from raybook.parsers.options import Options
 from raybook.training import bank as bank_module

@@ -10,10 +10,10 @@ import pyarrow as pa
 import pytest
 
 import raybook
-from raybook.cluster.train.job import run_training
 from raybook.corpus.arrays import offsets_of
 from raybook.corpus.batch import Batch
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
+from raybook.job.training import run_training
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.tensor_file import read_envelope

@@ -6,9 +6,9 @@ import torch
 
 import raybook
 from raybook.corpus.batch import Batch
-from raybook.formats.files import read_batches
-from raybook.parsers.neural.targets import minibatches
-from raybook.parsers.neural.torch_network import TorchNetwork
+from raybook.formats.input.reading import read_batches
+from raybook.neural.targets import minibatches
+from raybook.neural.torch.network import TorchNetwork
 from raybook.pipeline.model import Model
 
 

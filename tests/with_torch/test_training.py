@@ -9,11 +9,11 @@ import ray
 
 import raybook
 from raybook.api.parser import Parser
+from raybook.cluster import training_actors
 from raybook.cluster.connection import connect
-from raybook.cluster.train import actors as training_actors
-from raybook.cluster.train.job import run_training
 from raybook.corpus.batch import Batch
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
+from raybook.job.training import run_training
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.tensor_file import read_envelope

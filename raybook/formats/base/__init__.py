@@ -1,1 +1,1 @@
-"""What readers and writers share: bytes to lines, and rows to batches."""
+"""What the formats share: their description, their source, columns and rows."""

@@ -8,9 +8,9 @@ from functools import partial
 from typing import IO, Any, BinaryIO, NamedTuple, Self
 
 from raybook.errors import InputError
-from raybook.formats.base.compression import DAMAGE, blaming, decompressed
 from raybook.formats.base.format import Family, Format
-from raybook.formats.base.head import Head
+from raybook.formats.streams.compression import DAMAGE, blaming, decompressed
+from raybook.formats.streams.head import Head
 
 # zipfile has no one class for what it cannot read.
 ARCHIVE_DAMAGE = (

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from raybook.corpus.arrays import offsets_of
-from raybook.corpus.schema import GOLD_COLUMNS, SCHEMA, STRINGS
+from raybook.corpus.schema import GOLD_COLUMNS, LATER_COLUMNS, SCHEMA, STRINGS, VERSION_KEY
 from raybook.errors import InputError, UsageError
 from raybook.formats.base.names import leaf_names, path_of
 
@@ -29,6 +29,7 @@ _LISTS = (
     pa.LargeListViewType,
 )
 _OPTIONAL_ARC_FIELDS = ("page", "score")
+_NULLABLE_INTEGERS = ("sentence_number", "doc_offset", "entity")
 
 
 class ColumnError(InputError):
@@ -47,8 +48,8 @@ class Columns:
     types: pa.Schema | None = None  # of the kept columns, once the whole input has been surveyed
 
     def __post_init__(self) -> None:
-        # `doc_id` is carried along unasked.
-        keep = tuple(name for name in dict.fromkeys(self.keep) if name != "doc_id")
+        unasked = ("doc_id", *LATER_COLUMNS)  # These are carried along in any case.
+        keep = tuple(name for name in dict.fromkeys(self.keep) if name not in unasked)
         object.__setattr__(self, "keep", keep)
         if taken := [name for name in keep if name in SCHEMA.names]:
             raise UsageError(f"--keep {taken[0]}: the output has a column of that name already.")
@@ -85,8 +86,12 @@ class Columns:
         )
         if not has_tokens and not path_of(schema, self.text):
             raise missing(source, "column", self.text, leaf_names(schema), is_text=True)
-        sources = {}
+        sources: Sources = {}
         for name in (*(self.of_sentences if has_tokens else OF_DOCUMENTS), *self.keep):
+            if name in LATER_COLUMNS:
+                if column := later_column(schema, name):
+                    sources[name] = (column,)
+                continue
             wanted = self.renamed.get(name, name)
             may_differ = name in OF_DOCUMENTS or name in self.keep  # as users name these
             if not (path := path_of(schema, wanted)) or not (may_differ or wanted in schema.names):
@@ -102,6 +107,22 @@ class Columns:
                     f"{SCHEMA.field(name).type}. Convert, rename or drop it."
                 )
         return sources
+
+
+def later_column(schema: pa.Schema, key: str) -> str | None:
+    """The table's column that holds a later column of raybook's. A namesake may be the user's."""
+    if (schema.metadata or {}).get(VERSION_KEY) == b"1":
+        return None
+    for name in (key, LATER_COLUMNS[key]):
+        if schema.names.count(name) == 1:
+            return name if _fits(schema.field(name).type, SCHEMA.field(key).type) else None
+    return None
+
+
+def users_columns(schema: pa.Schema) -> tuple[str, ...]:
+    """The columns of a table that are not raybook's."""
+    later = {later_column(schema, key) for key in LATER_COLUMNS}
+    return tuple(name for name in schema.names if name not in SCHEMA.names and name not in later)
 
 
 def missing(source: str, what: str, name: str, names: Iterable[str], is_text: bool) -> ColumnError:
@@ -161,7 +182,7 @@ def _fits(kind: pa.DataType, wanted: pa.DataType, name: str = "") -> bool:
     if pa.types.is_struct(wanted):
         fields = {field.name: field.type for field in kind} if pa.types.is_struct(kind) else {}
         return all(
-            _fits(fields[field.name], field.type)
+            _fits(fields[field.name], field.type, field.name)
             if field.name in fields
             else field.name in _OPTIONAL_ARC_FIELDS
             for field in wanted
@@ -169,8 +190,10 @@ def _fits(kind: pa.DataType, wanted: pa.DataType, name: str = "") -> bool:
     if pa.types.is_string(wanted):
         is_name = name in ("id", "doc_id", "status") and not pa.types.is_nested(kind)
         return is_name or bool(kind == pa.binary())
+    if pa.types.is_boolean(wanted):
+        return False
     # pandas turns a column of integers into floats as soon as one is missing.
-    may_float = pa.types.is_floating(wanted) or name in ("sentence_number", "doc_offset")
+    may_float = pa.types.is_floating(wanted) or name in _NULLABLE_INTEGERS
     return bool(pa.types.is_integer(kind) or (may_float and pa.types.is_floating(kind)))
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from enum import IntEnum, auto
 from typing import BinaryIO
 
-from raybook.formats.base.head import Head
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Reader
+from raybook.formats.streams.head import Head
 
 
 class Family(IntEnum):

@@ -14,10 +14,6 @@ from raybook.formats.base.columns import ColumnError, Columns, convert, plain_ty
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
 
-def kept_fields(batch: Batch) -> pa.Schema:
-    return pa.schema(list(batch.rows.schema)[len(SCHEMA) :])
-
-
 def widest(schemas: Iterable[pa.Schema]) -> pa.Schema:
     """For each field of any schema a type that holds all its values: text, if no other does."""
     types: dict[str, pa.DataType] = {}

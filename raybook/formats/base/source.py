@@ -12,14 +12,14 @@ import pyarrow as pa
 from raybook.corpus.batch import Batch
 from raybook.corpus.validated import Validated
 from raybook.formats.base.columns import Columns
-from raybook.formats.base.compression import Quota, blaming
-from raybook.formats.base.head import Head
-from raybook.formats.base.lines import Line, Lines, check_encoding
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.notices import Notices
-from raybook.formats.base.ranges import WHOLE, Part, byte_range
 from raybook.formats.base.rows import Row
-from raybook.formats.base.streams import window
+from raybook.formats.streams.compression import Quota, blaming
+from raybook.formats.streams.head import Head
+from raybook.formats.streams.lines import Line, Lines, check_encoding
+from raybook.formats.streams.ranges import WHOLE, Part, byte_range
+from raybook.formats.streams.views import window
 
 _BATCH_TOKENS = 50_000
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, TextIO
 
 from raybook.errors import InputError
-from raybook.formats.base.lines import MAX_LINE_CHARACTERS, Lines
+from raybook.formats.streams.lines import MAX_LINE_CHARACTERS, Lines
 from raybook.formats.tables.fields import TOO_DEEP
 
 _CHUNK = 1 << 18

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from raybook.corpus.validated import Validated
 from raybook.formats.base.format import Format
-from raybook.formats.base.head import Head
 from raybook.formats.base.names import value_of
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
 from raybook.formats.documents.json_scanner import Scanner, TooLongError
+from raybook.formats.streams.head import Head
 from raybook.formats.tables.fields import has_content, read_fields
 from raybook.formats.tables.records import Record
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from raybook.corpus.validated import Validated
 from raybook.formats.base.format import Family, Format
-from raybook.formats.base.lines import Line
 from raybook.formats.base.losses import Losses
-from raybook.formats.base.ranges import byte_range, count_line_ends
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
 from raybook.formats.documents.wrapping import Layout, continues, layout_of
+from raybook.formats.streams.lines import Line
+from raybook.formats.streams.ranges import byte_range, count_line_ends
 from raybook.formats.tables.records import Record, read_records
 
 _MOST_JOINED_LINES = 1000

@@ -7,12 +7,12 @@ from typing import Any, BinaryIO
 
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError
-from raybook.formats.base.compression import blaming, damaged
 from raybook.formats.base.format import Format
-from raybook.formats.base.lines import marked_encoding
 from raybook.formats.base.source import Source
-from raybook.formats.base.streams import stream_from
 from raybook.formats.documents.whole_files import MAX_DOCUMENT_BYTES, document, page_encoding
+from raybook.formats.streams.compression import blaming, damaged
+from raybook.formats.streams.lines import marked_encoding
+from raybook.formats.streams.views import stream_from
 from raybook.formats.tables.fields import read_fields
 from raybook.formats.tables.records import Record
 

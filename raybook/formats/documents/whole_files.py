@@ -11,13 +11,13 @@ from dataclasses import replace
 
 from raybook.corpus.notes import pack
 from raybook.corpus.validated import Validated
-from raybook.formats.base.compression import blaming
 from raybook.formats.base.format import Family, Format
-from raybook.formats.base.head import Head
-from raybook.formats.base.lines import Lines, is_encoding, marked_encoding
 from raybook.formats.base.source import Source
-from raybook.formats.base.streams import peek, read_at_most
 from raybook.formats.documents import plain_text
+from raybook.formats.streams.compression import blaming
+from raybook.formats.streams.head import Head
+from raybook.formats.streams.lines import Lines, is_encoding, marked_encoding
+from raybook.formats.streams.views import peek, read_at_most
 from raybook.formats.tables.records import Record, read_records
 
 MAX_DOCUMENT_BYTES = 16 << 20

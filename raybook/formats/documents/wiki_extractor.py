@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from raybook.corpus.validated import Validated
 from raybook.formats.base.format import Family, Format
-from raybook.formats.base.lines import Line
 from raybook.formats.base.source import Source
 from raybook.formats.documents.whole_files import MAX_DOCUMENT_BYTES, TOO_LARGE
+from raybook.formats.streams.lines import Line
 from raybook.formats.tables.fields import read_fields
 from raybook.formats.tables.records import Record
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from raybook.errors import InputError
-from raybook.formats.base.lines import Lines
+from raybook.formats.streams.lines import Lines
 
 MAX_SENTENCE_CHARACTERS = 1 << 26
 MAX_SENTENCE_LINES = 100_000

@@ -13,13 +13,13 @@ from typing import Any
 
 from raybook.corpus.notes import notes_of, pack
 from raybook.formats.base.format import Format
-from raybook.formats.base.head import Head
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import EMPTY, Row, arc, in_order, known, look_ahead
 from raybook.formats.base.source import Source, batched
 from raybook.formats.documents.json_lines import OBJECT_START, parse_object
 from raybook.formats.graphs.anchors import Span, cut, spans_of, tokens_between
 from raybook.formats.graphs.blocks import MAX_SENTENCE_LINES
+from raybook.formats.streams.head import Head
 
 NAME = "mrp"
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
-from raybook.formats.base.head import Head
 from raybook.formats.base.rows import EMPTY, is_number
+from raybook.formats.streams.head import Head
 
 SDP_HEADER = re.compile(r"#\s*SDP (2014|2015)\s*", re.IGNORECASE)
 COLUMNS_HEADER = re.compile(r"#\s*global\.columns\s*=(.*)", re.IGNORECASE)

@@ -7,10 +7,10 @@ import pyarrow as pa
 
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError
-from raybook.formats.base.compression import DAMAGE, blaming
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.source import Source
-from raybook.formats.base.streams import read_at_most
+from raybook.formats.streams.compression import DAMAGE, blaming
+from raybook.formats.streams.views import read_at_most
 from raybook.formats.tables.batching import no_rows, validate_chunks
 
 _FILE, _STREAM, _FEATHER_1 = b"ARROW1\0\0", b"\xff\xff\xff\xff", b"FEA1"

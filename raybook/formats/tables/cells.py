@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from raybook.errors import InputError
-from raybook.formats.base.lines import MAX_LINE_CHARACTERS, Line
+from raybook.formats.streams.lines import MAX_LINE_CHARACTERS, Line
 
 MAX_ROW_LINES = 100_000
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from raybook.corpus.validated import Validated
 from raybook.formats.base.columns import ColumnError, missing
 from raybook.formats.base.format import Family, Format
-from raybook.formats.base.head import Head
 from raybook.formats.base.names import first_step
 from raybook.formats.base.source import Source
+from raybook.formats.streams.head import Head
 from raybook.formats.tables.cells import Dialect, Rows, split_line
 from raybook.formats.tables.fields import read_fields
 from raybook.formats.tables.records import Record

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from raybook.corpus.schema import SCHEMA
+from raybook.corpus.schema import LATER_COLUMNS, SCHEMA
 from raybook.corpus.validated import Validated
 from raybook.formats.base.columns import OF_DOCUMENTS, Columns, missing
 from raybook.formats.base.kept import as_text
@@ -77,10 +77,26 @@ def _field_names(row: Row, levels: int = 5) -> Iterator[str]:
 
 def _selected(given: Row, columns: Columns) -> Row:
     row = {name: given.get(name) for name in columns.of_sentences} if _has_tokens(given) else {}
+    for key in LATER_COLUMNS.keys() & row.keys():
+        value = given.get(key, given.get(LATER_COLUMNS[key]))
+        row[key] = value if _is_of_type(value, SCHEMA.field(key).type) else None
     for name, field in zip(OF_DOCUMENTS, (columns.id, "doc_id", columns.text), strict=True):
         value = value_of(given, field)
         row[name] = None if value is ABSENT else value
     return row
+
+
+def _is_of_type(value: Any, kind: pa.DataType) -> bool:
+    """Whether a value can be that of a later column of raybook's, and is not a user's namesake."""
+    if pa.types.is_list(kind):
+        return isinstance(value, list) and all(_is_of_type(it, kind.value_type) for it in value)
+    if pa.types.is_struct(kind):
+        return isinstance(value, dict) and value.keys() >= set(kind.names)
+    try:
+        pa.scalar(value, kind)
+    except (pa.ArrowException, OverflowError, UnicodeError):
+        return False
+    return True
 
 
 def _type_of(values: list[Any]) -> pa.DataType:
@@ -119,5 +135,5 @@ def _would_be_bent(value: Any, kind: pa.DataType) -> bool:
         return True
     if pa.types.is_struct(kind.value_type):
         arcs = (arc for arc in value if isinstance(arc, dict))
-        value = [arc.get(end) for arc in arcs for end in ("head", "dependent")]
+        value = [arc.get(end) for arc in arcs for end in kind.value_type.names[:2]]
     return float in map(type, value)

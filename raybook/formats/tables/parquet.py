@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from raybook.corpus.background import write_behind
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import FORMAT_VERSION, SCHEMA
+from raybook.corpus.schema import FORMAT_VERSION, SCHEMA, VERSION_KEY, published
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError
 from raybook.formats.base.columns import Columns, conform, select
@@ -129,7 +129,7 @@ class ParquetInput:
 
 
 def _check_origin(metadata: dict[bytes, bytes], name: str) -> None:
-    version = metadata.get(b"raybook.format_version", b"0")
+    version = metadata.get(VERSION_KEY, b"0")
     if not version.isdigit() or int(version) > FORMAT_VERSION:
         raise InputError(f"{name} was written by a newer raybook. Upgrade raybook to read it.")
     if b"raybook.events_version" in metadata:
@@ -141,10 +141,10 @@ def count_row_groups(file: BinaryIO, name: str) -> int:
         return int(pq.read_metadata(file).num_row_groups)
 
 
-def write_parquet(batches: Iterable[Batch], file: BinaryIO) -> None:
-    tables = (batch.rows for batch in batches)
-    first = next(tables, no_rows(SCHEMA))
-    write_tables(chain([first.replace_schema_metadata(SCHEMA.metadata)], tables), file)
+def write_parquet(batches: Iterable[Batch], file: BinaryIO, version: int = FORMAT_VERSION) -> None:
+    tables = (published(batch.rows, version) for batch in batches)
+    first = next(tables, published(no_rows(SCHEMA), version))
+    write_tables(chain([first], tables), file)
 
 
 def write_tables(tables: Iterable[pa.RecordBatch], file: BinaryIO) -> None:

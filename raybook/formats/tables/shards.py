@@ -5,15 +5,15 @@ import os
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import SCHEMA
-from raybook.corpus.storage import InputFile, Url, join, list_folder, locate, publish, remove
 from raybook.errors import UsageError
-from raybook.formats.tables.parquet import write_parquet
+from raybook.formats.tables.parquet import write_parquet, write_tables
+from raybook.storage import InputFile, Url, join, list_folder, locate, publish, remove
 
 DEFAULT_SHARD_ROWS = 50_000
 MAX_SHARDS = 100_000
@@ -28,14 +28,16 @@ def write_shards(
     if shards is not None and not 1 <= shards <= MAX_SHARDS:
         raise UsageError(f"--shards is {shards}, but must be from 1 to {MAX_SHARDS:,}.")
     old = _replaceable_shards(folder, overwrite)
+    batches = iter(batches)
+    first = next(batches, Batch.from_rows([]))
     # Equal shares need the total first. Bad input then also fails before any shard is written.
     with tempfile.TemporaryFile() as spool:
-        write_parquet(batches, spool)
+        write_tables((batch.rows for batch in chain([first], batches)), spool)
         whole = pq.ParquetFile(spool)
         total = whole.metadata.num_rows
         shards = shards or min(math.ceil(total / DEFAULT_SHARD_ROWS) or 1, MAX_SHARDS)
         names = [f"part-{shard:05}.parquet" for shard in range(shards)]
-        rows = _Dealer(whole)
+        rows = _Dealer(whole, first.rows.schema)
         for shard, name in enumerate(names):
             with publish(join(folder, name)) as file:
                 write_parquet(rows.deal(total // shards + (shard < total % shards)), file)
@@ -60,11 +62,8 @@ def _replaceable_shards(folder: Url, overwrite: bool) -> list[InputFile]:
 class _Dealer:
     """Hands out the rows of a file in runs of any length."""
 
-    def __init__(self, file: pq.ParquetFile) -> None:
-        # Parquet renames the items of lists, so the types are put back.
-        self._schema = SCHEMA
-        for kept in list(file.schema_arrow)[len(SCHEMA) :]:
-            self._schema = self._schema.append(kept)
+    def __init__(self, file: pq.ParquetFile, schema: pa.Schema) -> None:
+        self._schema = schema  # Parquet renames the items of lists, so the types are put back.
         self._chunks = file.iter_batches(_ROWS_AT_ONCE, use_threads=False)
         self._rest = Batch(pa.RecordBatch.from_pylist([], self._schema))
 

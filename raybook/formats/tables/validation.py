@@ -8,12 +8,12 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Flags, owners_of
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import TOKEN_COLUMNS
+from raybook.corpus.schema import LATER_COLUMNS, NODE_COLUMNS, SPAN_COLUMNS, TOKEN_COLUMNS
 from raybook.corpus.validated import Rejection, Validated
 
 Flaws = Iterator[tuple[int, str]]
 
-_LISTS = ("tokens", "arcs", "tops", *TOKEN_COLUMNS)
+_LISTS = ("tokens", *TOKEN_COLUMNS, *NODE_COLUMNS, *SPAN_COLUMNS)
 _NOT_BLANK = r"[^\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
 
 
@@ -90,6 +90,18 @@ def _list_flaws(batch: Batch, lengths: Array) -> Flaws:
     yield from _range_flaws(batch, "arcs", dependents, 0, lengths)
     yield from _range_flaws(batch, "tops", batch.flat("tops"), 0, lengths)
     yield from _range_flaws(batch, "tree_heads", batch.flat("tree_heads"), -1, lengths)
+    for column in SPAN_COLUMNS:
+        yield from _span_flaws(batch, column, lengths)
+
+
+def _span_flaws(batch: Batch, column: str, lengths: Array) -> Flaws:
+    if batch[column].null_count == len(batch):
+        return
+    starts, ends = (it.fill_null(-1).to_numpy() for it in batch.flat(column).flatten()[:2])
+    rows, name = owners_of(batch.offsets(column)), LATER_COLUMNS[column]
+    for span in np.flatnonzero((starts < 0) | (ends <= starts) | (ends > lengths[rows])):
+        place = f"from token {starts[span]} to {ends[span]} of {lengths[rows[span]]}"
+        yield int(rows[span]), f"`{name}` has a span {place}, which count from 0"
 
 
 def _null_flaws(batch: Batch, column: str, values: pa.Array) -> Flaws:

@@ -3,9 +3,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from raybook.cluster.parse import folder_job, lease
-from raybook.cluster.parse.stream import start_pipeline
-from raybook.cluster.parse.worker import Worker
+from raybook.job import folder_job, lease
+from raybook.job.stream import start_pipeline
+from raybook.job.worker import Worker
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 
 import raybook
 from raybook import Graph, RaybookError, UsageError
-from raybook.cluster.parse import events
+from raybook.job import events
 
 # No parser would give this graph, so rows that follow it show that it was used.
 GIVEN = Graph(

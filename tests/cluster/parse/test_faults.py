@@ -5,8 +5,8 @@ import time
 
 import pytest
 
-from raybook.cluster.parse.output_folder import read_folder
-from raybook.corpus.retry import ATTEMPTS as REQUESTS
+from raybook.job.output_folder import read_folder
+from raybook.storage.retry import ATTEMPTS as REQUESTS
 from tests.cluster.corpora import names_in, report_in, rows_in, save_shards
 from tests.cluster.nodes import finish
 from tests.cluster.object_store import PATIENCE, fail, hang_up, lose_answer

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pytest
 
 import raybook
-from raybook.cluster.parse.shard_queue import STRIKES
-from raybook.corpus.storage import locate, read_bytes
+from raybook.cluster.shard_queue import STRIKES
+from raybook.storage import locate, read_bytes
 from tests.cluster.corpora import names_in, report_in, rows_in, save, save_shards
 from tests.cluster.nodes import finish
 from tests.cluster.object_store import PATIENCE, deny

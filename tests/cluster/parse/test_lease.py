@@ -6,11 +6,11 @@ import sys
 import pytest
 
 import raybook
-from raybook.cluster.parse import lease
-from raybook.cluster.parse.lease import Lease
-from raybook.corpus.storage import peek, write_bytes
 from raybook.errors import JobError
+from raybook.job import lease
+from raybook.job.lease import Lease
 from raybook.progress import ProgressCallback
+from raybook.storage import peek, write_bytes
 from tests.cluster.corpora import names_in, rows_in
 
 pytestmark = pytest.mark.usefixtures("short_lease")

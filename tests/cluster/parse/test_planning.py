@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from raybook.cluster.parse.job_record import JobRecord
-from raybook.cluster.parse.planning import Findings, Goal, plan
-from raybook.cluster.parse.shards import LARGEST_SHARD_BYTES, Shard, output_name
-from raybook.corpus.storage import InputFile
 from raybook.errors import JobError
+from raybook.job.planning import Findings, Goal, plan
+from raybook.job.record import JobRecord
+from raybook.job.shards import LARGEST_SHARD_BYTES, Shard, output_name
+from raybook.storage import InputFile
 
 GOAL = Goal("/in", "/out", {"model": "first", "options": {}}, version="2.0")
 

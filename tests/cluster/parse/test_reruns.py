@@ -8,9 +8,9 @@ import pyarrow as pa
 import pytest
 
 import raybook
-from raybook.cluster.parse import output_folder, shards
-from raybook.corpus.storage import join, read_bytes, remove, write_bytes
 from raybook.errors import JobError, StorageError, UsageError
+from raybook.job import output_folder, shards
+from raybook.storage import join, read_bytes, remove, write_bytes
 from tests.cluster.corpora import names_in, rows_in, save
 from tests.cluster.object_store import deny
 

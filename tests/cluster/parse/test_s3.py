@@ -5,10 +5,9 @@ from moto.core import DEFAULT_ACCOUNT_ID
 from moto.s3.models import s3_backends
 
 import raybook
-from raybook.cluster.parse.shards import output_name
-from raybook.cluster.parse.worker import Finished, Worker
-from raybook.corpus import retry
-from raybook.corpus.storage import find_files, locate, publish, read_bytes, write_bytes
+from raybook.job.shards import output_name
+from raybook.job.worker import Finished, Worker
+from raybook.storage import find_files, locate, publish, read_bytes, retry, write_bytes
 from tests.cluster.corpora import names_in, save, table_of
 from tests.cluster.object_store import fail, hang_up
 

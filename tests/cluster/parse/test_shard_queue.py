@@ -2,11 +2,11 @@ from collections import Counter
 
 import pytest
 
-from raybook.cluster.parse.report import Run
-from raybook.cluster.parse.shard_queue import ATTEMPTS, STRIKES, Failed, Retry, ShardQueue
-from raybook.cluster.parse.shards import Shard
-from raybook.corpus.storage import InputFile
+from raybook.cluster.shard_queue import ATTEMPTS, STRIKES, Failed, Retry, ShardQueue
+from raybook.job.report import Run
+from raybook.job.shards import Shard
 from raybook.progress import ProgressCallback
+from raybook.storage import InputFile
 
 SHARDS = [Shard(InputFile(name, name, 1, "")) for name in map(str, range(30))]
 REFUSED = Failed("403", Retry.ELSEWHERE)

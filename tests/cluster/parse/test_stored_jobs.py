@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import raybook
-from raybook.cluster.parse.job_record import UNRECORDED
+from raybook.job.record import UNRECORDED
 from tests.cluster.corpora import names_in, rows_in
 
 STORED = Path(__file__).parents[2] / "stored/1"

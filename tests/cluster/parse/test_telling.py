@@ -8,8 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import raybook
-from raybook.cluster.parse import folder_job, shards
-from raybook.corpus.storage import write_bytes
+from raybook.job import folder_job, shards
+from raybook.storage import write_bytes
 from tests.cluster.corpora import RAYBOOK, names_in, save
 
 pytestmark = pytest.mark.usefixtures("in_process")

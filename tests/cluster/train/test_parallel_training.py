@@ -7,8 +7,8 @@ import pytest
 import ray
 
 import raybook
-from raybook.cluster.train import actors as training_actors
-from raybook.cluster.train.job import run_training
+from raybook.cluster import training_actors
+from raybook.job.training import run_training
 from raybook.parsers.options import Options
 from raybook.progress import ProgressCallback
 

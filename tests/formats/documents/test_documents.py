@@ -7,9 +7,9 @@ import pytest
 
 import raybook
 from raybook import InputError, LossWarning
-from raybook.formats.base import lines
 from raybook.formats.base.columns import Columns
-from raybook.formats.files import validate_batches
+from raybook.formats.input.reading import validate_batches
+from raybook.formats.streams import lines
 
 PROSE = [
     "The ferry left the harbour long before dawn, and Mr. Okafor watched it from the old stone "

@@ -6,7 +6,7 @@ import pytest
 import raybook
 from raybook import Graph, InputError
 from raybook.formats.base.columns import Columns
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
 
 
 def node(place, label, start, end):

@@ -10,7 +10,7 @@ import raybook
 from raybook.corpus.arrays import offsets_of, owners_of
 from raybook.corpus.batch import Batch
 from raybook.features.words import Words
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
 from raybook.learning.feature_hashing import hash_features
 from raybook.learning.strings import hash_names
 from raybook.learning.table import new_table

@@ -9,7 +9,7 @@ import raybook
 from raybook.cli.main import app
 from raybook.corpus.batch import Batch
 from raybook.evaluation.metrics import score
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
 from raybook.parsers.ensemble.steps import Vote
 from raybook.parsers.ensemble.tuning import Voting, equal_voting, tune
 from raybook.pipeline.model import Model

@@ -9,7 +9,8 @@ import raybook
 from raybook.algorithms.transitions import GRAPH, TREE
 from raybook.corpus.batch import Batch
 from raybook.errors import InputError, UsageError
-from raybook.formats.files import read_batches, write_batches
+from raybook.formats.input.reading import read_batches
+from raybook.formats.output.writing import write_batches
 from raybook.parsers.options import CHOICES, Options
 from raybook.parsers.transition.head import marks_of, planarised, restore
 from raybook.parsers.transition.system import TransitionSystem

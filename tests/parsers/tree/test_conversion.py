@@ -5,7 +5,7 @@ import pytest
 
 from raybook.algorithms.spanning import JOINS, SEARCHES
 from raybook.corpus.batch import Batch
-from raybook.formats.files import read_batches
+from raybook.formats.input.reading import read_batches
 from raybook.parsers.options import CHOICES
 from raybook.parsers.tree.conversion import arc_loss, graphs_of, trees_of
 from raybook.parsers.tree.labels import Mark, read, spell

@@ -6,8 +6,8 @@ from typer.testing import CliRunner
 import raybook
 from raybook.cli.main import app
 from raybook.corpus.batch import Batch
-from raybook.formats.companion import with_companion
-from raybook.formats.files import read_batches
+from raybook.formats.input.companion import with_companion
+from raybook.formats.input.reading import read_batches
 from raybook.pipeline.model import Model
 from raybook.steps.analysis import Analysis
 

@@ -1,7 +1,7 @@
 """The fault campaign: python -m tests.cluster.parse.simulation.campaign [--histories N]
 
 The real planning, lease, record, queue and publishing code runs over simulated storage, while
-jobs are killed, stalled and raced, and their input changes. docs/jobs.md gives the rules.
+jobs are killed, stalled and raced, and their input changes. docs/guide/jobs.md gives the rules.
 """
 
 import traceback

@@ -11,23 +11,24 @@ from unittest.mock import patch
 
 import fsspec
 
-from raybook.cluster.parse import (
-    findings,
+from raybook.errors import JobError, LossWarning, RaybookError
+from raybook.job import (
     folder_job,
-    job,
     lease,
     output_folder,
+    prescan,
+    probes,
     report,
+    run,
     shards,
     sources,
-    survey,
     worker,
 )
-from raybook.cluster.parse.request import Request
-from raybook.corpus import retry, urls
-from raybook.corpus.storage import places, swapping
-from raybook.errors import JobError, LossWarning, RaybookError
+from raybook.job.request import Request
 from raybook.progress import ProgressCallback
+from raybook.storage import compare_and_swap as swapping
+from raybook.storage import locations as places
+from raybook.storage import retry, urls
 from tests.cluster.parse.simulation import stand_ins
 from tests.cluster.parse.simulation.rules import FOREIGN, OUTPUT, SUCCESS, Rules
 from tests.cluster.parse.simulation.stores import Disk, ObjectStore, Storage
@@ -115,7 +116,7 @@ class Job(ProgressCallback):
         source, target = (f"{history.protocol}://{path}" for path in (self.folder, OUTPUT))
         choices = {"overwrite": self.overwrite, "prune": self.prune, "product": stand_ins.Rows()}
         try:
-            self.report = job.run_parse(
+            self.report = run.run_parse(
                 Request(source + history.glob, target, self.model, callback=self, **choices)
             )
             history.rules.require(self.has_marked_success, "a job ended well without _SUCCESS")
@@ -265,10 +266,10 @@ class History:
             (lease, "os", world.as_os()),
             (lease, "_pid_space", lambda: world.process.machine),
             (folder_job, "start_pool", partial(stand_ins.Pool.start, world, random)),
-            (job, "Model", SimpleNamespace(load=stand_ins.load_model)),
+            (run, "Model", SimpleNamespace(load=stand_ins.load_model)),
             (sources, "read_part", stand_ins.read_part),
-            (survey, "count_lines", stand_ins.count_lines),
-            (findings, "most_parts", lambda *file: None),
+            (prescan, "count_lines", stand_ins.count_lines),
+            (probes, "most_parts", lambda *file: None),
             (worker, "read_ahead", iter),
             *((module, "peak_memory", int) for module in (worker, report)),
             (shards, "SMALLEST_SHARD_BYTES", 100),

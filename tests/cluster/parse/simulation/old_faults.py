@@ -3,10 +3,11 @@
 from contextlib import ExitStack, contextmanager, nullcontext
 from unittest.mock import patch
 
-from raybook.cluster.parse import findings, folder_job, lease, planning, sources, worker
-from raybook.cluster.parse.output_folder import OutputFolder
-from raybook.cluster.parse.shards import output_name
-from raybook.corpus.storage import listing, open_file
+from raybook.job import folder_job, lease, planning, sources, worker
+from raybook.job import probes as findings
+from raybook.job.output_folder import OutputFolder
+from raybook.job.shards import output_name
+from raybook.storage import listing, open_file
 
 
 def omit_unlisted_folders():

@@ -5,10 +5,10 @@ from collections import Counter
 from contextlib import contextmanager
 from types import SimpleNamespace
 
-from raybook.cluster.parse.product import Product
-from raybook.cluster.parse.shard_queue import Failed, Retry, ShardQueue
-from raybook.cluster.parse.worker import Worker
+from raybook.cluster.shard_queue import Failed, Retry, ShardQueue
 from raybook.corpus.validated import Rejection, Validated
+from raybook.job.product import Product
+from raybook.job.worker import Worker
 from raybook.pipeline.runner import Parsed
 
 UNREADABLE = "?"  # ends a line that is to be rejected

@@ -1,1 +1,0 @@
-"""The parse job: its plan, shards, pool of actors, job record and report."""

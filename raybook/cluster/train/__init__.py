@@ -1,1 +1,0 @@
-"""The training job: its files, and its workers as Ray actors."""

@@ -1,0 +1,75 @@
+"""One open file to a `Source`: decompressed, with its format known and its options checked."""
+
+import codecs
+from typing import BinaryIO
+
+from raybook.formats.base.format import Family, Format
+from raybook.formats.base.notices import Notices
+from raybook.formats.base.source import Reading, Source
+from raybook.formats.registry import checked_format, detect, extension_of
+from raybook.formats.streams.compression import Quota, blaming, decompressed, refuse_endless
+from raybook.formats.streams.head import HEAD_BYTES, Head
+from raybook.formats.streams.ranges import can_divide
+from raybook.formats.streams.views import peek
+
+
+def open_source(
+    file: BinaryIO,
+    url: str,
+    name: str,
+    reading: Reading,
+    notices: Notices,
+    quota: Quota | None = None,
+) -> tuple[Format, Source]:
+    """The whole file. `quota` is that of the archive that holds it."""
+    with blaming(url):
+        if file.seekable():
+            file.seek(0)
+        stream, is_compressed = decompressed(file, url, quota)
+        start, stream = peek(stream, HEAD_BYTES)
+    if is_compressed and file.seekable() and not quota:
+        refuse_endless(file, url, start)
+    head = Head(start, extension_of(name), reading.encoding, reading.columns.text)
+    source = Source(
+        url,
+        name,
+        f"{name}:",
+        head,
+        stream,
+        file,
+        is_compressed,
+        reading.columns,
+        notices,
+        quota=quota,
+    )
+    return detect(url, head, reading.format), source
+
+
+def has_parts(format: Format, source: Source) -> bool:
+    if source.file is None:
+        return False
+    return bool(
+        format.count_pieces or (format.divides_by_lines and can_divide(source.head.encoding))
+    )
+
+
+def notice_unused_options(format: Format, source: Source, reading: Reading) -> None:
+    def unused(option: str, reason: str) -> None:
+        source.notices.add("unused_option", f"{option} is not used, as {reason}.", source.name)
+
+    if format.family is Family.ARCHIVES:
+        return  # They are for its members.
+    if reading.format and checked_format(reading.format) is not format:
+        unused(f"--from {reading.format}", f"the file is {format.title}")
+    if reading.encoding and format.is_binary:
+        unused("--encoding", f"{format.title} is always UTF-8")
+    elif reading.encoding and not _is_alike(reading.encoding, source.head.encoding):
+        unused("--encoding", f"a byte-order mark shows {source.head.encoding.upper()}")
+    if not format.has_columns:
+        for column in reading.columns.renamed:
+            has = "fixed" if format.family is Family.RECORDS else "no"
+            unused(f"--{column}-column", f"{format.title} has {has} columns")
+
+
+def _is_alike(named: str, marked: str) -> bool:
+    return codecs.lookup(named).name.startswith(codecs.lookup(marked).name)

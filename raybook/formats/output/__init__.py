@@ -1,0 +1,1 @@
+"""From batches and events to a file or a folder."""

@@ -1,0 +1,1 @@
+"""Bytes: compression, archives, encodings, lines and ranges."""

@@ -1,0 +1,1 @@
+"""The jobs: for parsing, a plan, a lease, a record, shards and a report; and training."""

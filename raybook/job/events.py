@@ -1,0 +1,37 @@
+"""Events as the product of the parse job."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, BinaryIO
+
+import pyarrow as pa
+
+from raybook.corpus.batch import Batch
+from raybook.extraction.events import RULES_VERSION, extract_events
+from raybook.extraction.schema import check_kept
+from raybook.formats.output.events import event_format, write_events
+from raybook.formats.tables.parquet import write_tables
+from raybook.job.options import ParseOptions
+from raybook.job.product import Product
+
+
+class Events(Product):
+    name = "events"
+    reuses_graphs = True
+
+    def recipe(self) -> dict[str, Any]:
+        return {"product": self.name, "rules": RULES_VERSION}
+
+    def check(self, options: ParseOptions) -> None:
+        check_kept(options.keep)
+
+    def is_single_file(self, target: str, format: str | None) -> bool:
+        return event_format(target, format) is not None
+
+    def convert(self, batch: Batch) -> Iterator[pa.RecordBatch]:
+        return extract_events(batch)
+
+    def write_shard(self, tables: Iterable[pa.RecordBatch], file: BinaryIO) -> None:
+        write_tables(tables, file)
+
+    def write_file(self, tables: Iterable[pa.RecordBatch], target: str, format: str | None) -> None:
+        write_events(tables, target, format)

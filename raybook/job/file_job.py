@@ -1,0 +1,76 @@
+"""Parsing to one file or to standard output, in this process and without Ray."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext, suppress
+from typing import Any
+
+import pyarrow as pa
+
+from raybook.corpus.validated import Rejection
+from raybook.formats.input.reading import STANDARD_STREAM, read_standard_input
+from raybook.job.prescan import survey_shard, widest_kept
+from raybook.job.report import Report
+from raybook.job.request import Request
+from raybook.job.shards import Shard
+from raybook.job.sources import Rows, read_shard
+from raybook.job.stream import Reject, parse_stream, rejects_file, start_pipeline
+from raybook.pipeline.model import Model
+from raybook.storage import InputFile, beside, name_of, remove
+
+
+class _NothingParsedError(Exception):
+    """Keeps an empty file from replacing the output, while the rejects are still published."""
+
+
+def parse_to_file(
+    request: Request, files: Sequence[InputFile], model: Model, report: Report
+) -> dict[str, Any]:
+    callback, product, counters = request.callback, request.product, report.tally
+    callback.stage("Loading the kernels")
+    pipeline = start_pipeline(model, request.options, product)
+    report.run.startup_seconds = time.monotonic() - report.started
+    counters.restart()
+    callback.stage("Parsing")
+
+    def announce(source: str, rejection: Rejection) -> None:
+        callback.notice(f"Rejected: {rejection.describe(source)}")
+
+    def tables(store: Reject) -> Iterator[pa.RecordBatch]:
+        def reject(source: str, rejection: Rejection) -> None:
+            report.first_reason = report.first_reason or rejection.describe(source)
+            store(source, rejection)
+
+        rows = _rows(request, files, report)
+        for table in parse_stream(pipeline, product, rows, counters, reject):
+            report.run.sentences = int(counters.sums["sentences"])
+            callback.progress(report.run.sentences)
+            yield table
+        if report.all_rejected:
+            raise _NothingParsedError
+
+    if request.output != STANDARD_STREAM:
+        report.rejects = beside(request.output, f"_{name_of(request.output)}.rejects.jsonl")
+    with (
+        rejects_file(report.rejects) if report.rejects else nullcontext(announce) as store,
+        suppress(_NothingParsedError),
+    ):
+        product.write_file(tables(store), request.output, request.output_format)
+    counters.lap("write")
+    report.tell(report.notices)
+    report.raise_if_all_rejected()
+    if report.rejects and not report.first_reason:
+        remove([report.rejects])  # An earlier run's.
+    summary = report.as_dict()
+    callback.finished(summary)
+    return summary
+
+
+def _rows(request: Request, files: Sequence[InputFile], report: Report) -> Rows:
+    reading = request.reading
+    if not files:
+        yield from read_standard_input(reading, report.notices)
+    surveyed = map(Shard, files if reading.columns.keep else ())
+    kept = widest_kept({shard: survey_shard(shard, reading) for shard in surveyed}, reading)
+    for file in files:
+        yield from read_shard(Shard(file, kept=kept), reading, report.notices)

@@ -1,0 +1,127 @@
+"""The loop at the heart of every parse: validated rows in, graphs out, everything counted."""
+
+import json
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from raybook.corpus.batch import Batch
+from raybook.corpus.validated import Rejection, Validated
+from raybook.job.options import ParseOptions
+from raybook.job.product import Product
+from raybook.pipeline.model import Model
+from raybook.pipeline.runner import Parsed, Pipeline
+from raybook.storage import open_file, publish
+
+Reject = Callable[[str, Rejection], None]
+
+_POSITION = "raybook_position"
+
+
+class Counters:
+    """Counts, and under `*_seconds` the time that each stage took."""
+
+    def __init__(self) -> None:
+        self.sums: defaultdict[str, float] = defaultdict(int)
+        self._clock = time.perf_counter()
+
+    def add(self, amounts: Mapping[str, float]) -> None:
+        for name, amount in amounts.items():
+            self.sums[name] += amount
+
+    def restart(self) -> None:
+        self._clock = time.perf_counter()
+
+    def lap(self, stage: str) -> None:
+        """Charge the time since the last lap to `stage`."""
+        started, self._clock = self._clock, time.perf_counter()
+        self.sums[f"{stage}_seconds"] += self._clock - started
+
+    def as_dict(self) -> dict[str, float]:
+        return {
+            name: round(float(total), 4) if name.endswith("_seconds") else int(total)
+            for name, total in self.sums.items()
+            if total
+        }
+
+
+def start_pipeline(model: Model, options: ParseOptions, product: Product) -> Pipeline:
+    pipeline = Pipeline(model, options.max_tokens, options.markup)
+    if not product.reuses_graphs:  # Else it may never be needed.
+        pipeline.warm_up()
+    return pipeline
+
+
+def parse_stream(
+    pipeline: Pipeline,
+    product: Product,
+    rows: Iterable[tuple[str, Validated]],
+    counters: Counters,
+    reject: Reject,
+) -> Iterator[pa.RecordBatch]:
+    """Parse the rows of named files. Time spent outside this generator counts as writing."""
+    for source, (batch, rejections, empty_rows) in rows:
+        counters.lap("read")
+        if len(batch):
+            parsed = _fill_in(pipeline, batch) if product.reuses_graphs else pipeline.parse(batch)
+            # Raw documents can turn out to be unusable only once they are split.
+            batch, rejections = parsed.batch, [*rejections, *parsed.rejections]
+            counters.add(parsed.counts)
+            counters.add({f"parse.{step}_seconds": spent for step, spent in parsed.seconds.items()})
+        for rejection in rejections:
+            reject(source, rejection)
+        counters.add({"empty_rows": empty_rows, "rejected_rows": len(rejections)})
+        counters.lap("parse")
+        for table in product.convert(batch):
+            if product.name != Product.name:
+                counters.add({product.name: len(table)})
+                counters.lap(product.name)
+            yield table
+            counters.lap("write")
+
+
+def _fill_in(pipeline: Pipeline, batch: Batch) -> Parsed:
+    """Parse the rows that have no graph, and leave the others as they are and where they are."""
+    has_graph = pc.and_(batch["arcs"].is_valid(), batch["tokens"].is_valid())
+    if not has_graph.true_count:
+        return pipeline.parse(batch.without_gold())
+    if not has_graph.false_count:
+        return Parsed(batch, _counts_of(batch), (), {})
+    # A document becomes several rows, each with a copy of the kept columns.
+    rows = batch.rows.append_column(_POSITION, pa.array(np.arange(len(batch))))
+    given = Batch(rows.filter(has_graph))
+    parsed = pipeline.parse(Batch(rows.filter(pc.invert(has_graph))).without_gold())
+    parsed.counts.update(_counts_of(given))
+    rows = Batch.concatenate([given, parsed.batch]).rows.sort_by(_POSITION)
+    return parsed._replace(batch=Batch(rows.drop_columns(_POSITION)))
+
+
+def _counts_of(graphs: Batch) -> Counter[str]:
+    tokens, arcs = (int(graphs.offsets(column)[-1]) for column in ("tokens", "arcs"))
+    return Counter(sentences=len(graphs), tokens=tokens, arcs=arcs)
+
+
+@contextmanager
+def rejects_file(url: str, guard: Callable[[], None] = lambda: None) -> Iterator[Reject]:
+    """A JSON Lines file of rejected rows, which comes into being only if there are any."""
+    with ExitStack() as stack:
+        file: BinaryIO | None = None
+
+        def reject(source: str, rejection: Rejection) -> None:
+            nonlocal file
+            file = file or stack.enter_context(publish(url, guard))
+            file.write(json.dumps({"file": source, **rejection._asdict()}).encode() + b"\n")
+
+        yield reject
+
+
+def first_rejection(url: str) -> str:
+    with open_file(url) as file:
+        row = json.loads(file.readline())
+    return Rejection(row["row"], row["id"], row["reason"]).describe(row["file"])

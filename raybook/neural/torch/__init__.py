@@ -1,0 +1,1 @@
+"""Training the network, and running a pretrained encoder: all that needs PyTorch."""

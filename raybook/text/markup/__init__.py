@@ -1,0 +1,1 @@
+"""Taking HTML, Markdown and other markup off a document."""
