@@ -27,3 +27,16 @@ def owners_of(offsets: Ints) -> Ints:
 def offsets_after(offsets: Ints, kept: Flags) -> Ints:
     """The offsets of the same runs once only the `kept` items remain."""
     return offsets_of(kept)[offsets]
+
+
+def runs_by_size(sizes: Array, limit: int) -> list[tuple[int, int]]:
+    """Cut items into at least one run, each of about `limit` in size: its start and its stop."""
+    before = np.cumsum(sizes, dtype=np.int64) - sizes
+    cuts = (np.flatnonzero(np.diff(before // limit)) + 1).tolist()
+    return list(zip([0, *cuts], [*cuts, len(sizes)], strict=True))
+
+
+def ranges(starts: Array, stops: Array) -> tuple[Ints, Array]:
+    """The numbers of several ranges, one after the other: each range's offset, and the numbers."""
+    offsets = offsets_of(stops - starts)
+    return offsets, np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], stops - starts)
