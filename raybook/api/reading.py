@@ -7,7 +7,7 @@ import pyarrow as pa
 from raybook.api.arguments import PATH, TEXT, check, names_of
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import published
-from raybook.formats.base.columns import Columns
+from raybook.formats.base.columns import ColumnSelection
 from raybook.formats.input.companion import with_companion
 from raybook.formats.input.reading import read_batches
 from raybook.storage import Url
@@ -33,7 +33,7 @@ def read(
     check(PATH, optional=True, companion=companion)
     check(TEXT, optional=True, format=format, encoding=encoding)
     check(TEXT, text_column=text_column, id_column=id_column)
-    columns = Columns(text_column, id_column, names_of("keep", keep))
+    columns = ColumnSelection(text_column, id_column, names_of("keep", keep))
     rows = read_batches(source, format=format, encoding=encoding, columns=columns)
     batches = list(with_companion(rows, companion, encoding))
     tables = [

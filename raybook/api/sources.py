@@ -7,7 +7,7 @@ from raybook.api.arguments import wrong_type
 from raybook.api.graph import Graph
 from raybook.api.tables import Table, table_of
 from raybook.corpus.batch import Batch
-from raybook.formats.base.columns import Columns, users_columns
+from raybook.formats.base.columns import ColumnSelection, users_columns
 from raybook.formats.tables.parquet import batch_of_table
 
 Sentences: TypeAlias = Table | Graph | Iterable[Graph]
@@ -24,6 +24,6 @@ def batches_of(sentences: Sentences, argument: str = "sentences") -> Iterator[Ba
         if strays := [item for item in graphs if not isinstance(item, Graph)]:
             raise wrong_type(f"`{argument}`", "a table or graphs", strays[0])
         table = Graph.to_table(graphs)
-    batch = batch_of_table(table, Columns(keep=users_columns(table.schema)))
+    batch = batch_of_table(table, ColumnSelection(keep=users_columns(table.schema)))
     for start in range(0, len(batch) or 1, _ROWS_AT_ONCE):
         yield batch.slice(start, _ROWS_AT_ONCE)

@@ -46,12 +46,12 @@ def command(
     encoding: Encoding = None,
 ) -> None:
     """Change a corpus's format, or cut it into shards."""
-    from raybook.formats.base.columns import Columns
+    from raybook.formats.base.columns import ColumnSelection
     from raybook.formats.input.companion import with_companion
     from raybook.formats.input.reading import read_batches
     from raybook.formats.output.writing import write_batches
 
-    columns = Columns(text_column, id_column, tuple(keep or ()))
+    columns = ColumnSelection(text_column, id_column, tuple(keep or ()))
     batches = read_batches(source, format=input_format, encoding=encoding, columns=columns)
     batches = with_companion(batches, companion, encoding)
     write_batches(batches, target, format=output_format, shards=shards, overwrite=overwrite)

@@ -4,7 +4,7 @@ import json
 import warnings
 from typing import NamedTuple
 
-from raybook.formats.base.columns import Columns
+from raybook.formats.base.columns import ColumnSelection
 from raybook.formats.input.reading import validate_batches
 
 TEXTS = {"a": "Otters eat fish.", "b": "Moles dig tunnels.", "c": "Wrens build nests."}
@@ -27,7 +27,9 @@ class Result(NamedTuple):
 def read(path, format=None, encoding=None, **columns):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        found = validate_batches(path, format=format, encoding=encoding, columns=Columns(**columns))
+        found = validate_batches(
+            path, format=format, encoding=encoding, columns=ColumnSelection(**columns)
+        )
         results = [validated for _, validated in found]
     assert len({result.batch.rows.schema for result in results}) == 1
     return Result(

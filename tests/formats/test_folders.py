@@ -28,14 +28,14 @@ def test_markdown_and_pages_are_read_beside_text(tmp_path):
     )
 
 
-def test_paperwork_among_documents_is_named(tmp_path):
+def test_metadata_files_among_documents_are_named(tmp_path):
     fill(tmp_path, dict(zip(["minutes.txt", "notice.txt", "License.txt"], SENTENCES, strict=True)))
     result = read(tmp_path)
     assert result.column("text") == SENTENCES[:1]
     assert ["(License.txt, notice.txt)" in warning for warning in result.warnings] == [True]
 
 
-def test_paperwork_beside_tables_is_only_counted(tmp_path):
+def test_metadata_files_beside_tables_are_only_counted(tmp_path):
     fill(tmp_path, {"a.parquet": parquet(TEXTS), "README.md": "Notes.", "LICENSE.txt": "Terms."})
     assert read_cleanly(tmp_path).texts == TEXTS
     choose_files(tmp_path, Reading(), notices := Notices())

@@ -9,7 +9,7 @@ from typing import IO, Any, BinaryIO, NamedTuple, Self
 
 from raybook.errors import InputError
 from raybook.formats.base.format import Family, Format
-from raybook.formats.streams.compression import DAMAGE, blaming, decompressed
+from raybook.formats.streams.compression import DAMAGE, decompressed, read_error_context
 from raybook.formats.streams.head import Head
 
 # zipfile has no one class for what it cannot read.
@@ -36,7 +36,7 @@ class Member(NamedTuple):
 def members(file: BinaryIO, url: str, format: Format) -> Iterator[Member]:
     """The members of a seekable file in their stored order. Each is read before the next."""
     file.seek(0)
-    with blaming(url, ARCHIVE_DAMAGE):
+    with read_error_context(url, ARCHIVE_DAMAGE):
         for member in _zip_members(file, url) if format is ZIP else _tar_members(file, url):
             name = posixpath.normpath(member.name.replace("\\", "/")).lstrip("/")
             yield member._replace(name=name.encode(errors="replace").decode())

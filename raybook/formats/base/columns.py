@@ -15,7 +15,7 @@ from raybook.errors import InputError, UsageError
 from raybook.formats.base.names import leaf_names, path_of
 
 # For each column of a batch, the column of a table and then the nested fields that lead to it.
-Sources = dict[str, tuple[str, ...]]
+ColumnPaths = dict[str, tuple[str, ...]]
 
 OF_DOCUMENTS = ("id", "doc_id", "text")
 
@@ -37,7 +37,7 @@ class ColumnError(InputError):
 
 
 @dataclass(frozen=True)
-class Columns:
+class ColumnSelection:
     """Which columns to read. Without `gold`, not even a flaw in the gold graphs can matter."""
 
     text: str = "text"
@@ -75,7 +75,7 @@ class Columns:
         kind = self.types.field(name).type
         return pa.string() if kind == pa.null() else kind
 
-    def sources(self, schema: pa.Schema, source: str) -> Sources:
+    def paths(self, schema: pa.Schema, source: str) -> ColumnPaths:
         """For each column of a batch that the table can fill, the column or field that fills it."""
         for name in self.required:
             if not path_of(schema, name):
@@ -86,11 +86,11 @@ class Columns:
         )
         if not has_tokens and not path_of(schema, self.text):
             raise missing(source, "column", self.text, leaf_names(schema), is_text=True)
-        sources: Sources = {}
+        paths: ColumnPaths = {}
         for name in (*(self.of_sentences if has_tokens else OF_DOCUMENTS), *self.keep):
             if name in LATER_COLUMNS:
                 if column := later_column(schema, name):
-                    sources[name] = (column,)
+                    paths[name] = (column,)
                 continue
             wanted = self.renamed.get(name, name)
             may_differ = name in OF_DOCUMENTS or name in self.keep  # as users name these
@@ -100,13 +100,16 @@ class Columns:
             if schema.names.count(path[0].name) > 1:
                 raise ColumnError(f"{source} has two columns named `{path[0].name}`. Rename one.")
             if name not in SCHEMA.names or _fits(kind, SCHEMA.field(name).type, name):
-                sources[name] = tuple(field.name for field in path)
+                paths[name] = tuple(field.name for field in path)
             elif (column == wanted and name != "doc_id") or (name == "text" and not has_tokens):
                 raise ColumnError(
                     f"{source}: column `{column}` is {kind}, but must be "
                     f"{SCHEMA.field(name).type}. Convert, rename or drop it."
                 )
-        return sources
+        return paths
+
+
+Columns = ColumnSelection  # for importers that still use the old name
 
 
 def later_column(schema: pa.Schema, key: str) -> str | None:
@@ -137,12 +140,12 @@ def missing(source: str, what: str, name: str, names: Iterable[str], is_text: bo
     return ColumnError(f"{source} has no {what} `{name}`. Its {what}s are: {found}.{remedy}")
 
 
-def select(rows: pa.RecordBatch, sources: Sources) -> pa.RecordBatch:
+def select(rows: pa.RecordBatch, paths: ColumnPaths) -> pa.RecordBatch:
     """The chosen columns under their new names, and as yet with their own types."""
     return pa.RecordBatch.from_pydict(
         {
             name: reduce(pc.struct_field, ([field] for field in inner), rows.column(column))
-            for name, (column, *inner) in sources.items()
+            for name, (column, *inner) in paths.items()
         }
     )
 

@@ -38,9 +38,9 @@ class Format:
     # It is known by its first bytes whatever the user says, and has no encoding.
     is_binary: bool = False
     has_columns: bool = False  # that --text-column, --id-column and --keep can name
-    # How an uncompressed file is divided: anywhere between lines, or into the pieces counted here.
+    # How an uncompressed file is divided: anywhere between lines, or between row groups.
     divides_by_lines: bool = False
-    count_pieces: Callable[[BinaryIO, str], int] | None = None
+    count_row_groups: Callable[[BinaryIO, str], int] | None = None
 
     write: Callable[[Iterable[Row], Losses], Iterator[str]] | None = None
     holds: tuple[str, ...] | None = None  # the columns that it writes; None for any

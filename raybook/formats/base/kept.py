@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import SCHEMA
-from raybook.formats.base.columns import ColumnError, Columns, convert, plain_type
+from raybook.formats.base.columns import ColumnError, ColumnSelection, convert, plain_type
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
@@ -43,7 +43,9 @@ def partition_keys(path: str) -> dict[str, str | None]:
     }
 
 
-def with_kept(batch: Batch, columns: Columns, constants: Mapping[str, Any], url: str) -> Batch:
+def with_kept(
+    batch: Batch, columns: ColumnSelection, constants: Mapping[str, Any], url: str
+) -> Batch:
     """The batch with its kept columns in order, and of the settled types where there are any."""
     if not columns.keep:
         return batch

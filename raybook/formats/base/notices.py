@@ -6,7 +6,8 @@ from typing import Any, Literal, TypeAlias
 
 from raybook.errors import LossWarning
 
-# All count files, except `reading`, which counts what its text names. Paperwork is not told.
+# All count files, except `reading`, which counts what its text names. `paperwork` is the stored
+# value for metadata files, which the report counts and no warning names.
 Kind: TypeAlias = Literal["left_out", "paperwork", "unused_option", "reading"]
 
 _EXAMPLES = 3

@@ -11,11 +11,11 @@ import pyarrow as pa
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.validated import Validated
-from raybook.formats.base.columns import Columns
+from raybook.formats.base.columns import ColumnSelection
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.notices import Notices
 from raybook.formats.base.rows import Row
-from raybook.formats.streams.compression import Quota, blaming
+from raybook.formats.streams.compression import DecompressionLimit, read_error_context
 from raybook.formats.streams.head import Head
 from raybook.formats.streams.lines import Line, Lines, check_encoding
 from raybook.formats.streams.ranges import WHOLE, Part, byte_range
@@ -30,7 +30,7 @@ class Reading:
 
     format: str | None = None
     encoding: str | None = None
-    columns: Columns = field(default_factory=Columns)
+    columns: ColumnSelection = field(default_factory=ColumnSelection)
 
     def __post_init__(self) -> None:
         if self.encoding:
@@ -52,11 +52,11 @@ class Source:
     stream: BinaryIO  # decompressed, from the start
     stored: BinaryIO
     is_compressed: bool
-    columns: Columns
+    columns: ColumnSelection
     notices: Notices
     part: Part = WHOLE
     depth: int = 0  # the archives around it
-    quota: Quota | None = None  # the outermost one's
+    limit: DecompressionLimit | None = None  # the outermost one's
     losses: Losses = field(default_factory=Losses)
 
     @property
@@ -106,7 +106,7 @@ Reader = Callable[[Source], Iterator[Validated]]
 def spooled(stream: BinaryIO, url: str) -> Iterator[BinaryIO]:
     with tempfile.TemporaryFile() as spool:
         while True:
-            with blaming(url):  # for reading only: a full disk is not the input's fault
+            with read_error_context(url):  # for reading only: a full disk is not the input's fault
                 chunk = stream.read(1 << 20)
             if not spool.write(chunk):
                 break
@@ -118,14 +118,14 @@ def batched(read: Callable[[Source], Iterator[Row]]) -> Reader:
     """The reader of a format whose sentences are either valid or an error."""
 
     def validate(source: Source) -> Iterator[Validated]:
-        for rows in _lots(read(source), source.id_prefix):
+        for rows in _row_batches(read(source), source.id_prefix):
             batch = Batch.from_rows(rows)
             yield Validated(batch if source.columns.gold else batch.without_gold())
 
     return validate
 
 
-def _lots(rows: Iterator[Row], id_prefix: str) -> Iterator[list[Row]]:
+def _row_batches(rows: Iterator[Row], id_prefix: str) -> Iterator[list[Row]]:
     pending, tokens = [], 0
     for number, row in enumerate(rows, 1):
         row["id"] = row.get("id") or f"{id_prefix}{number}"

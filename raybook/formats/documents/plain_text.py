@@ -10,7 +10,7 @@ from raybook.formats.base.format import Family, Format
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
-from raybook.formats.documents.wrapping import Layout, continues, layout_of
+from raybook.formats.documents.wrapping import Wrapping, continues, wrapping_of
 from raybook.formats.streams.lines import Line
 from raybook.formats.streams.ranges import byte_range, count_line_ends
 from raybook.formats.tables.records import Record, read_records
@@ -23,10 +23,10 @@ _JOINED = (
 
 
 def read(source: Source) -> Iterator[Validated]:
-    layout = layout_of(source.head.lines)
-    if layout is Layout.LINES:
+    wrapping = wrapping_of(source.head.lines)
+    if wrapping is Wrapping.NONE:
         return read_lines(source)
-    return read_records(_unwrapped(source, is_doubtful=layout is Layout.EITHER), source)
+    return read_records(_unwrapped(source, is_doubtful=wrapping is Wrapping.UNCLEAR), source)
 
 
 def read_lines(source: Source) -> Iterator[Validated]:

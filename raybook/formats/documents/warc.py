@@ -10,7 +10,7 @@ from raybook.errors import InputError
 from raybook.formats.base.format import Format
 from raybook.formats.base.source import Source
 from raybook.formats.documents.whole_files import MAX_DOCUMENT_BYTES, document, page_encoding
-from raybook.formats.streams.compression import blaming, damaged
+from raybook.formats.streams.compression import damaged, read_error_context
 from raybook.formats.streams.lines import marked_encoding
 from raybook.formats.streams.views import stream_from
 from raybook.formats.tables.fields import read_fields
@@ -34,7 +34,7 @@ def read(source: Source) -> Iterator[Validated]:
 
 
 def _documents(source: Source) -> Iterator[Record]:
-    with blaming(source.url):
+    with read_error_context(source.url):
         for number, record in _records(source):
             if record.rec_type not in ("conversion", "response", "resource"):
                 continue  # It tells of the crawl, and holds no text.

@@ -14,7 +14,7 @@ from raybook.corpus.validated import Validated
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.source import Source
 from raybook.formats.documents import plain_text
-from raybook.formats.streams.compression import blaming
+from raybook.formats.streams.compression import read_error_context
 from raybook.formats.streams.head import Head
 from raybook.formats.streams.lines import Lines, is_encoding, marked_encoding
 from raybook.formats.streams.views import peek, read_at_most
@@ -33,7 +33,7 @@ _MEANT = {"iso8859-1": "cp1252", "ascii": "cp1252", "gb2312": "gb18030", "utf-16
 
 
 def read_document(source: Source, markup: str | None = None) -> Iterator[Validated]:
-    with blaming(source.url):
+    with read_error_context(source.url):
         data = read_at_most(source.stream, MAX_DOCUMENT_BYTES + 1)
     encoding = source.head.encoding
     if markup == "html" and not source.head.named_encoding:
@@ -44,7 +44,7 @@ def read_document(source: Source, markup: str | None = None) -> Iterator[Validat
 
 
 def read_markdown(source: Source) -> Iterator[Validated]:
-    with blaming(source.url):
+    with read_error_context(source.url):
         start, stream = peek(source.stream, MAX_DOCUMENT_BYTES + 1)
     source = replace(source, stream=stream)
     if len(start) <= MAX_DOCUMENT_BYTES:

@@ -17,10 +17,10 @@ _FULL_SHARE = 0.8
 _TELLING_SHARE = 0.1  # where fewer lines seem to run on, they tell nothing of the file
 
 
-class Layout(Enum):
-    LINES = auto()
+class Wrapping(Enum):
+    NONE = auto()
     WRAPPED = auto()
-    EITHER = auto()
+    UNCLEAR = auto()
 
 
 def continues(before: str, after: str) -> bool:
@@ -38,7 +38,7 @@ def continues(before: str, after: str) -> bool:
     return second[0].islower() or (width in _WRAP_WIDTHS and width + _RAGGEDNESS > len(second))
 
 
-def layout_of(lines: list[str]) -> Layout:
+def wrapping_of(lines: list[str]) -> Wrapping:
     """Judge a file by its first lines.
 
     Wrapping leaves two signs: the lines that run on fill one width, and joined they read as
@@ -46,7 +46,7 @@ def layout_of(lines: list[str]) -> Layout:
     """
     lengths = [len(line.rstrip()) for line in lines if line.strip()]
     if sum(length >= _WRAP_WIDTHS.stop for length in lengths) > _LONG_SHARE * len(lengths):
-        return Layout.LINES
+        return Wrapping.NONE
     runs: list[list[str]] = []
     for before, line in pairwise(["", *lines]):
         if before.strip() and line.strip() and continues(before, line):
@@ -56,16 +56,16 @@ def layout_of(lines: list[str]) -> Layout:
     runs = [run for run in runs if len(run) > 1]
     breaks = [pair for run in runs for pair in pairwise(run)]
     if not breaks:
-        return Layout.EITHER
+        return Wrapping.UNCLEAR
     widths = sorted(len(line) for run in runs for line in run)
     width = widths[len(widths) * 9 // 10]
     full = sum(_with_next_word(*pair) + _RAGGEDNESS > width for pair in breaks)
     is_filled = width >= _NARROWEST and full >= _FULL_SHARE * len(breaks)
     is_prose = 2 * sum(map(_is_prose, runs)) >= len(runs)
     if is_filled and is_prose:
-        return Layout.WRAPPED
+        return Wrapping.WRAPPED
     is_telling = len(breaks) >= _TELLING_SHARE * len(lengths)
-    return Layout.LINES if is_telling and not is_filled and not is_prose else Layout.EITHER
+    return Wrapping.NONE if is_telling and not is_filled and not is_prose else Wrapping.UNCLEAR
 
 
 def _with_next_word(line: str, following: str) -> int:

@@ -15,7 +15,7 @@ from raybook.formats.graphs.word_columns import WordColumns
 
 
 @dataclass(frozen=True)
-class Layout:
+class Wrapping:
     name: str
     title: str
     words: WordColumns
@@ -92,7 +92,7 @@ class Layout:
 
 
 # Predicted lemmas, tags and trees come first: they are what a parser has at test time.
-_2008 = Layout(
+_2008 = Wrapping(
     "conll2008",
     "CoNLL-2008",
     WordColumns(
@@ -108,7 +108,7 @@ _2008 = Layout(
     shortest=8,
     flags_predicates=False,
 )
-_2009 = Layout(
+_2009 = Wrapping(
     "conll2009",
     "CoNLL-2009",
     WordColumns(

@@ -11,7 +11,7 @@ from raybook.formats.base.source import Reading
 from raybook.formats.registry import checked_format, extension_of, format_of
 from raybook.storage import InputFile, Url, find_files
 
-_PAPERWORK = re.compile(
+_METADATA_FILE = re.compile(
     r"(.*/)?((readme|licen[sc]e|copying|notice)(\.\w+)?|metadata\.(json|csv)"
     r"|(dataset_infos?|dataset_dict|state)\.json|cache-[0-9a-f]{16}(_\d+_of_\d+)?\.arrow)",
     re.IGNORECASE,
@@ -26,9 +26,8 @@ _NO_FORMAT = (
     "Files with an unknown extension or none are not read. "
     "To read them, name them with a glob, and their format with --from."
 )
-_PERHAPS_PAPERWORK = (
-    "Files that are named like a corpus's paperwork are not read. "
-    "If they are part of it, rename them."
+_NAMED_LIKE_METADATA = (
+    "Files that are named like metadata files are not read. If they are part of it, rename them."
 )
 _DANGLING = "Links that lead nowhere are not read. Restore their targets, or remove them."
 
@@ -55,7 +54,7 @@ class Chooser:
         counts: Counter[Family] = Counter()
         weights: Counter[Family] = Counter()
         for name, size in files:
-            if not _PAPERWORK.fullmatch(name):
+            if not _METADATA_FILE.fullmatch(name):
                 counts[_family(name)] += 1
                 weights[_family(name)] += size + _FILE_WEIGHT
         asked = checked_format(reading.format).family if reading.format else None
@@ -64,13 +63,13 @@ class Chooser:
     def takes(self, name: str, notices: Notices, path: str = "") -> bool:
         """Whether a file is read. `path` goes before its name in the notice if it is not."""
         if self._family is None:
-            return True  # There is nothing but paperwork, so that must be meant.
+            return True  # There is nothing but metadata files, so they must be meant.
         family = _family(name)
-        if _PAPERWORK.fullmatch(name):
+        if _METADATA_FILE.fullmatch(name):
             if family is self._family and family is not Family.ARROW:
-                notices.add("left_out", _PERHAPS_PAPERWORK, path + name)
+                notices.add("left_out", _NAMED_LIKE_METADATA, path + name)
             else:
-                notices.add("paperwork", "A corpus's paperwork is not read.", path + name)
+                notices.add("paperwork", "Metadata files are not read.", path + name)
             return False
         if family is not self._family:
             notices.add("left_out", _OTHER_FORMAT if format_of(name) else _NO_FORMAT, path + name)

@@ -7,7 +7,12 @@ from raybook.formats.base.format import Family, Format
 from raybook.formats.base.notices import Notices
 from raybook.formats.base.source import Reading, Source
 from raybook.formats.registry import checked_format, detect, extension_of
-from raybook.formats.streams.compression import Quota, blaming, decompressed, refuse_endless
+from raybook.formats.streams.compression import (
+    DecompressionLimit,
+    check_for_bomb,
+    decompressed,
+    read_error_context,
+)
 from raybook.formats.streams.head import HEAD_BYTES, Head
 from raybook.formats.streams.ranges import can_divide
 from raybook.formats.streams.views import peek
@@ -19,16 +24,16 @@ def open_source(
     name: str,
     reading: Reading,
     notices: Notices,
-    quota: Quota | None = None,
+    limit: DecompressionLimit | None = None,
 ) -> tuple[Format, Source]:
-    """The whole file. `quota` is that of the archive that holds it."""
-    with blaming(url):
+    """The whole file. `limit` is that of the archive that holds it."""
+    with read_error_context(url):
         if file.seekable():
             file.seek(0)
-        stream, is_compressed = decompressed(file, url, quota)
+        stream, is_compressed = decompressed(file, url, limit)
         start, stream = peek(stream, HEAD_BYTES)
-    if is_compressed and file.seekable() and not quota:
-        refuse_endless(file, url, start)
+    if is_compressed and file.seekable() and not limit:
+        check_for_bomb(file, url, start)
     head = Head(start, extension_of(name), reading.encoding, reading.columns.text)
     source = Source(
         url,
@@ -40,7 +45,7 @@ def open_source(
         is_compressed,
         reading.columns,
         notices,
-        quota=quota,
+        limit=limit,
     )
     return detect(url, head, reading.format), source
 
@@ -49,7 +54,7 @@ def has_parts(format: Format, source: Source) -> bool:
     if source.file is None:
         return False
     return bool(
-        format.count_pieces or (format.divides_by_lines and can_divide(source.head.encoding))
+        format.count_row_groups or (format.divides_by_lines and can_divide(source.head.encoding))
     )
 
 

@@ -15,7 +15,7 @@ def is_divisible(name: str, reading: Reading) -> bool:
     """By the name alone. If the content proves otherwise, the first part reads it all."""
     format = _likely_format(name, reading)
     return not _is_compressed(name) and bool(
-        format and (format.count_pieces or format.divides_by_lines)
+        format and (format.count_row_groups or format.divides_by_lines)
     )
 
 
@@ -30,7 +30,7 @@ def most_parts(file: BinaryIO, name: str, reading: Reading) -> int | None:
     format, source = open_source(file, name, name, reading, Notices())
     if not has_parts(format, source):
         return 1
-    return max(1, format.count_pieces(file, name)) if format.count_pieces else None
+    return max(1, format.count_row_groups(file, name)) if format.count_row_groups else None
 
 
 def count_lines(file: BinaryIO, name: str, reading: Reading, part: int, parts: int) -> int:
@@ -48,7 +48,7 @@ def why_undivided(name: str, reading: Reading) -> str:
         reason, remedy = "a compressed file", convert.capitalize()
         if is_divisible(without_compression_suffix(name), reading):
             remedy = f"Decompress it, or {convert}"
-    elif format and format.count_pieces:
+    elif format and format.count_row_groups:
         reason, remedy = "one row group", convert.capitalize()
     elif format and not format.divides_by_lines:
         reason, remedy = format.title, convert.capitalize()

@@ -14,7 +14,7 @@ import pyarrow as pa
 from raybook.corpus.batch import Batch
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError, UsageError
-from raybook.formats.base.columns import ColumnError, Columns
+from raybook.formats.base.columns import ColumnError, ColumnSelection
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.kept import partition_keys, widest, with_kept
 from raybook.formats.base.losses import Losses
@@ -36,7 +36,7 @@ def read_batches(
     *,
     format: str | None = None,
     encoding: str | None = None,
-    columns: Columns = ALL_COLUMNS,
+    columns: ColumnSelection = ALL_COLUMNS,
 ) -> Iterator[Batch]:
     """The rows of an input, in order. A row that cannot be used is an InputError."""
     losses = Losses()
@@ -63,7 +63,7 @@ def validate_batches(
     *,
     format: str | None = None,
     encoding: str | None = None,
-    columns: Columns = ALL_COLUMNS,
+    columns: ColumnSelection = ALL_COLUMNS,
 ) -> Iterator[tuple[str, Validated]]:
     """Like `read_batches`, with rejected rows set aside, and with the URL of each batch's file."""
     reading, notices = Reading(format, encoding, columns), Notices()

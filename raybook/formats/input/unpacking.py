@@ -16,13 +16,13 @@ from raybook.formats.base.source import Reading, Source
 from raybook.formats.input.folders import Chooser
 from raybook.formats.input.opening import open_source
 from raybook.formats.registry import checked_format
-from raybook.formats.streams.compression import LimitError, Quota, blaming
+from raybook.formats.streams.compression import DecompressionLimit, LimitError, read_error_context
 from raybook.formats.streams.views import stream_of
-from raybook.formats.tables.batching import lots
+from raybook.formats.tables.batching import in_batches
 from raybook.storage import is_hidden
 
 MAX_RATIO = 200
-ALWAYS_UNPACKED = 256 << 20
+ALWAYS_ALLOWED_BYTES = 256 << 20
 MAX_DEPTH = 4
 
 _MEMBER_BYTES = 512  # what even an empty member counts for
@@ -43,18 +43,20 @@ def read_archive(
         reading = replace(reading, format=None)
     with source.seekable(may_be_compressed=format.name == "tar") as file:
         size = file.seek(0, os.SEEK_END)
-        quota = source.quota or Quota(source.url, MAX_RATIO, ALWAYS_UNPACKED, size)
+        limit = source.limit or DecompressionLimit(
+            source.url, MAX_RATIO, ALWAYS_ALLOWED_BYTES, size
+        )
         # The list comes first, so that an endless archive is refused before anything is parsed.
-        chooser = Chooser(_listing(members(file, source.url, format), quota), reading)
+        chooser = Chooser(_listing(members(file, source.url, format), limit), reading)
         chosen = _chosen(members(file, source.url, format), chooser, source)
         yield from _merged(
-            rows for member in chosen for rows in _rows(member, source, reading, quota, read)
+            rows for member in chosen for rows in _rows(member, source, reading, limit, read)
         )
 
 
-def _listing(found: Iterator[Member], quota: Quota) -> Iterator[tuple[str, int]]:
+def _listing(found: Iterator[Member], limit: DecompressionLimit) -> Iterator[tuple[str, int]]:
     for member in found:
-        quota.spend(member.size + _MEMBER_BYTES)
+        limit.count_decompressed(member.size + _MEMBER_BYTES)
         if member.open and not _is_bookkeeping(member):
             yield member.name, member.size
 
@@ -78,13 +80,13 @@ def _chosen(found: Iterator[Member], chooser: Chooser, source: Source) -> Iterat
 
 
 def _rows(
-    member: Member, archive: Source, reading: Reading, quota: Quota, read: ReadFile
+    member: Member, archive: Source, reading: Reading, limit: DecompressionLimit, read: ReadFile
 ) -> Iterator[Validated]:
     url, id_prefix = f"{archive.url}/{member.name}", f"{archive.id_prefix}{member.name}:"
     try:
         name = f"{archive.name}/{member.name}"
         format, source = open_source(
-            _opened(member, url), url, name, reading, archive.notices, quota
+            _opened(member, url), url, name, reading, archive.notices, limit
         )
         source = replace(source, id_prefix=id_prefix, depth=archive.depth + 1)
         for rows in read(format, source, reading):
@@ -98,11 +100,11 @@ def _rows(
 
 
 def _opened(member: Member, url: str) -> BinaryIO:
-    with blaming(url, ARCHIVE_DAMAGE):
+    with read_error_context(url, ARCHIVE_DAMAGE):
         file = member.open and member.open()
 
     def read(size: int) -> bytes:
-        with blaming(url, ARCHIVE_DAMAGE):
+        with read_error_context(url, ARCHIVE_DAMAGE):
             return file.read(size) if file else b""
 
     return stream_of(read)
@@ -115,9 +117,9 @@ def _merged(results: Iterator[Validated]) -> Iterator[Validated]:
         return len(rows.batch) + len(rows.rejections) + 1, rows.batch.rows.get_total_buffer_size()
 
     for _, alike in groupby(results, lambda rows: rows.batch.rows.schema):
-        for lot in lots(alike, measure):
+        for group in in_batches(alike, measure):
             yield Validated(
-                Batch.concatenate(rows.batch for rows in lot),
-                [rejection for rows in lot for rejection in rows.rejections],
-                sum(rows.empty_rows for rows in lot),
+                Batch.concatenate(rows.batch for rows in group),
+                [rejection for rows in group for rejection in rows.rejections],
+                sum(rows.empty_rows for rows in group),
             )

@@ -67,8 +67,8 @@ def write_batches(
         if written.write is None:
             write_parquet(batches, file)
             return
-        for piece in written.write(_rows(batches, written, unasked, losses), losses):
-            file.write(piece.encode())
+        for text in written.write(_rows(batches, written, unasked, losses), losses):
+            file.write(text.encode())
     losses.report(f"Left out or changed, because {written.title} cannot hold them")
 
 

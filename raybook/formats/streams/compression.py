@@ -24,9 +24,9 @@ else:
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zstd.ZstdError)
 
 MAX_RATIO = 1000
-ALWAYS_UNPACKED = 1 << 30
+ALWAYS_ALLOWED_BYTES = 1 << 30
 
-_MONOTONOUS = 50  # times smaller when packed; prose is about three
+_SUSPICIOUS_RATIO = 50  # times smaller when packed; prose is about three
 _LONG_WINDOWS: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
 
 
@@ -56,7 +56,7 @@ class LimitError(InputError):
 
 
 @dataclass
-class Quota:
+class DecompressionLimit:
     """How much a file may unpack to: `ratio` times its own size, and at least `floor` bytes."""
 
     name: str
@@ -65,10 +65,10 @@ class Quota:
     packed: int = 0
     unpacked: int = 0
 
-    def earn(self, size: int) -> None:
+    def count_compressed(self, size: int) -> None:
         self.packed += size
 
-    def spend(self, size: int) -> None:
+    def count_decompressed(self, size: int) -> None:
         self.unpacked += size
         if self.unpacked > max(self.floor, self.ratio * self.packed):
             raise LimitError(
@@ -85,25 +85,27 @@ def without_compression_suffix(name: str) -> str:
     )
 
 
-def decompressed(file: BinaryIO, name: str, quota: Quota | None = None) -> tuple[BinaryIO, bool]:
-    """The file's content, and whether it was compressed. `quota` is that of its archive."""
+def decompressed(
+    file: BinaryIO, name: str, limit: DecompressionLimit | None = None
+) -> tuple[BinaryIO, bool]:
+    """The file's content, and whether it was compressed. `limit` is that of its archive."""
     head, file = peek(file, 8)
     codec = next((codec for codec in CODECS if re.match(codec.magic, head)), None)
     if codec is None:
         return file, False
-    if quota is None:
-        quota = Quota(name, MAX_RATIO, ALWAYS_UNPACKED)
-        file = metered(file, quota.earn)
-    return metered(codec.reader(file), quota.spend), True
+    if limit is None:
+        limit = DecompressionLimit(name, MAX_RATIO, ALWAYS_ALLOWED_BYTES)
+        file = metered(file, limit.count_compressed)
+    return metered(codec.reader(file), limit.count_decompressed), True
 
 
-def refuse_endless(file: BinaryIO, name: str, start: bytes) -> None:
+def check_for_bomb(file: BinaryIO, name: str, start: bytes) -> None:
     """If a seekable file's content starts monotonously, find now what reading would find late."""
-    if len(start) < _MONOTONOUS * len(zlib.compress(start, 1)):
+    if len(start) < _SUSPICIOUS_RATIO * len(zlib.compress(start, 1)):
         return
     position = file.tell()
     with suppress(*DAMAGE):  # Only the start is unpacked, so it is cut short.
-        stream, _ = decompressed(window(file, 0, ALWAYS_UNPACKED // MAX_RATIO), name)
+        stream, _ = decompressed(window(file, 0, ALWAYS_ALLOWED_BYTES // MAX_RATIO), name)
         while stream.read(1 << 20):
             pass
     file.seek(position)
@@ -121,7 +123,7 @@ def compressed(file: BinaryIO, name: str) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def blaming(name: str, damage: tuple[type[Exception], ...] = DAMAGE) -> Iterator[None]:
+def read_error_context(name: str, damage: tuple[type[Exception], ...] = DAMAGE) -> Iterator[None]:
     # Failures of remote storage arrive as StorageError, and pass.
     try:
         yield

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import BinaryIO, TextIO
 
 from raybook.errors import InputError, UsageError
-from raybook.formats.streams.compression import blaming
+from raybook.formats.streams.compression import read_error_context
 
 MAX_LINE_CHARACTERS = 1 << 24
 TOO_LONG = f"the line is longer than the limit of {MAX_LINE_CHARACTERS:,} characters"
@@ -63,7 +63,7 @@ class Lines:
     def decoded(self) -> Iterator[TextIO]:
         """The text with LF for every line end. `flaw_of` finds what could not be decoded."""
         try:
-            with blaming(self.name):
+            with read_error_context(self.name):
                 # Unlike `str.splitlines`, this breaks at CR and LF only: U+2028 may be in a token.
                 yield io.TextIOWrapper(self.file, self.encoding, "surrogateescape")
         except UnicodeError:

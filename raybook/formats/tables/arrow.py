@@ -9,7 +9,7 @@ from raybook.corpus.validated import Validated
 from raybook.errors import InputError
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.source import Source
-from raybook.formats.streams.compression import DAMAGE, blaming
+from raybook.formats.streams.compression import DAMAGE, read_error_context
 from raybook.formats.streams.views import read_at_most
 from raybook.formats.tables.batching import no_rows, validate_chunks
 
@@ -21,7 +21,7 @@ def read(source: Source) -> Iterator[Validated]:
     if source.head.data.startswith(_FEATHER_1):
         raise InputError(f"{source.url} is Feather of version 1. Save it again, as version 2.")
     options = pa.ipc.IpcReadOptions(use_threads=False)
-    with blaming(source.url, _DAMAGE):
+    with read_error_context(source.url, _DAMAGE):
         if source.head.data.startswith(_FILE):
             with source.seekable() as file:
                 table = pa.ipc.open_file(file, options=options)
@@ -35,10 +35,10 @@ def read(source: Source) -> Iterator[Validated]:
 def _validated(
     chunks: Iterable[pa.RecordBatch], schema: pa.Schema, source: Source
 ) -> Iterator[Validated]:
-    sources = source.columns.sources(schema, source.url)
-    names = list(dict.fromkeys(path[0] for path in sources.values()))
+    paths = source.columns.paths(schema, source.url)
+    names = list(dict.fromkeys(path[0] for path in paths.values()))
     chunks = (_checked(chunk.select(names)) for chunk in chain([no_rows(schema)], chunks))
-    return validate_chunks(chunks, sources, source.id)
+    return validate_chunks(chunks, paths, source.id)
 
 
 def _checked(chunk: pa.RecordBatch) -> pa.RecordBatch:

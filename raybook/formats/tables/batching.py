@@ -1,4 +1,4 @@
-"""Rows in batches of a like size, from a table whose own pieces are tiny or huge."""
+"""Rows in batches of a like size, from a table whose own chunks are tiny or huge."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array
 from raybook.corpus.validated import Validated
-from raybook.formats.base.columns import Sources, conform, plain_type, select
+from raybook.formats.base.columns import ColumnPaths, conform, plain_type, select
 from raybook.formats.tables.validation import validate
 
 Item = TypeVar("Item")
@@ -19,7 +19,9 @@ BATCH_ROWS = 2048
 BATCH_BYTES = 2 << 20
 
 
-def lots(items: Iterable[Item], measure: Callable[[Item], tuple[int, int]]) -> Iterator[list[Item]]:
+def in_batches(
+    items: Iterable[Item], measure: Callable[[Item], tuple[int, int]]
+) -> Iterator[list[Item]]:
     """Runs of items that fill a batch. `measure` gives an item's rows and bytes."""
     pending: list[Item] = []
     rows = size = 0
@@ -35,12 +37,12 @@ def lots(items: Iterable[Item], measure: Callable[[Item], tuple[int, int]]) -> I
 
 
 def validate_chunks(
-    chunks: Iterable[pa.RecordBatch], sources: Sources, name: str, row: int = 0
+    chunks: Iterable[pa.RecordBatch], paths: ColumnPaths, name: str, row: int = 0
 ) -> Iterator[Validated]:
     """The rows of a table, of which the first has the number `row`."""
-    pieces = (conform(piece) for chunk in chunks for piece in _pieces(select(chunk, sources)))
-    for lot in lots(pieces, lambda piece: (piece.num_rows, piece.nbytes)):
-        rows = pa.concat_batches(lot) if len(lot) > 1 else lot[0]
+    slices = (conform(rows) for chunk in chunks for rows in _slices(select(chunk, paths)))
+    for group in in_batches(slices, lambda rows: (rows.num_rows, rows.nbytes)):
+        rows = pa.concat_batches(group) if len(group) > 1 else group[0]
         yield validate(rows, name, row)
         row += rows.num_rows
 
@@ -49,10 +51,10 @@ def no_rows(schema: pa.Schema) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays([pa.nulls(0, field.type) for field in schema], schema=schema)
 
 
-def _pieces(rows: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
+def _slices(rows: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
     sizes = sum(map(decoded_sizes, rows.columns), np.zeros(rows.num_rows, np.int64))
-    piece = (np.cumsum(sizes) - sizes) // BATCH_BYTES + np.arange(rows.num_rows) // BATCH_ROWS
-    for start, stop in pairwise([0, *(np.flatnonzero(np.diff(piece)) + 1), rows.num_rows]):
+    batch = (np.cumsum(sizes) - sizes) // BATCH_BYTES + np.arange(rows.num_rows) // BATCH_ROWS
+    for start, stop in pairwise([0, *(np.flatnonzero(np.diff(batch)) + 1), rows.num_rows]):
         yield rows.slice(start, stop - start)
 
 

@@ -39,7 +39,7 @@ def split_line(line: str, separator: str) -> list[str]:
     return line.split(separator)
 
 
-class Rows:
+class RowSplitter:
     def __init__(self, lines: Iterator[Line], url: str, dialect: Dialect) -> None:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARACTERS))
         self._lines, self._url = lines, url

@@ -12,7 +12,7 @@ from raybook.formats.base.format import Family, Format
 from raybook.formats.base.names import first_step
 from raybook.formats.base.source import Source
 from raybook.formats.streams.head import Head
-from raybook.formats.tables.cells import Dialect, Rows, split_line
+from raybook.formats.tables.cells import Dialect, RowSplitter, split_line
 from raybook.formats.tables.fields import read_fields
 from raybook.formats.tables.records import Record
 
@@ -47,7 +47,7 @@ def _read(source: Source, separators: str) -> Iterator[Validated]:
     titles = [text for _, text, _ in above if text.strip(f" {separators}")]
     if skipped := sum(not _DECLARED.fullmatch(text) for text in titles):
         source.notice("Lines above a table's header are not read", skipped)
-    rows = Rows(lines, source.url, _dialect(header, written, head))
+    rows = RowSplitter(lines, source.url, _dialect(header, written, head))
     yield from read_fields(_records(rows, header, source), source, _typed)
 
 
@@ -113,7 +113,7 @@ def _require_columns(names: list[str], source: Source) -> None:
             raise ColumnError(f"{source.url} has two columns named `{found}`. Rename one.")
 
 
-def _records(rows: Rows, header: Header, source: Source) -> Iterator[Record]:
+def _records(rows: RowSplitter, header: Header, source: Source) -> Iterator[Record]:
     names, number = header.names, 0
     text = names.index(_column(names, source.columns.text) or source.columns.text)
     for line, cells, flaw in rows:

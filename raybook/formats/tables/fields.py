@@ -7,12 +7,12 @@ import pyarrow as pa
 
 from raybook.corpus.schema import LATER_COLUMNS, SCHEMA
 from raybook.corpus.validated import Validated
-from raybook.formats.base.columns import OF_DOCUMENTS, Columns, missing
+from raybook.formats.base.columns import OF_DOCUMENTS, ColumnSelection, missing
 from raybook.formats.base.kept import as_text
 from raybook.formats.base.names import ABSENT, value_of
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
-from raybook.formats.tables.records import Record, lots_of, validate_records
+from raybook.formats.tables.records import Record, record_batches, validate_records
 
 TOO_DEEP = "the JSON is nested too deeply"
 
@@ -30,13 +30,13 @@ def read_fields(
 ) -> Iterator[Validated]:
     """`decode` gives a kept value its type, in formats that have only text."""
     columns = source.columns
-    for count, lot in enumerate(lots_of(records)):
+    for count, group in enumerate(record_batches(records)):
         if not count and not source.part.number:
-            _require_fields([record.row for record in lot if not record.flaw], source)
-        rows = [_selected(record.row, columns) for record in lot]
+            _require_fields([record.row for record in group if not record.flaw], source)
+        rows = [_selected(record.row, columns) for record in group]
         schema, texts = SCHEMA, ["id", "doc_id"]
         for name in columns.keep:
-            found = [value_of(record.row, name) for record in lot]
+            found = [value_of(record.row, name) for record in group]
             if all(value is ABSENT for value in found):
                 continue
             values = [None if value is ABSENT else decode(value) for value in found]
@@ -45,8 +45,10 @@ def read_fields(
             kind = columns.type_of(name) or _type_of(values)
             schema = schema.append(pa.field(name, kind))
             texts += [name] * (kind == pa.string())
-        lot = [_checked(record, row, texts, columns) for record, row in zip(lot, rows, strict=True)]
-        yield validate_records(lot, source.id_prefix, schema)
+        group = [
+            _checked(record, row, texts, columns) for record, row in zip(group, rows, strict=True)
+        ]
+        yield validate_records(group, source.id_prefix, schema)
 
 
 def has_content(row: Any, text_column: str) -> bool:
@@ -75,7 +77,7 @@ def _field_names(row: Row, levels: int = 5) -> Iterator[str]:
         yield from [f"{name}.{field}" for field in inner] or [name]
 
 
-def _selected(given: Row, columns: Columns) -> Row:
+def _selected(given: Row, columns: ColumnSelection) -> Row:
     row = {name: given.get(name) for name in columns.of_sentences} if _has_tokens(given) else {}
     for key in LATER_COLUMNS.keys() & row.keys():
         value = given.get(key, given.get(LATER_COLUMNS[key]))
@@ -111,7 +113,7 @@ def _type_of(values: list[Any]) -> pa.DataType:
     return pa.string()
 
 
-def _checked(record: Record, row: Row, texts: list[str], columns: Columns) -> Record:
+def _checked(record: Record, row: Row, texts: list[str], columns: ColumnSelection) -> Record:
     flaw = record.flaw
     if "tokens" in row:
         for name, kind in _NUMERIC.items():

@@ -14,41 +14,43 @@ from raybook.corpus.batch import Batch
 from raybook.corpus.schema import FORMAT_VERSION, SCHEMA, VERSION_KEY, published
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError
-from raybook.formats.base.columns import Columns, conform, select
+from raybook.formats.base.columns import ColumnSelection, conform, select
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.source import Source
 from raybook.formats.tables.batching import (
     BATCH_BYTES,
     BATCH_ROWS,
     decoded_sizes,
-    lots,
+    in_batches,
     no_rows,
     validate_chunks,
 )
 from raybook.formats.tables.validation import validate
 
-ALL_COLUMNS = Columns()
+ALL_COLUMNS = ColumnSelection()
 
 ROW_GROUP_BYTES = 16 << 20
 _READ_BUFFER = 1 << 20
 _MOST_DECODED = 16 << 20  # at a time, if every row should hold its dictionary's longest value
 
 
-def batch_of_table(table: pa.Table | pa.RecordBatch, columns: Columns = ALL_COLUMNS) -> Batch:
+def batch_of_table(
+    table: pa.Table | pa.RecordBatch, columns: ColumnSelection = ALL_COLUMNS
+) -> Batch:
     """The sentences and documents of a table in memory. A bad row is an InputError."""
     return validate_table(table, columns).strictly("The table")
 
 
 def validate_table(
     table: pa.Table | pa.RecordBatch,
-    columns: Columns = ALL_COLUMNS,
+    columns: ColumnSelection = ALL_COLUMNS,
     name: str = "row",
     first_row: int = 0,
 ) -> Validated:
     """Like `batch_of_table`, with bad rows set aside. Rows without an id are called `name:row`."""
-    sources = columns.sources(table.schema, "The table" if name == "row" else name)
+    paths = columns.paths(table.schema, "The table" if name == "row" else name)
     chunks = table.to_batches() if isinstance(table, pa.Table) else [table]
-    parts = [conform(select(chunk, sources)) for chunk in chunks or [no_rows(table.schema)]]
+    parts = [conform(select(chunk, paths)) for chunk in chunks or [no_rows(table.schema)]]
     return validate(pa.concat_batches(parts) if len(parts) > 1 else parts[0], name, first_row)
 
 
@@ -58,7 +60,9 @@ def read(source: Source) -> Iterator[Validated]:
         yield from table.validate(source.part.of(len(table.row_groups)))
 
 
-def read_parquet(file: BinaryIO, name: str, columns: Columns = ALL_COLUMNS) -> Iterator[Batch]:
+def read_parquet(
+    file: BinaryIO, name: str, columns: ColumnSelection = ALL_COLUMNS
+) -> Iterator[Batch]:
     """The batches of a seekable file. A bad row is an InputError."""
     return (validated.strictly(name) for validated in ParquetInput(file, name, columns).validate())
 
@@ -67,19 +71,19 @@ class ParquetInput:
     """A Parquet file whose footer has been read and whose columns are fit to parse."""
 
     def __init__(
-        self, file: BinaryIO, name: str, columns: Columns = ALL_COLUMNS, id_prefix: str = ""
+        self, file: BinaryIO, name: str, columns: ColumnSelection = ALL_COLUMNS, id_prefix: str = ""
     ) -> None:
         """`name` is for errors. A row without an id is called `id_prefix:row`."""
         self._name, self._id_prefix = name, id_prefix or name.rpartition("/")[2]
         # Buffered reads hold a page of each column in memory, however large a row group is.
         opened = partial(pq.ParquetFile, file, buffer_size=_READ_BUFFER, pre_buffer=False)
-        with _blaming(name):
+        with _parquet_error_context(name):
             self._file = opened(page_checksum_verification=True)
             self._schema, footer = self._file.schema_arrow, self._file.metadata
             _check_origin(self._schema.metadata or {}, name)
-            self._sources = columns.sources(self._schema, name)
+            self._paths = columns.paths(self._schema, name)
             self.row_groups = [footer.row_group(group) for group in range(footer.num_row_groups)]
-            texts = {".".join(self._sources.get(name, ())) for name in ("text", *columns.keep)}
+            texts = {".".join(self._paths.get(name, ())) for name in ("text", *columns.keep)}
             leaves = map(footer.schema.column, range(footer.num_columns))
             self._texts = [
                 leaf.path
@@ -92,12 +96,12 @@ class ParquetInput:
         """Stream some consecutive row groups, or all. Even no rows make a batch, for its schema."""
         chosen = range(len(self.row_groups)) if row_groups is None else row_groups
         first_row = sum(group.num_rows for group in self.row_groups[: min(chosen, default=0)])
-        with _blaming(self._name):
+        with _parquet_error_context(self._name):
             chunks = chain([no_rows(self._schema)], self._chunks(chosen))
-            yield from validate_chunks(chunks, self._sources, self._id_prefix, first_row)
+            yield from validate_chunks(chunks, self._paths, self._id_prefix, first_row)
 
     def _chunks(self, chosen: Sequence[int]) -> Iterator[pa.RecordBatch]:
-        for run in lots(chosen, lambda group: (self.row_groups[group].num_rows, 0)):
+        for run in in_batches(chosen, lambda group: (self.row_groups[group].num_rows, 0)):
             rows = sum(self.row_groups[group].num_rows for group in run)
             size = sum(self.row_groups[group].total_byte_size for group in run)
             most = _MOST_DECODED // max(1, *map(self._longest_row, run))
@@ -105,7 +109,7 @@ class ParquetInput:
             for chunk in self._file.iter_batches(
                 batch_size=max(1, min(BATCH_ROWS, BATCH_BYTES * rows // max(size, 1), most)),
                 row_groups=run,
-                columns=list(dict.fromkeys(map(".".join, self._sources.values()))),
+                columns=list(dict.fromkeys(map(".".join, self._paths.values()))),
                 use_threads=False,
             ):
                 found += chunk.num_rows
@@ -137,7 +141,7 @@ def _check_origin(metadata: dict[bytes, bytes], name: str) -> None:
 
 
 def count_row_groups(file: BinaryIO, name: str) -> int:
-    with _blaming(name):
+    with _parquet_error_context(name):
         return int(pq.read_metadata(file).num_row_groups)
 
 
@@ -180,7 +184,7 @@ def _under(schema: pa.Schema, rows: pa.RecordBatch) -> pa.RecordBatch:
 
 
 @contextmanager
-def _blaming(name: str) -> Iterator[None]:
+def _parquet_error_context(name: str) -> Iterator[None]:
     # Arrow reports damage as OSError too. Failures of remote storage arrive as StorageError.
     try:
         yield
@@ -202,5 +206,5 @@ PARQUET = Format(
     recognises=lambda head: head.data.startswith(b"PAR1\x15"),  # then a page header begins
     is_binary=True,
     has_columns=True,
-    count_pieces=count_row_groups,
+    count_row_groups=count_row_groups,
 )

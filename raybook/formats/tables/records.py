@@ -9,7 +9,7 @@ from raybook.corpus.schema import SCHEMA
 from raybook.corpus.validated import Rejection, Validated
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
-from raybook.formats.tables.batching import lots
+from raybook.formats.tables.batching import in_batches
 from raybook.formats.tables.validation import validate
 
 _MISFIT = (pa.ArrowException, TypeError, ValueError, OverflowError)
@@ -23,13 +23,13 @@ class Record(NamedTuple):
     place: str | None = None  # for messages, where that is not the line of its number
 
 
-def lots_of(records: Iterable[Record]) -> Iterator[list[Record]]:
-    return lots(records, lambda record: (1, record.size))
+def record_batches(records: Iterable[Record]) -> Iterator[list[Record]]:
+    return in_batches(records, lambda record: (1, record.size))
 
 
 def read_records(records: Iterable[Record], source: Source) -> Iterator[Validated]:
     """Batches of records whose rows have the names of `SCHEMA`."""
-    return (validate_records(lot, source.id_prefix) for lot in lots_of(records))
+    return (validate_records(group, source.id_prefix) for group in record_batches(records))
 
 
 def validate_records(

@@ -7,7 +7,7 @@ import pytest
 
 import raybook
 from raybook import InputError, LossWarning
-from raybook.formats.base.columns import Columns
+from raybook.formats.base.columns import ColumnSelection
 from raybook.formats.input.reading import validate_batches
 from raybook.formats.streams import lines
 
@@ -19,7 +19,7 @@ PROSE = [
 
 
 def validated(path, **columns):
-    [(_, result)] = validate_batches(path, columns=Columns(**columns))
+    [(_, result)] = validate_batches(path, columns=ColumnSelection(**columns))
     return result
 
 

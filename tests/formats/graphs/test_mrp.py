@@ -5,7 +5,7 @@ import pytest
 
 import raybook
 from raybook import Graph, InputError
-from raybook.formats.base.columns import Columns
+from raybook.formats.base.columns import ColumnSelection
 from raybook.formats.input.reading import read_batches
 
 
@@ -39,7 +39,7 @@ def test_tokens_outside_the_graph_are_recovered(foreign):
 
 
 def test_the_nodes_do_not_show_in_a_parsers_input(foreign):
-    [batch] = read_batches(foreign, columns=Columns(gold=False))
+    [batch] = read_batches(foreign, columns=ColumnSelection(gold=False))
     [row] = batch.rows.to_pylist()
     assert row["pos"] is row["lemmas"] is row["arcs"] is None
     assert "nodes" not in row["source_notes"]

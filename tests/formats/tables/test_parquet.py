@@ -8,7 +8,7 @@ import pytest
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import SCHEMA
 from raybook.errors import InputError, UsageError
-from raybook.formats.base.columns import Columns
+from raybook.formats.base.columns import ColumnSelection
 from raybook.formats.tables import batching, parquet
 from raybook.formats.tables.parquet import (
     ParquetInput,
@@ -68,7 +68,7 @@ def test_other_layouts_of_the_same_values_read_alike(text, sequence):
         url = pa.array(["u"], pa.string() if text == pa.binary() else text)
         return pa.table(columns | {"id": pa.array(["1"], text), "url": url})
 
-    columns = Columns(keep=("url",))
+    columns = ColumnSelection(keep=("url",))
     plain = read(saved(table(pa.string(), pa.list_)), columns)
     assert read(saved(table(text, sequence)), columns).equals(plain)
     assert plain.schema.names == [*SCHEMA.names, "url"]
@@ -99,7 +99,7 @@ def test_a_bad_row_is_set_aside_with_its_reason(flaw, reason):
 
 def test_flawed_gold_does_not_matter_when_gold_is_not_read():
     table = pa.Table.from_pylist([GOOD | {"tops": [9], "frames": 7}])
-    assert batch_of_table(table, Columns(gold=False))["tops"].to_pylist() == [None]
+    assert batch_of_table(table, ColumnSelection(gold=False))["tops"].to_pylist() == [None]
 
 
 def test_blank_rows_are_counted_and_documents_have_null_tokens():
@@ -111,7 +111,7 @@ def test_blank_rows_are_counted_and_documents_have_null_tokens():
 
 def test_documents_may_use_other_names_and_count_their_tokens():
     table = pa.table({"body": ["Owls hoot."], "key": [7], "tokens": [3], "pos": [0.5]})
-    [row] = read(saved(table), Columns(text="body", id="key")).to_pylist()
+    [row] = read(saved(table), ColumnSelection(text="body", id="key")).to_pylist()
     assert {name: value for name, value in row.items() if value} == {
         "id": "7",
         "text": "Owls hoot.",
@@ -125,17 +125,17 @@ def test_made_up_ids_do_not_depend_on_where_reading_starts():
 
 
 def test_a_file_without_rows_keeps_its_schema():
-    rows = read(saved(pa.table({"text": ["a"], "url": ["u"]})[:0]), Columns(keep=("url",)))
+    rows = read(saved(pa.table({"text": ["a"], "url": ["u"]})[:0]), ColumnSelection(keep=("url",)))
     assert (rows.num_rows, rows.schema.names[-1]) == (0, "url")
 
 
 @pytest.mark.parametrize(
     ("table", "columns", "message"),
     [
-        ({"body": ["a"], "url": ["u"]}, Columns(), "columns are: body, url.*--text-column"),
-        ({"text": ["a"]}, Columns(keep=("url",)), "no column `url`"),
-        ({"text": [1]}, Columns(), "`text` is int64"),
-        ({"tokens": [["a"]], "pos": [[1]]}, Columns(), "`pos` is list"),
+        ({"body": ["a"], "url": ["u"]}, ColumnSelection(), "columns are: body, url.*--text-column"),
+        ({"text": ["a"]}, ColumnSelection(keep=("url",)), "no column `url`"),
+        ({"text": [1]}, ColumnSelection(), "`text` is int64"),
+        ({"tokens": [["a"]], "pos": [[1]]}, ColumnSelection(), "`pos` is list"),
     ],
 )
 def test_unusable_columns_are_explained(table, columns, message):
@@ -145,7 +145,7 @@ def test_unusable_columns_are_explained(table, columns, message):
 
 def test_an_output_column_cannot_be_kept():
     with pytest.raises(UsageError, match="--keep arcs"):
-        Columns(keep=("arcs",))
+        ColumnSelection(keep=("arcs",))
 
 
 def test_a_newer_format_is_refused():
