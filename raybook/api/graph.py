@@ -116,7 +116,7 @@ class Graph:
 
     def events(self) -> list[Event]:
         """What the sentence says: who did what to whom. The graph must be DM."""
-        from raybook.extraction.events import extract_events
+        from raybook.extraction.events.table import extract_events
 
         if self.arcs is None:
             raise InputError("The sentence has no graph, and so no events. Parse it first.")

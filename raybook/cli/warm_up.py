@@ -23,7 +23,7 @@ def command(
     They are for this kind of processor. Another kind compiles its own when it first needs them.
     """
     from raybook.corpus.batch import Batch
-    from raybook.extraction.events import extract_events
+    from raybook.extraction.events.table import extract_events
     from raybook.jit import cache_root
     from raybook.pipeline.model import Model
     from raybook.pipeline.runner import Pipeline

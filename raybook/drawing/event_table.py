@@ -16,7 +16,7 @@ _SIZE, _LINE_HEIGHT, _GAP = 13, 20, 20
 
 def event_cells(sentence: Batch) -> Cells:
     """Nothing for a graph that is not DM, which is still worth drawing."""
-    from raybook.extraction.events import extract_events
+    from raybook.extraction.events.table import extract_events
 
     try:
         tables = list(extract_events(sentence))

@@ -6,12 +6,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from raybook.corpus.arrays import Array, Flags, Ints, offsets_of
+from raybook.corpus.arrays import Array, Flags, Ints
 from raybook.corpus.batch import Batch
+from raybook.corpus.strings import buffers_of, substrings
 from raybook.jit import kernel, routine
 
 # In characters from the start of the sentence, and in bytes from the start of the batch.
-ANCHOR = np.dtype([(name, np.int32) for name in ("start", "end", "first_byte", "end_byte")])
+ANCHOR = np.dtype(
+    (np.record, [(name, np.int32) for name in ("start", "end", "first_byte", "end_byte")])
+)
 
 
 class Anchored(NamedTuple):
@@ -20,33 +23,23 @@ class Anchored(NamedTuple):
 
     def slices(self, first: Ints, last: Ints) -> pa.Array:
         """The text from each `first` token to its `last`."""
-        starts = self.anchors["first_byte"][first]
-        offsets = offsets_of(self.anchors["end_byte"][last] - starts)
-        data = _copy_slices(_buffers(self.texts)[1], starts, offsets)
-        return pa.StringArray.from_buffers(len(starts), pa.py_buffer(offsets), pa.py_buffer(data))
+        starts, ends = self.anchors["first_byte"][first], self.anchors["end_byte"][last]
+        return substrings(buffers_of(self.texts)[1], starts, ends)
 
 
 def anchor(batch: Batch) -> Anchored:
     """Use the given offsets, or else find the tokens in the text, or else join them by spaces."""
-    offsets, tokens = batch.offsets(), _buffers(batch.flat("tokens"))
+    offsets, tokens = batch.offsets(), buffers_of(batch.flat("tokens"))
     given = (batch.by_token(name).fill_null(-1).to_numpy() for name in ("starts", "ends"))
     anchors = np.zeros(offsets[-1], ANCHOR)
     anchors["start"], anchors["end"] = given
     texts = batch["text"].fill_null("")
-    is_found = _locate(*_buffers(texts), *tokens, offsets, anchors)
+    is_found = _locate(*buffers_of(texts), *tokens, offsets, anchors)
     if not is_found.all():
         texts = pc.if_else(is_found, texts, pc.binary_join(batch["tokens"], " "))
         anchors["start"][np.repeat(~is_found, np.diff(offsets))] = -1
-        _locate(*_buffers(texts), *tokens, offsets, anchors)
+        _locate(*buffers_of(texts), *tokens, offsets, anchors)
     return Anchored(texts, anchors)
-
-
-def _buffers(strings: pa.Array) -> tuple[Ints, Array]:
-    _, offsets, data = strings.buffers()
-    bounds = np.frombuffer(offsets or bytes(4), np.int32, len(strings) + 1, 4 * strings.offset)
-    text = np.frombuffer(data or b"", np.uint8)
-    bounds.flags.writeable = text.flags.writeable = False
-    return bounds, text
 
 
 @kernel
@@ -66,7 +59,7 @@ def _locate(
 
 @routine
 def _follow_offsets(text: Array, place: int, stop: int, anchors: Array) -> bool:
-    """Count characters up to each offset. They must rise, and lie inside the text."""
+    """Find the bytes of the given offsets. Returns whether they rise, and lie inside the text."""
     character = 0
     for token in anchors:
         for is_end in range(2):
@@ -77,7 +70,10 @@ def _follow_offsets(text: Array, place: int, stop: int, anchors: Array) -> bool:
                     place += 1
             if character != wanted:
                 return False
-            token.first_byte, token.end_byte = token.first_byte if is_end else place, place
+            if is_end:
+                token.end_byte = place
+            else:
+                token.first_byte = place
     return True
 
 
@@ -85,7 +81,7 @@ def _follow_offsets(text: Array, place: int, stop: int, anchors: Array) -> bool:
 def _search(
     text: Array, place: int, stop: int, token_bounds: Ints, tokens: Array, anchors: Array
 ) -> bool:
-    """Take each token at its next occurrence."""
+    """Anchor each token at its next occurrence. Returns whether all were found."""
     character = 0
     for index in range(len(anchors)):
         start, size = token_bounds[index], token_bounds[index + 1] - token_bounds[index]
@@ -105,12 +101,3 @@ def _search(
             place += 1
         token.end, token.end_byte = character, place
     return True
-
-
-@kernel
-def _copy_slices(text: Array, starts: Ints, offsets: Ints) -> Array:
-    data = np.empty(offsets[-1], np.uint8)
-    for piece in range(len(starts)):
-        for byte in range(offsets[piece + 1] - offsets[piece]):
-            data[offsets[piece] + byte] = text[starts[piece] + byte]
-    return data

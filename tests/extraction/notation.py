@@ -8,6 +8,7 @@ line for each row. In an arc, `the#2` is the second `the`. A row begins with `+`
 from pathlib import Path
 
 from raybook import Graph
+from raybook.formats.tables.parquet import batch_of_table
 
 
 def read_cases():
@@ -30,6 +31,10 @@ def graph_of(tokens, arcs, **columns):
     tops = [index(link[1]) for link in links if len(link) == 2]
     labelled = [(index(link[0]), index(link[2]), link[1]) for link in links if len(link) == 3]
     return Graph(forms, labelled, tops, lemmas=lemmas, pos=list(tags), **columns)
+
+
+def batch_of(graphs):
+    return batch_of_table(Graph.to_table(graphs))
 
 
 def line_of(event):

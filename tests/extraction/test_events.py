@@ -9,11 +9,11 @@ import pytest
 import raybook
 from raybook import Event, Graph, InputError
 from raybook.corpus.batch import Batch
-from raybook.extraction import events as module
-from raybook.extraction.events import extract_events
-from raybook.extraction.rows import MAX_ROWS
-from raybook.extraction.rules.lexicon import CATEGORIES, FORMS, LEMMAS
-from raybook.extraction.schema import event_schema
+from raybook.extraction.clauses.lexicon import CATEGORIES, FORMS, LEMMAS
+from raybook.extraction.events import table as module
+from raybook.extraction.events.event_rows import MAX_ROWS
+from raybook.extraction.events.schema import event_schema
+from raybook.extraction.events.table import extract_events
 from tests.extraction.notation import graph_of, read_cases
 
 GRAPHS = {graph.text: graph for graph, _ in read_cases()}

@@ -2,7 +2,7 @@ import hashlib
 import json
 
 import raybook
-from raybook.extraction.events import RULES_VERSION
+from raybook.extraction.events.table import RULES_VERSION
 
 # By version of the rules, a digest of the rows of fixed graphs. Add a line; never change one.
 DIGESTS = {

@@ -75,6 +75,12 @@ def write_events(tables: Iterable[pa.RecordBatch], target: str, format: str | No
             file.writelines(_delimited(table, format) for table in chain([header], tables))
 
 
+def write_explanations(texts: Iterable[str], target: str) -> None:
+    with opened(target) as file:
+        for text in texts:
+            file.write("\n".join(map(visible, text.split("\n"))).encode())
+
+
 def summary(event: Row) -> tuple[str, ...]:
     """An event for people, as a cell under each of `HEADINGS`."""
     doubts = ["negated" if event["negated"] else None, event["modal"]]

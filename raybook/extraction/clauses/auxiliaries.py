@@ -1,7 +1,7 @@
 """The auxiliaries and the negator of each clause, and the tense that they give it."""
 
-from raybook.extraction.rules.categories import is_auxiliary, is_modal
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.categories import is_auxiliary, is_modal
+from raybook.extraction.clauses.lexicon import (
     BASE,
     BE,
     CAUSATIVE,
@@ -25,19 +25,22 @@ from raybook.extraction.rules.lexicon import (
     TO,
     VERB,
 )
-from raybook.extraction.rules.predicates import operand
-from raybook.extraction.rules.sentence import (
+from raybook.extraction.clauses.predicates import operand
+from raybook.extraction.clauses.tree import (
     ADJUNCT,
     AUXILIARY,
     COMPLEMENT,
     Sentence,
     after,
     attach,
-    is_bare,
+    is_arcless,
     is_nominal,
     is_punctuation,
 )
-from raybook.jit import routine
+from raybook.jit import i64, routine
+
+_AUXILIARY_WINDOW = i64(20)  # words from an auxiliary to its verb
+_INFINITIVE_WINDOW = i64(6)  # words from "to" to its verb
 
 
 @routine
@@ -55,7 +58,7 @@ def attach_auxiliary(s: Sentence, word: int) -> None:
     is_conjunction = w.form & TO and w.arg2  # the "to" of purpose, which governs its verb
     if clause and (is_conjunction or attach(s, word, clause, AUXILIARY)):
         c = s[clause]
-        c.opener = c.opener or word
+        c.first_auxiliary = c.first_auxiliary or word
         c.auxiliaries |= w.form
         c.is_passive = w.form & (BE | GET) != 0 and not is_modal_verb  # the last one counts
         if is_modal_verb or (w.form & MODAL and not w.form & HAVE):
@@ -64,7 +67,7 @@ def attach_auxiliary(s: Sentence, word: int) -> None:
 
 @routine
 def _clause_after(s: Sentence, auxiliary: int) -> int:
-    for word in after(s, auxiliary, 20):
+    for word in after(s, auxiliary, _AUXILIARY_WINDOW):
         if s[word].is_clause and (s[word].copula or not _interrupts(s, auxiliary, word)):
             return word
     return 0
@@ -72,7 +75,7 @@ def _clause_after(s: Sentence, auxiliary: int) -> int:
 
 @routine
 def _interrupts(s: Sentence, auxiliary: int, verb: int) -> bool:
-    """As in "has, he said, left". Unlike that of "Has he left?", the verb has its own tense."""
+    """Whether a verb with its own tense stands after another's auxiliary: "has, he said, left"."""
     v = s[verb]
     if auxiliary == 1 or not auxiliary < (v.arg1 or v.arg2) < verb:
         return False
@@ -82,17 +85,17 @@ def _interrupts(s: Sentence, auxiliary: int, verb: int) -> bool:
 
 @routine
 def _infinitive_after(s: Sentence, to: int) -> int:
-    for word in after(s, to, 6):
+    for word in after(s, to, _INFINITIVE_WINDOW):
         if s[word].is_clause:
             return 0 if s[word].tag & ING and word == to + 1 else word
-        if is_nominal(s, word) or is_punctuation(s, word) or is_bare(s, word, RELATIVE_PRONOUN):
+        if is_nominal(s, word) or is_punctuation(s, word) or is_arcless(s, word, RELATIVE_PRONOUN):
             break
     return 0
 
 
 @routine
 def attach_negator(s: Sentence, word: int) -> None:
-    """A "not" after an auxiliary denies that one's clause, wherever its own arc may lead."""
+    """Attach a negator to its clause. After an auxiliary, that is the auxiliary's."""
     w, previous = s[word], s[word - 1]
     if not (w.form | s[w.joins].form) & NOT or s[word + 1].form & ONLY or w.determines:
         return
@@ -111,8 +114,8 @@ def attach_negator(s: Sentence, word: int) -> None:
 @routine
 def is_finite(s: Sentence, clause: int) -> bool:
     """Whether a clause has a tense, as a whole sentence does."""
-    c, opener = s[clause], s[s[clause].opener]
-    if c.opener:
+    c, opener = s[clause], s[s[clause].first_auxiliary]
+    if c.first_auxiliary:
         return bool(opener.form & (TENSED | MODAL | SEMI_MODAL)) and not (
             opener.tag & ING or opener.form & TO
         )
@@ -125,15 +128,15 @@ def is_finite(s: Sentence, clause: int) -> bool:
 
 @routine
 def is_past(s: Sentence, clause: int) -> bool:
-    tensed = s[s[clause].opener or clause]
+    tensed = s[s[clause].first_auxiliary or clause]
     return bool(tensed.form & PAST or tensed.tag & PRETERITE)
 
 
 @routine
 def expletive(s: Sentence, clause: int) -> int:
     """The "it" of "It is likely that ...", or the "there" of "Is there a mill?"."""
-    start = s[clause].opener or clause
+    start = s[clause].first_auxiliary or clause
     for word in (start - 1, start + 1, start - 2):
-        if word > 0 and is_bare(s, word, EXPLETIVE):
+        if word > 0 and is_arcless(s, word, EXPLETIVE):
             return word
     return 0

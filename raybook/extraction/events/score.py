@@ -11,29 +11,26 @@ from importlib.resources import files
 import numpy as np
 
 from raybook.corpus.arrays import Array
-from raybook.extraction.rows import Found
-from raybook.extraction.rules.draft import (
-    APPOSITIVE,
+from raybook.extraction.clauses.analysis import ClauseTrees
+from raybook.extraction.clauses.lexicon import ING, NAME, PRONOUN, TO, VERB
+from raybook.extraction.clauses.tree import ADJUNCT, COMPLEMENT, CONJUNCT, RELATIVE
+from raybook.extraction.events.event_rows import EventRows
+from raybook.extraction.events.slots import (
     CLAUSE,
-    COPULAR,
     FIRST,
     FRONTED,
     IN_RELATION,
     NOWHERE,
     OBJECT,
-    POSSESSIVE,
-    TITULAR,
+    Construction,
 )
-from raybook.extraction.rules.lexicon import ING, NAME, PRONOUN, TO, VERB
-from raybook.extraction.rules.sentence import ADJUNCT, COMPLEMENT, CONJUNCT, RELATIVE
-from raybook.extraction.words import Words
 
-WEIGHTS = files("raybook.extraction") / "weights.json"
+WEIGHTS = files("raybook.extraction.events") / "weights.json"
 
 
-def scores(words: Words, found: Found) -> Array:
+def scores(trees: ClauseTrees, found: EventRows) -> Array:
     weights = _weights()
-    logits = sum(weights[name] * values for name, values in features(words, found).items())
+    logits = sum(weights[name] * values for name, values in features(trees, found).items())
     return np.round(1 / (1 + np.exp(-logits)), 4)
 
 
@@ -42,28 +39,28 @@ def _weights() -> dict[str, float]:
     return dict(json.loads(WEIGHTS.read_text()))
 
 
-def features(words: Words, found: Found) -> dict[str, Array]:
+def features(trees: ClauseTrees, found: EventRows) -> dict[str, Array]:
     rows = found.rows
     sentences, construction = rows["sentence"].copy(), rows["construction"].copy()
     return {
         "bias": np.ones(len(rows)),
-        "sentence length": np.log(np.diff(words.offsets) + 1)[sentences],
+        "sentence length": np.log(np.diff(trees.starts) - 1)[sentences],
         "rows of the sentence": np.log(np.bincount(sentences)[sentences]),
         "rows of the predicate": np.log(rows["copies"]),
         "asserted": rows["asserted"],
-        "copula": construction == COPULAR,
-        "apposition": construction == APPOSITIVE,
-        "title": construction == TITULAR,
-        "possessive": construction == POSSESSIVE,
-        **_of_clause(rows),
-        **_of_tuple(found),
+        "copula": construction == Construction.COPULA,
+        "apposition": construction == Construction.APPOSITION,
+        "title": construction == Construction.TITLE,
+        "possessive": construction == Construction.POSSESSIVE,
+        **_of_clause(trees, rows),
+        **_of_tuple(trees, found),
     }
 
 
-def _of_clause(rows: Array) -> dict[str, Array]:
-    own = rows["own"]
-    relation, is_bare = own["relation"], own["opener"] == 0
-    is_under_clause = rows["above"]["is_clause"]
+def _of_clause(trees: ClauseTrees, rows: Array) -> dict[str, Array]:
+    own = trees.words.take(trees.starts[rows["sentence"]] + rows["word"])
+    relation, is_bare = own["relation"], own["first_auxiliary"] == 0
+    is_under_clause = trees.field("is_clause", rows["sentence"], rows["governor"])
     facts = {
         "passive": own["is_passive"],
         "top": own["is_top"],
@@ -78,21 +75,25 @@ def _of_clause(rows: Array) -> dict[str, Array]:
         "bare participle": is_bare & own["is_passive"],
         "not tagged as a verb": (own["copula"] == 0) & (own["tag"] & VERB == 0),
     }
-    is_clause = rows["construction"] <= COPULAR
+    is_clause = rows["construction"] <= Construction.COPULA
     return {name: fact & is_clause for name, fact in facts.items()}
 
 
-def _of_tuple(found: Found) -> dict[str, Array]:
+def _of_tuple(trees: ClauseTrees, found: EventRows) -> dict[str, Array]:
     rows, phrases = found
     owners, position = phrases["row"].astype(np.intp), phrases["position"]
 
     def total(values: Array) -> Array:
         return np.bincount(owners, values, len(rows))
 
-    lengths, category = phrases["last"] - phrases["first"] + 1, phrases["category"]
+    sentences, lengths = rows["sentence"][owners], phrases["last"] - phrases["first"] + 1
+    category, relation, auxiliaries = (
+        trees.field(name, sentences, phrases["head"])
+        for name in ("category", "relation", "auxiliaries")
+    )
     is_first, is_rest = position == FIRST, (position > FIRST) & (position < NOWHERE)
     is_clause, rest = is_rest & (phrases["role"] == CLAUSE), total(is_rest * lengths)
-    is_conjunct = (phrases["relation"] == CONJUNCT) & (category & VERB == 0)
+    is_conjunct = (relation == CONJUNCT) & (category & VERB == 0)
     return {
         "relation length": np.log1p(total((position == IN_RELATION) * lengths)),
         "no first argument": total(is_first) == 0,
@@ -106,6 +107,6 @@ def _of_tuple(found: Found) -> dict[str, Array]:
         "later conjuncts": total(is_conjunct),
         "object": total(is_rest & (phrases["role"] == OBJECT)),
         "clause": total(is_clause) > 0,
-        "infinitive clause": total(is_clause & (phrases["is_infinitive"] > 0)) > 0,
+        "infinitive clause": total(is_clause & (auxiliaries & TO != 0)) > 0,
         "fronted": total(position == FRONTED) > 0,
     }

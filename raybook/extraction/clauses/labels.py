@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
@@ -9,30 +10,30 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Flags, offsets_of
 from raybook.corpus.batch import Batch
 from raybook.errors import InputError
-from raybook.extraction.rules.lexicon import COORDINATIONS
-from raybook.extraction.rules.sentence import ARC_FIELDS, Record, Sentence
+from raybook.extraction.clauses.lexicon import COORDINATIONS
+from raybook.extraction.clauses.tree import ARC_FIELDS
 from raybook.jit import routine
 
 _LABELS = {
-    "arg1": "ARG1|part",
-    "arg2": "ARG2|than",
-    "arg3": "ARG3",
+    "arg1_arc": "ARG1|part",
+    "arg2_arc": "ARG2|than",
+    "arg3_arc": "ARG3",
     "arg4": "ARG4",
-    "conjunct": "conj|_.+_c",
+    "conjunct_arc": "conj|_.+_c",
     "determines": "BV",
     "compound": "compound",
     "possesses": "poss",
     "apposed_to": "appos",
-    "locates": "loc",
-    "subordinate_to": "subord",
+    "locates_arc": "loc",
+    "subordinate_arc": "subord",
     "joins": "mwe",
     "negates": "neg",
     "modifies": r"comp(_\w+)?|discourse|(unspec_)?manner|measure|of|paren\w*|plus|temp|times",
 }
-_CONJUNCT = ARC_FIELDS.index("conjunct")
+_LAST_ARGUMENT, _CONJUNCT = ARC_FIELDS.index("arg4"), ARC_FIELDS.index("conjunct_arc")
 
 # `field` is a place in `ARC_FIELDS`, or -1 for a label that DM does not have.
-KIND = np.dtype([("field", np.int32), ("coordination", np.int32)])
+KIND = np.dtype((np.record, [("field", np.int32), ("coordination", np.int32)]))
 
 
 def arc_kinds(batch: Batch) -> Array:
@@ -67,8 +68,8 @@ def _refuse_other_schemes(batch: Batch, is_foreign: Flags) -> None:
 
 
 @routine
-def add_arc(s: Sentence, cells: Array, head: int, dependent: int, kind: Record) -> None:
-    """Of two arcs with one label from one word, the shorter stays.
+def add_arc(s: Array, cells: Array, head: int, dependent: int, kind: Any) -> None:
+    """Store an arc in its head's node. Of two with one label from one word, the shorter stays.
 
     `cells` is the memory of `s` as a matrix, so that a field can be chosen by its number.
     """
@@ -76,7 +77,7 @@ def add_arc(s: Sentence, cells: Array, head: int, dependent: int, kind: Record) 
     h.in_graph = d.in_graph = True
     if kind.field < 0 or head == dependent:
         return
-    if kind.field < 4:
+    if kind.field <= _LAST_ARGUMENT:
         d.is_argument, d.is_shared = True, d.is_argument
     known = cells[head, kind.field]
     if not known or (abs(dependent - head), dependent) < (abs(known - head), known):

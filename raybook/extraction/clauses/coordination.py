@@ -1,7 +1,8 @@
 """Conjuncts: how they are joined, what they share, and which of them the sentence denies."""
 
-from raybook.extraction.rules.auxiliaries import is_finite
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.auxiliaries import is_finite
+from raybook.extraction.clauses.extents import start_of
+from raybook.extraction.clauses.lexicon import (
     ALTERNATIVE,
     BE,
     BETWEEN,
@@ -23,30 +24,33 @@ from raybook.extraction.rules.lexicon import (
     THIRD_PERSON,
     TRANSITIVE,
     VERB,
+    Forms,
 )
-from raybook.extraction.rules.phrases import start_of
-from raybook.extraction.rules.sentence import (
+from raybook.extraction.clauses.tree import (
     CONJUNCT,
-    REACH,
+    MAX_DISTANCE,
     Sentence,
+    arcless_between,
     attach,
-    bare_between,
     before,
     first_conjunct,
-    is_bare,
+    is_arcless,
     is_nominal,
 )
-from raybook.jit import routine
+from raybook.jit import i64, routine
+
+_CONJUNCT_WINDOW = i64(40)  # words from a verb back to its previous conjunct
+_SHARED_OBJECT_WINDOW = 3  # words between verbs that share an object
 
 
 @routine
-def mend_coordination(s: Sentence, word: int) -> None:
-    """Join a verb after "and" that the graph has left over."""
+def repair_coordination(s: Sentence, word: int) -> None:
+    """Conjoin a verb after "and" that the graph has left unattached."""
     w = s[word]
-    start = w.opener or word
-    is_left_over = w.is_clause and not (w.is_top or w.is_argument or w.is_conjoined)
-    if is_left_over and is_bare(s, start - 1, COORDINATOR):
-        partner = _partner(s, word, start)
+    start = w.first_auxiliary or word
+    is_unattached = w.is_clause and not (w.is_top or w.is_argument or w.is_conjoined)
+    if is_unattached and is_arcless(s, start - 1, COORDINATOR):
+        partner = _previous_conjunct(s, word, start)
         if partner:
             s[partner].conjunct = word
     if w.conjunct > word:
@@ -54,10 +58,10 @@ def mend_coordination(s: Sentence, word: int) -> None:
 
 
 @routine
-def _partner(s: Sentence, verb: int, start: int) -> int:
+def _previous_conjunct(s: Sentence, verb: int, start: int) -> int:
     """The nearest clause with the same subject, or the main one for a verb without any."""
     subject = s[verb].arg2 if s[verb].is_passive else s[verb].arg1
-    for word in before(start, 40):
+    for word in before(start, _CONJUNCT_WINDOW):
         w = s[word]
         fits = subject in (w.arg1, w.arg2) if subject else w.is_top
         if fits and w.is_clause and not w.conjunct and is_finite(s, word):
@@ -72,24 +76,26 @@ def attach_conjunct(s: Sentence, word: int) -> None:
         w.conjunct = 0
         return
     other = s[w.conjunct]
-    if bare_between(s, word, w.conjunct, NOR):  # The words are surer than the label.
+    if arcless_between(s, word, w.conjunct, NOR):  # The words are surer than the label.
         w.coordination |= NEITHER
-    if is_bare(s, (other.opener or w.conjunct) - 1, OR):
+    if is_arcless(s, (other.first_auxiliary or w.conjunct) - 1, OR):
         w.coordination |= ALTERNATIVE
     other.joined_by = w.coordination
     s[first].conjunctions |= w.coordination
     if w.is_clause and other.arg1 and not other.category & (VERB | NOUN) and not other.is_clause:
-        other.copula = w.copula or (w.opener if w.is_passive else 0)  # "is tall and strong"
+        other.copula = w.copula or (
+            w.first_auxiliary if w.is_passive else 0
+        )  # "is tall and strong"
         other.is_clause = other.copula > 0
 
 
 @routine
 def share_auxiliaries(s: Sentence, clause: int) -> None:
-    """A bare conjunct takes what stands before the previous one: "was not bought or sold"."""
+    """Give a bare conjunct the auxiliaries of the previous one: "was not bought or sold"."""
     c, other = s[clause], s[s[clause].conjunct]
-    if not other.is_clause or other.opener or _stands_alone(s, clause, c.conjunct):
+    if not other.is_clause or other.first_auxiliary or _is_independent(s, clause, c.conjunct):
         return
-    other.opener, other.auxiliaries = c.opener, c.auxiliaries
+    other.first_auxiliary, other.auxiliaries = c.first_auxiliary, c.auxiliaries
     if other.shares_scope or not s[c.modal].in_graph:
         other.modal = c.modal
     if other.shares_scope and not c.coordination & CONTRAST:
@@ -97,7 +103,7 @@ def share_auxiliaries(s: Sentence, clause: int) -> None:
 
 
 @routine
-def _stands_alone(s: Sentence, clause: int, conjunct: int) -> bool:
+def _is_independent(s: Sentence, clause: int, conjunct: int) -> bool:
     c, other = s[clause], s[conjunct]
     if clause < other.arg1 < conjunct:  # It has a subject of its own.
         return True
@@ -111,11 +117,13 @@ def _stands_alone(s: Sentence, clause: int, conjunct: int) -> bool:
 
 @routine
 def share_object(s: Sentence, verb: int) -> None:
-    """As in "bought, cleaned and sold bicycles"."""
+    """Give a verb the object of its later conjunct: "bought, cleaned and sold bicycles"."""
     last = verb
-    while s[last].frame & TRANSITIVE and not s[last].arg2 and 0 < s[last].conjunct - last <= 3:
+    while s[last].frame & TRANSITIVE and not s[last].arg2:
+        if not 0 < s[last].conjunct - last <= _SHARED_OBJECT_WINDOW:
+            break
         last = s[last].conjunct
-        if last > verb + REACH:
+        if last > verb + MAX_DISTANCE:
             return
     if s[last].arg2 > last and s[last].arg1 == s[verb].arg1:
         s[verb].arg2 = s[last].arg2
@@ -123,13 +131,13 @@ def share_object(s: Sentence, verb: int) -> None:
 
 @routine
 def is_alternative(s: Sentence, word: int) -> bool:
-    """One of "A, B or C"."""
+    """Whether a word is a conjunct of "A, B or C"."""
     return s[first_conjunct(s, word)].conjunctions & ALTERNATIVE != 0
 
 
 @routine
 def is_excluded(s: Sentence, word: int) -> bool:
-    """The A of "neither A nor B", of "not A but B" and of "B, not A"."""
+    """Whether a word is the A of "neither A nor B", of "not A but B" or of "B, not A"."""
     w, first = s[word], first_conjunct(s, word)
     if w.joined_by & (DENIAL | NEITHER):
         return True
@@ -141,7 +149,7 @@ def is_excluded(s: Sentence, word: int) -> bool:
 
 
 @routine
-def _opens_with(s: Sentence, head: int, forms: int) -> bool:
+def _opens_with(s: Sentence, head: int, forms: Forms) -> bool:
     for word in range(max(start_of(s, head) - 1, 1), head):
         if s[word].form & forms and not s[word].determines and not s[word + 1].form & ONLY:
             return True

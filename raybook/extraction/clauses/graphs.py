@@ -1,5 +1,6 @@
 """A batch of DM graphs as flat arrays of numbers, and one sentence of them as the rules read it."""
 
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -9,16 +10,16 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Flags, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
-from raybook.extraction.labels import add_arc, arc_kinds
-from raybook.extraction.rules.lexicon import CATEGORIES, FORMS, ING, LEMMAS, PUNCTUATION, Classes
-from raybook.extraction.rules.sentence import Sentence, words
-from raybook.jit import routine
+from raybook.extraction.clauses.labels import add_arc, arc_kinds
+from raybook.extraction.clauses.lexicon import CATEGORIES, FORMS, ING, LEMMAS, PUNCTUATION
+from raybook.extraction.clauses.tree import words
+from raybook.jit import i64, routine
 
 _ING = r"[aeiouy].*ing$"  # "bring" and "sing" have no vowel before their ending
 _PUNCTUATION = r"^([^\pL\pN\p{Sc}%&#]*|-[lr][rsc]b-)$"
 
 
-class Words(NamedTuple):
+class EncodedGraphs(NamedTuple):
     """For each token, its classes in the lexicon. For each arc, its kind."""
 
     offsets: Ints
@@ -26,40 +27,43 @@ class Words(NamedTuple):
     lemmas: Array
     tags: Array
     frames: Array
-    is_glued: Flags
+    no_space_before: Flags
     arcs: Arcs
     kinds: Array
     tops: Tops
 
 
-def words_of(batch: Batch, anchors: Array) -> Words:
+def encode_graphs(batch: Batch, anchors: Array) -> EncodedGraphs:
     forms = pc.ascii_lower(batch.flat("tokens"))
     lemmas = pc.coalesce(pc.ascii_lower(batch.by_token("lemmas")), forms)
     is_ing = _matches(forms, _ING, among=pc.ends_with(forms, "ing"))
     is_punctuation = _matches(forms, _PUNCTUATION, among=pc.invert(pc.ascii_is_alnum(forms)))
-    tags = _classes(batch.by_token("pos"), CATEGORIES) | is_ing * ING | is_punctuation * PUNCTUATION
-    is_glued = np.zeros(len(forms), np.bool_)
-    is_glued[1:] = anchors["start"][1:] == anchors["end"][:-1]
+    tags = _classes(batch.by_token("pos"), CATEGORIES)
+    tags |= np.where(is_ing, i64(ING), 0) | np.where(is_punctuation, i64(PUNCTUATION), 0)
+    no_space_before = np.zeros(len(forms), np.bool_)
+    no_space_before[1:] = anchors["start"][1:] == anchors["end"][:-1]
     frames = pc.dictionary_encode(batch.by_token("frames"))
-    return Words(
+    return EncodedGraphs(
         batch.offsets(),
         _classes(forms, FORMS),
         _classes(lemmas, LEMMAS),
         tags,
-        _picked(list(map(_frame_category, frames.dictionary.to_pylist())), frames.indices),
-        is_glued,
+        _take_or_zero(list(map(_frame_category, frames.dictionary.to_pylist())), frames.indices),
+        no_space_before,
         batch.arcs(),
         arc_kinds(batch),
         batch.tops(),
     )
 
 
-def _classes(strings: pa.Array, classes: Classes) -> Array:
-    return _picked(list(classes.values()), pc.index_in(strings, pa.array(classes, pa.string())))
+def _classes(strings: pa.Array, classes: Mapping[str, int]) -> Array:
+    return _take_or_zero(
+        list(classes.values()), pc.index_in(strings, pa.array(classes, pa.string()))
+    )
 
 
-def _picked(numbers: list[int], indices: pa.Array) -> Array:
-    """0 for a null index."""
+def _take_or_zero(numbers: list[int], indices: pa.Array) -> Array:
+    """The number at each index, or 0 where the index is null."""
     return np.array([*numbers, 0], np.int64).take(indices.fill_null(-1).to_numpy())
 
 
@@ -78,16 +82,18 @@ def _frame_category(frame: str) -> int:
 
 
 @routine
-def load_sentence(batch: Words, sentence: int, s: Sentence, cells: Array) -> None:
-    for word in range(len(s)):
-        for field in range(cells.shape[1]):
-            cells[word, field] = 0
+def load_sentence(batch: EncodedGraphs, sentence: int, s: Array, cells: Array) -> None:
+    """Fill in the nodes of blank words, and start the clause tree from their arcs."""
     for word in words(s):
         w, token = s[word], batch.offsets[sentence] + word - 1
         w.form, w.lemma, w.tag = batch.forms[token], batch.lemmas[token], batch.tags[token]
-        w.frame, w.is_glued = batch.frames[token], batch.is_glued[token] and word > 1
+        w.frame, w.no_space_before = batch.frames[token], batch.no_space_before[token] and word > 1
     arcs, tops = batch.arcs, batch.tops
     for arc in range(arcs.offsets[sentence], arcs.offsets[sentence + 1]):
         add_arc(s, cells, arcs.heads[arc] + 1, arcs.dependents[arc] + 1, batch.kinds[arc])
     for top in tops.words[tops.offsets[sentence] : tops.offsets[sentence + 1]]:
         s[top + 1].is_top = s[top + 1].in_graph = True
+    for word in words(s):
+        w = s[word]
+        w.arg1, w.arg2, w.arg3 = w.arg1_arc, w.arg2_arc, w.arg3_arc
+        w.conjunct, w.locates, w.subordinate_to = w.conjunct_arc, w.locates_arc, w.subordinate_arc

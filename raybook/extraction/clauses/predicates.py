@@ -1,7 +1,7 @@
 """Which words head a clause, and the operators that DM puts above them."""
 
-from raybook.extraction.rules.categories import is_auxiliary, is_modal
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.categories import is_auxiliary, is_modal
+from raybook.extraction.clauses.lexicon import (
     ADJECTIVE,
     ADVERB,
     BE,
@@ -18,35 +18,45 @@ from raybook.extraction.rules.lexicon import (
     TO,
     VERB,
 )
-from raybook.extraction.rules.sentence import REACH, Sentence, after, before, is_bare, is_nominal
-from raybook.jit import routine
+from raybook.extraction.clauses.tree import (
+    MAX_DISTANCE,
+    Sentence,
+    after,
+    before,
+    is_arcless,
+    is_nominal,
+)
+from raybook.jit import i64, routine
+
+_DETERMINER_WINDOW = i64(6)  # words from a determiner to an attributive participle
+_COPULA_WINDOW = i64(12)  # words from "be" to its predicate
 
 
 @routine
 def is_operator(s: Sentence, word: int) -> bool:
-    """A word whose argument is the predicate that it modifies: "not", "may", "often", "if"."""
+    """Whether a word's argument is the predicate that it modifies: "not", "may", "often", "if"."""
     w = s[word]
     if not w.arg1 or is_nominal(s, w.arg1):
         return False
-    return is_modal(s, word) or not (w.category & (VERB | NOUN) or _is_said_of_clause(s, word))
+    return is_modal(s, word) or not (w.category & (VERB | NOUN) or _has_clausal_subject(s, word))
 
 
 @routine
-def _is_said_of_clause(s: Sentence, adjective: int) -> bool:
-    """As in "It is likely that ..." and "Baking is easy"."""
-    a, follows_be = s[adjective], is_bare(s, adjective - 1, BE)
+def _has_clausal_subject(s: Sentence, adjective: int) -> bool:
+    """Whether an adjective's subject is a clause: "It is likely that ...", "Baking is easy"."""
+    a, follows_be = s[adjective], is_arcless(s, adjective - 1, BE)
     if not a.category & MODIFIER or a.form & NOT or (a.tag | a.frame) & ADVERB:
         return False
     if a.arg1 < adjective:
         return bool(a.tag & ADJECTIVE and s[a.arg1].tag & ING and follows_be)
     if a.tag & ADJECTIVE and s[a.arg1].category & VERB and (a.is_top or follows_be):
         return True
-    return is_bare(s, adjective + 1, COMPLEMENTISER | TO)
+    return is_arcless(s, adjective + 1, COMPLEMENTISER | TO)
 
 
 @routine
 def is_verb(s: Sentence, word: int) -> bool:
-    """A verb that heads a clause."""
+    """Whether a word is a verb that heads a clause."""
     w = s[word]
     if not w.category & VERB or w.is_operator or w.compound > word or is_auxiliary(s, word):
         return False
@@ -55,12 +65,12 @@ def is_verb(s: Sentence, word: int) -> bool:
 
 @routine
 def _is_attributive(s: Sentence, verb: int) -> bool:
-    """As in "a written word", "the rising tide" and "state-owned mills"."""
+    """Whether a participle stands before its noun: "a written word", "state-owned mills"."""
     v = s[verb]
     noun = 0 if v.arg1 and v.arg2 else v.arg1 or v.arg2
     if noun < verb or not is_nominal(s, noun) or (v.is_top and v.arg2):
         return False
-    for word in before(verb, 6):
+    for word in before(verb, _DETERMINER_WINDOW):
         if noun in (s[word].determines, s[word].possesses):
             return True
     if s[verb - 1].form & HYPHEN and verb > 2:
@@ -72,10 +82,10 @@ def _is_attributive(s: Sentence, verb: int) -> bool:
 
 @routine
 def find_copular_predicate(s: Sentence, be: int) -> None:
-    """DM has no node for the "is" of "Ana is tall" or "Ana is in Rome": the rest is a clause."""
+    """Make the "tall" of "Ana is tall", or the "in" of "is in Rome", a clause. DM omits "is"."""
     if not (s[be].form & BE and is_auxiliary(s, be)):
         return
-    for word in after(s, be, 12):
+    for word in after(s, be, _COPULA_WINDOW):
         w = s[word]
         if w.is_clause:
             return
@@ -93,7 +103,7 @@ def find_copular_predicate(s: Sentence, be: int) -> None:
 def operand(s: Sentence, word: int) -> int:
     """The clause under a stack of operators: "sell" for the "may" of "may not sell"."""
     below = word
-    for _ in range(REACH):
+    for _ in range(MAX_DISTANCE):
         if not s[below].is_operator:
             break
         below = s[below].arg1
@@ -101,22 +111,22 @@ def operand(s: Sentence, word: int) -> int:
 
 
 @routine
-def pass_over_operators(s: Sentence, word: int) -> None:
+def bypass_operators(s: Sentence, word: int) -> None:
     """Lead the arcs that end or begin at an operator to its clause."""
     w, own = s[word], operand(s, word)
-    w.arg2, w.arg3 = _clause_meant(s, word, w.arg2), _clause_meant(s, word, w.arg3)
+    w.arg2, w.arg3 = _target_clause(s, word, w.arg2), _target_clause(s, word, w.arg3)
     is_degree = w.arg1 == word + 1 and w.category & MODIFIER  # "very often" stays together
     if not is_degree or (w.form | s[w.arg1].form) & (NOT | MODAL):
-        w.arg1 = _clause_meant(s, word, w.arg1)
+        w.arg1 = _target_clause(s, word, w.arg1)
     s[own].subordinate_to = operand(s, w.subordinate_to or s[own].subordinate_to)
     if w.is_top:
         s[own].is_top = s[s[own].subordinate_to or own].is_top = True
-    _pass_conjunct(s, word, own)
+    _move_conjunct(s, word, own)
 
 
 @routine
-def _clause_meant(s: Sentence, source: int, target: int) -> int:
-    """In "She did not leave, crying" the arc from "not" ends at "crying", but means "leave"."""
+def _target_clause(s: Sentence, source: int, target: int) -> int:
+    """The clause that an arc applies to: "leave" for the "not" of "She did not leave, crying"."""
     clause = operand(s, target)
     host = operand(s, s[clause].subordinate_to)
     if not s[clause].is_clause or not s[host].is_clause or host == source:
@@ -126,14 +136,14 @@ def _clause_meant(s: Sentence, source: int, target: int) -> int:
 
 
 @routine
-def _pass_conjunct(s: Sentence, word: int, own: int) -> None:
-    """An arc between two verbs lies inside the first one's operators: "did not buy or sell"."""
+def _move_conjunct(s: Sentence, word: int, own: int) -> None:
+    """Move a link between conjuncts from their operators to their verbs: "did not buy or sell"."""
     w = s[word]
     conjunct = operand(s, w.conjunct)
     if conjunct in (0, own):
         return
     w.conjunct, s[conjunct].shares_scope = 0, own == word
-    for _ in range(REACH):
+    for _ in range(MAX_DISTANCE):
         if not own < s[own].conjunct < conjunct:
             break
         own = s[own].conjunct

@@ -5,9 +5,9 @@ An arc of DM runs from a predicate to its argument, so from "old" to "mill" as f
 head that it gets.
 """
 
-from raybook.extraction.rules.arguments import raised_object
-from raybook.extraction.rules.auxiliaries import is_finite
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.arguments import raised_object
+from raybook.extraction.clauses.auxiliaries import is_finite
+from raybook.extraction.clauses.lexicon import (
     AGO,
     COMMA,
     DATE,
@@ -20,21 +20,24 @@ from raybook.extraction.rules.lexicon import (
     WHERE,
     WHOSE,
 )
-from raybook.extraction.rules.sentence import (
+from raybook.extraction.clauses.tree import (
     ADJUNCT,
     APPOSITION,
     ARGUMENT,
     COMPLEMENT,
+    MAX_NESTING,
     PART,
     RELATIVE,
     Sentence,
+    arcless_between,
     attach,
-    bare_between,
     before,
-    is_bare,
+    is_arcless,
     is_nominal,
 )
-from raybook.jit import routine
+from raybook.jit import i64, routine
+
+_RELATIVE_WINDOW = i64(20)  # words from a relative pronoun to its verb, or back to its noun
 
 
 @routine
@@ -43,7 +46,7 @@ def attach_in_noun_phrase(s: Sentence, word: int) -> None:
     attach(s, w.joins, word, PART)
     if w.determines:
         s[w.determines].determiner = word
-    if w.possesses and not bare_between(s, word, w.possesses, WHOSE):
+    if w.possesses and not arcless_between(s, word, w.possesses, WHOSE):
         s[w.possesses].determiner = word
         attach(s, word, w.possesses, ADJUNCT)
     attach(s, word, w.determines or w.compound, PART)
@@ -52,7 +55,7 @@ def attach_in_noun_phrase(s: Sentence, word: int) -> None:
 
 @routine
 def attach_complements(s: Sentence, word: int) -> None:
-    """What a preposition, an adjective or a noun takes, and the clauses that a verb takes."""
+    """Attach the complements of prepositions, adjectives and nouns, and the clauses of verbs."""
     w = s[word]
     if w.category & NOUN and w.arg1 > word:  # "the mayor of Lorca", "the claim that ..."
         attach(s, w.arg1, word, COMPLEMENT if s[w.arg1].is_clause else ARGUMENT)
@@ -88,7 +91,7 @@ def attach_adjunct(s: Sentence, word: int) -> None:
 
 @routine
 def attach_relative(s: Sentence, clause: int) -> None:
-    """A clause that nothing governs modifies the nearest noun before it that it is about."""
+    """Attach a clause that nothing governs to the nearest of its arguments before it."""
     c = s[clause]
     if not c.is_clause or c.head or c.is_top:
         return
@@ -100,15 +103,18 @@ def attach_relative(s: Sentence, clause: int) -> None:
         noun = _fill_gap(s, clause, pronoun)
     elif not pronoun and not c.antecedent and is_finite(s, clause):
         outer = _argument_before(s, clause, noun)  # "the house Ana built"
-        noun = outer if s[outer].is_shared else noun if s[noun].relation == ARGUMENT else 0
+        if s[outer].is_shared:
+            noun = outer
+        elif s[noun].relation != ARGUMENT:
+            noun = 0
     if attach(s, clause, noun, RELATIVE):
         c.antecedent = noun
 
 
 @routine
 def _relative_pronoun(s: Sentence, clause: int) -> int:
-    for word in before(clause, 20):
-        if is_bare(s, word, RELATIVE_PRONOUN):
+    for word in before(clause, _RELATIVE_WINDOW):
+        if is_arcless(s, word, RELATIVE_PRONOUN):
             return word
         if s[word].is_clause and is_finite(s, word):
             break
@@ -118,7 +124,7 @@ def _relative_pronoun(s: Sentence, clause: int) -> int:
 @routine
 def _argument_before(s: Sentence, clause: int, limit: int) -> int:
     """The last noun before `limit` that is an argument of a clause, or else of one inside it."""
-    for _ in range(4):
+    for _ in range(MAX_NESTING):
         c, nearest, inner = s[clause], 0, 0
         for argument in (c.arg1, c.arg2, c.arg3):
             if is_nominal(s, argument) and nearest < argument < limit:
@@ -133,7 +139,7 @@ def _argument_before(s: Sentence, clause: int, limit: int) -> int:
 
 @routine
 def _owner(s: Sentence, whose: int) -> int:
-    for word in before(whose, 20):
+    for word in before(whose, _RELATIVE_WINDOW):
         if s[word].possesses > whose:
             return word
     return 0
@@ -141,7 +147,7 @@ def _owner(s: Sentence, whose: int) -> int:
 
 @routine
 def _fill_gap(s: Sentence, clause: int, pronoun: int) -> int:
-    """Where the graph lacks the arc, a relative pronoun stands for the noun just before it."""
+    """Make the noun before a relative pronoun the argument that the graph lacks, and return it."""
     c, noun = s[clause], pronoun - 2 if s[pronoun - 1].form & COMMA else pronoun - 1
     if not is_nominal(s, noun) or s[pronoun].form & WHERE:
         return noun if is_nominal(s, noun) else 0

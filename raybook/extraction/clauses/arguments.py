@@ -1,7 +1,7 @@
 """A verb's voice and particle, and which of its arguments are its subject and its object."""
 
-from raybook.extraction.rules.auxiliaries import is_finite
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.auxiliaries import is_finite
+from raybook.extraction.clauses.lexicon import (
     APPROXIMATOR,
     AS,
     BE,
@@ -24,27 +24,30 @@ from raybook.extraction.rules.lexicon import (
     TIME,
     TO,
 )
-from raybook.extraction.rules.sentence import (
+from raybook.extraction.clauses.tree import (
     COMPLEMENT,
     CONJUNCT,
+    MAX_NESTING,
     PART,
     RELATIVE,
     Sentence,
     after,
     among_children,
+    arcless_between,
     attach,
-    bare_between,
     branch,
     first_conjunct,
-    is_bare,
+    is_arcless,
     is_nominal,
 )
-from raybook.jit import routine
+from raybook.jit import i64, routine
+
+_PARTICLE_WINDOW = i64(8)  # words from a verb, over its object, to its particle
 
 
 @routine
 def find_voice(s: Sentence, verb: int) -> None:
-    """A participle is passive without "be" too: "the mill, built in 1901"."""
+    """Decide whether a verb is passive. It need not have "be": "the mill, built in 1901"."""
     v = s[verb]
     if v.copula or v.tag & ING or v.form & BE:
         v.is_passive = False
@@ -52,7 +55,7 @@ def find_voice(s: Sentence, verb: int) -> None:
         if 0 < v.arg1 < verb and is_nominal(s, v.arg1) and not 0 < v.arg2 < verb:
             v.arg1, v.arg2, v.arg3 = 0, v.arg1, v.arg3 or v.arg2  # No agent precedes "was".
     elif v.arg1 > verb:
-        v.is_passive = bare_between(s, verb, v.arg1, BY) > 0
+        v.is_passive = arcless_between(s, verb, v.arg1, BY) > 0
     elif not v.arg1 and (v.auxiliaries & BE or not v.auxiliaries & (TO | HAVE | DO | MODAL)):
         is_about_noun = 0 < v.arg2 < verb or 0 < v.arg3 < verb
         v.is_passive = is_about_noun or bool(v.tag & PARTICIPLE and not v.arg2)
@@ -60,7 +63,7 @@ def find_voice(s: Sentence, verb: int) -> None:
 
 @routine
 def find_name(s: Sentence, verb: int) -> None:
-    """In "They called him a fool" the object is "him", though DM treats it as a recipient."""
+    """Make "him" the object of "They called him a fool", though DM treats it as a recipient."""
     v = s[verb]
     if v.lemma & NAMING and 0 < v.arg3 < v.arg2 and is_nominal(s, v.arg3):
         v.arg2, v.arg3 = v.arg3, v.arg2
@@ -68,23 +71,27 @@ def find_name(s: Sentence, verb: int) -> None:
 
 @routine
 def find_particle(s: Sentence, verb: int) -> None:
-    """As in "gave up her seat", "turned the light off" and "moved on"; not "relied on her"."""
+    """Find the particle of "gave up her seat" or "turned the light off"; not of "relied on her"."""
     v = s[verb]
     if v.copula or v.form & BE:
         return
     word = _after_object(s, verb)
     w, follower = s[word], s[word + 1]
     is_free = not w.in_graph or (w.head == verb and not w.arg2 and not w.first_child)
-    if not is_free or follower.joins == word or (follower.is_glued and follower.form & HYPHEN):
+    if (
+        not is_free
+        or follower.joins == word
+        or (follower.no_space_before and follower.form & HYPHEN)
+    ):
         return
     awaits_noun = max(v.arg1, v.arg2, v.arg3) > word
-    awaits_noun |= follower.category & (NOUN | NUMBER | DETERMINER) != 0
+    awaits_noun |= bool(follower.category & (NOUN | NUMBER | DETERMINER))
     has_fronted_noun = 0 < v.arg2 < verb and is_nominal(s, v.arg2)
     is_limit = w.form & APPROXIMATOR and follower.form & TO  # "up to ten"
     stands_alone = w.form & PARTICLE_OR_PREPOSITION and not awaits_noun and not has_fronted_noun
     if (w.form & PARTICLE and not is_limit) or stands_alone:
         v.particle = word
-    elif is_bare(s, word, PREPOSITION) and has_fronted_noun and not awaits_noun:
+    elif is_arcless(s, word, PREPOSITION) and has_fronted_noun and not awaits_noun:
         v.stranded = 0 if v.is_passive or w.head else word
     attach(s, v.particle or v.stranded, verb, PART)
 
@@ -92,7 +99,7 @@ def find_particle(s: Sentence, verb: int) -> None:
 @routine
 def _after_object(s: Sentence, verb: int) -> int:
     noun = s[verb].arg2
-    for word in after(s, verb, 8):
+    for word in after(s, verb, _PARTICLE_WINDOW):
         if not is_nominal(s, noun) or (word != noun and not branch(s, noun, word)):
             return word
     return 0
@@ -100,7 +107,7 @@ def _after_object(s: Sentence, verb: int) -> int:
 
 @routine
 def find_agent(s: Sentence, verb: int) -> None:
-    """The agent of a passive, where the graph has taken it for something else."""
+    """Find the agent of a passive, where the graph has taken it for something else."""
     v = s[verb]
     if not v.is_passive or v.arg1:
         return
@@ -138,9 +145,9 @@ def _own_subject(s: Sentence, clause: int) -> int:
 
 @routine
 def _raised_subject(s: Sentence, clause: int) -> int:
-    """DM gives it to the inner verb alone: "Ana seems to sleep", "It was shown to work"."""
+    """The subject that DM gives to the inner verb alone: "Ana seems to sleep"."""
     for inner in (s[clause].arg1, s[clause].arg2):
-        for _ in range(4):
+        for _ in range(MAX_NESTING):
             if inner < clause or is_nominal(s, inner):
                 break
             subject = _own_subject(s, inner)
@@ -152,7 +159,7 @@ def _raised_subject(s: Sentence, clause: int) -> int:
 
 @routine
 def _controller(s: Sentence, clause: int) -> int:
-    """Who is meant in a clause without a subject: "She left, crying", "She left to buy milk"."""
+    """The understood subject of a clause: "She left, crying", "She left to buy milk"."""
     c, host = s[clause], s[clause].head
     if c.relation == CONJUNCT:
         return s[host].subject
@@ -177,7 +184,7 @@ def _controller(s: Sentence, clause: int) -> int:
 
 @routine
 def raised_object(s: Sentence, verb: int) -> int:
-    """DM gives it to the inner predicate alone: "made him wash", "made him happy"."""
+    """The object that DM gives to the inner predicate alone: "made him wash", "made him happy"."""
     v = s[verb]
     if v.copula or v.form & BE or is_nominal(s, v.arg2):
         return 0

@@ -1,13 +1,34 @@
 """The event of a clause, and the role that each of its phrases has in it."""
 
-from raybook.extraction.rules.arguments import is_time, marker_of, object_of
-from raybook.extraction.rules.assertion import governor, is_asserted, is_negated
-from raybook.extraction.rules.auxiliaries import is_finite
-from raybook.extraction.rules.draft import (
+from raybook.extraction.clauses.arguments import is_time, marker_of, object_of
+from raybook.extraction.clauses.auxiliaries import is_finite
+from raybook.extraction.clauses.lexicon import (
+    BE,
+    CONNECTIVE,
+    COORDINATOR,
+    LINKER,
+    NAMING,
+    NOT,
+    ONLY,
+    PRESUPPOSING,
+)
+from raybook.extraction.clauses.tree import (
+    ADJUNCT,
+    AUXILIARY,
+    MAX_DISTANCE,
+    MAX_NESTING,
+    Sentence,
+    among_children,
+    first_conjunct,
+    is_nominal,
+    is_punctuation,
+)
+from raybook.extraction.events.factuality import governor, is_asserted, is_negated
+from raybook.extraction.events.filters import is_function_verb, is_well_formed
+from raybook.extraction.events.slots import (
     ADVERBIAL,
     AFTER_RELATION,
     CLAUSE,
-    COPULAR,
     FIRST,
     FRONTED,
     IN_RELATION,
@@ -20,45 +41,35 @@ from raybook.extraction.rules.draft import (
     RELATION,
     SUBJECT,
     TIMING,
-    VERBAL,
+    Construction,
+    PendingEvent,
     add,
     add_marked,
     begin,
 )
-from raybook.extraction.rules.filters import is_grammatical, is_well_formed
-from raybook.extraction.rules.lexicon import (
-    BE,
-    CONNECTIVE,
-    COORDINATOR,
-    LINKER,
-    NAMING,
-    NOT,
-    ONLY,
-    PRESUPPOSING,
-)
-from raybook.extraction.rules.sentence import (
-    ADJUNCT,
-    AUXILIARY,
-    REACH,
-    Record,
-    Sentence,
-    among_children,
-    first_conjunct,
-    is_nominal,
-    is_punctuation,
-)
-from raybook.jit import routine
+from raybook.jit import inline, routine
+
+_CATENATIVE_WINDOW = 2  # words from a verb to the infinitive that joins its relation
+
+
+@inline
+def is_copular(s: Sentence, clause: int) -> bool:
+    return bool(s[clause].copula or s[clause].form & BE)
 
 
 @routine
-def clause(s: Sentence, word: int, event: Record) -> bool:
-    """As in "Ana sold the mill", "The mill was sold", "Ana is tall" and "Ana is in Rome"."""
+def clause_event(s: Sentence, word: int, event: PendingEvent) -> bool:
+    """Build the event of a verb or a copula: "Ana sold the mill", "Ana is tall"."""
     c = s[word]
-    if not c.is_clause or is_grammatical(s, word):
+    if not c.is_clause or is_function_verb(s, word):
         return False
-    begin(event, word, COPULAR if c.copula or c.form & BE else VERBAL)
-    event.predicate, event.modal, event.governor = c.copula or word, c.modal, governor(s, word)
-    event.negated, event.asserted = is_negated(s, word), is_asserted(s, word)
+    begin(event, word, Construction.COPULA if is_copular(s, word) else Construction.VERB)
+    event.row.predicate, event.row.modal, event.row.governor = (
+        c.copula or word,
+        c.modal,
+        governor(s, word),
+    )
+    event.row.negated, event.row.asserted = is_negated(s, word), is_asserted(s, word)
     if c.copula:
         _add_copular_arguments(s, word, event)
     else:
@@ -71,7 +82,7 @@ def clause(s: Sentence, word: int, event: Record) -> bool:
 
 
 @routine
-def _add_copular_arguments(s: Sentence, predicate: int, event: Record) -> None:
+def _add_copular_arguments(s: Sentence, predicate: int, event: PendingEvent) -> None:
     p = s[predicate]
     add(event, SUBJECT, p.subject, FIRST)
     if p.category & LINKER and p.arg2:
@@ -83,7 +94,7 @@ def _add_copular_arguments(s: Sentence, predicate: int, event: Record) -> None:
 
 
 @routine
-def _add_verbal_arguments(s: Sentence, verb: int, event: Record) -> None:
+def _add_verbal_arguments(s: Sentence, verb: int, event: PendingEvent) -> None:
     v, actor, undergoer = s[verb], s[verb].subject, object_of(s, verb)
     if v.is_passive:
         actor = v.arg1 if is_nominal(s, v.arg1) else 0
@@ -105,11 +116,11 @@ def _add_verbal_arguments(s: Sentence, verb: int, event: Record) -> None:
 
 
 @routine
-def _add_adjuncts(s: Sentence, predicate: int, event: Record) -> None:
+def _add_adjuncts(s: Sentence, predicate: int, event: PendingEvent) -> None:
     p = s[predicate]
     for word in among_children(s, predicate):
         w, position = s[word], LATER if word > predicate else FRONTED
-        if w.head != predicate or w.relation != ADJUNCT or _is_spoken_for(s, predicate, word):
+        if w.head != predicate or w.relation != ADJUNCT or _is_already_used(s, predicate, word):
             continue
         if w.category & LINKER and w.arg2:
             _add_linked(s, word, position, event)
@@ -127,7 +138,7 @@ def _add_adjuncts(s: Sentence, predicate: int, event: Record) -> None:
 
 
 @routine
-def _is_spoken_for(s: Sentence, predicate: int, adjunct: int) -> bool:
+def _is_already_used(s: Sentence, predicate: int, adjunct: int) -> bool:
     """Whether an adjunct is in another column already, or only holds the sentence together."""
     p, a = s[predicate], s[adjunct]
     if adjunct in (p.negator, p.particle) or a.form & COORDINATOR or is_punctuation(s, adjunct):
@@ -139,26 +150,30 @@ def _is_spoken_for(s: Sentence, predicate: int, adjunct: int) -> bool:
 
 
 @routine
-def _add_linked(s: Sentence, linker: int, position: int, event: Record) -> None:
-    """As in "in May", "in May and in June" and "because it rained"."""
-    for _ in range(REACH):
+def _add_linked(s: Sentence, linker: int, position: int, event: PendingEvent) -> None:
+    """Add the phrase after a preposition or conjunction and its conjuncts: "in May and in June"."""
+    for _ in range(MAX_DISTANCE):
         if not s[linker].category & LINKER:
             break
-        is_aside = s[linker].form & PRESUPPOSING and s[s[linker].arg2].is_clause
-        add_marked(event, ADVERBIAL, s[linker].arg2, NOWHERE if is_aside else position, linker)
+        is_parenthetical = s[linker].form & PRESUPPOSING and s[s[linker].arg2].is_clause
+        add_marked(
+            event, ADVERBIAL, s[linker].arg2, NOWHERE if is_parenthetical else position, linker
+        )
         linker = s[linker].conjunct
 
 
 @routine
-def _add_relation(s: Sentence, predicate: int, event: Record) -> None:
-    """The verb with its auxiliaries, and the verbs that share its subject: "did try to sell"."""
-    _claim_preposition(s, predicate, event)
-    for _ in range(4):
+def _add_relation(s: Sentence, predicate: int, event: PendingEvent) -> None:
+    """Add the verb, its auxiliaries, and the verbs that share its subject: "did try to sell"."""
+    _mark_selected_preposition(s, predicate, event)
+    for _ in range(MAX_NESTING):
         p = s[predicate]
-        verb = 0 if p.copula and predicate == event.word else predicate
+        verb = 0 if p.copula and predicate == event.row.word else predicate
         for word in (verb, p.particle, p.negator, s[p.negator].joins):
             add(event, RELATION, word, IN_RELATION)
-        owner = s[p.opener].head if s[p.opener].relation == AUXILIARY else predicate
+        owner = (
+            s[p.first_auxiliary].head if s[p.first_auxiliary].relation == AUXILIARY else predicate
+        )
         for word in among_children(s, owner):
             if s[word].head == owner and s[word].relation == AUXILIARY:
                 add(event, RELATION, word, IN_RELATION)
@@ -169,10 +184,10 @@ def _add_relation(s: Sentence, predicate: int, event: Record) -> None:
 
 
 @routine
-def _claim_preposition(s: Sentence, predicate: int, event: Record) -> None:
-    """The preposition of "is in" and "relies on" is part of the relation."""
+def _mark_selected_preposition(s: Sentence, predicate: int, event: PendingEvent) -> None:
+    """Make the preposition of "is in" and "relies on" part of the tuple's relation."""
     p = s[predicate]
-    for slot in event.slots[: event.size]:
+    for slot in event.slots[: event.row.slot_count]:
         is_selected = slot.head == p.arg2 and slot.marker and not p.is_passive
         if is_selected and slot.marker in (predicate, (p.particle or predicate) + 1):
             slot.position = AFTER_RELATION
@@ -182,5 +197,5 @@ def _claim_preposition(s: Sentence, predicate: int, event: Record) -> None:
 def _is_catenative(s: Sentence, verb: int, inner: int) -> bool:
     if not s[verb].is_clause or s[verb].form & BE or is_finite(s, inner):
         return False
-    start = s[inner].opener or inner
-    return 0 < s[inner].subject == s[verb].subject and 0 < start - verb <= 2
+    start = s[inner].first_auxiliary or inner
+    return 0 < s[inner].subject == s[verb].subject and 0 < start - verb <= _CATENATIVE_WINDOW

@@ -1,9 +1,9 @@
 """Whether a sentence presents a clause as fact. What no rule vouches for is not asserted."""
 
-from raybook.extraction.rules.auxiliaries import expletive, is_finite, is_past
-from raybook.extraction.rules.coordination import is_alternative, is_excluded
-from raybook.extraction.rules.draft import OBJECT, RELATION, SUBJECT
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.auxiliaries import expletive, is_finite, is_past
+from raybook.extraction.clauses.coordination import is_alternative, is_excluded
+from raybook.extraction.clauses.extents import start_of
+from raybook.extraction.clauses.lexicon import (
     BE,
     COMMA,
     CONDITIONAL,
@@ -33,16 +33,15 @@ from raybook.extraction.rules.lexicon import (
     WH,
     WHEN,
     WITHOUT,
+    Forms,
 )
-from raybook.extraction.rules.phrases import start_of
-from raybook.extraction.rules.sentence import (
+from raybook.extraction.clauses.tree import (
     ADJUNCT,
     COMPLEMENT,
     CONJUNCT,
     MARKER,
-    REACH,
+    MAX_DISTANCE,
     RELATIVE,
-    Record,
     Sentence,
     after,
     among_children,
@@ -51,6 +50,7 @@ from raybook.extraction.rules.sentence import (
     is_nominal,
     is_punctuation,
 )
+from raybook.extraction.events.slots import OBJECT, RELATION, SUBJECT, PendingEvent
 from raybook.jit import routine
 
 
@@ -71,7 +71,7 @@ def is_negated(s: Sentence, clause: int) -> bool:
 
 
 @routine
-def is_nobody(s: Sentence, noun: int) -> bool:
+def has_negative_quantifier(s: Sentence, noun: int) -> bool:
     """As in "no drug", "nobody", "none of them" and "not one"."""
     if not is_nominal(s, noun):
         return False
@@ -82,16 +82,16 @@ def is_nobody(s: Sentence, noun: int) -> bool:
 
 
 @routine
-def polarity(s: Sentence, event: Record) -> tuple[bool, bool]:
+def polarity(s: Sentence, event: PendingEvent) -> tuple[bool, bool]:
     """Whether a row is negated, and whether it is asserted, given its choice of conjuncts."""
-    negated, is_open = event.negated, False
-    for slot in event.slots[: event.size]:
+    negated, is_open = event.row.negated, False
+    for slot in event.slots[: event.row.slot_count]:
         head = slot.choice or slot.head
-        if slot.role != RELATION and head != event.word:
-            negated |= slot.role in (SUBJECT, OBJECT) and is_nobody(s, head)
+        if slot.role != RELATION and head != event.row.word:
+            negated |= slot.role in (SUBJECT, OBJECT) and has_negative_quantifier(s, head)
             negated |= slot.choice > 0 and is_excluded(s, head)
             is_open |= slot.choice > 0 and is_alternative(s, head)
-    return negated, event.asserted and not negated and not is_open
+    return negated, event.row.asserted and not negated and not is_open
 
 
 @routine
@@ -102,7 +102,7 @@ def is_asserted(s: Sentence, clause: int) -> bool:
     granted, so that a "not" above does not reach them ("did not go, because it rained").
     """
     depends = True
-    for _ in range(REACH):
+    for _ in range(MAX_DISTANCE):
         c, head = s[clause], s[s[clause].head]
         if (depends and _is_doubted(s, clause)) or _is_supposed(s, clause):
             return False
@@ -132,7 +132,11 @@ def _is_doubted(s: Sentence, clause: int) -> bool:
     c = s[clause]
     if c.modal or is_negated(s, clause) or is_alternative(s, clause):
         return True
-    if is_nobody(s, c.subject) or is_nobody(s, c.arg1) or is_nobody(s, c.arg2):
+    if (
+        has_negative_quantifier(s, c.subject)
+        or has_negative_quantifier(s, c.arg1)
+        or has_negative_quantifier(s, c.arg2)
+    ):
         return True
     return _adjunct(s, clause, HEDGE) > 0
 
@@ -149,7 +153,7 @@ def _is_supposed(s: Sentence, clause: int) -> bool:
 
 
 @routine
-def _adjunct(s: Sentence, clause: int, forms: int) -> int:
+def _adjunct(s: Sentence, clause: int, forms: Forms) -> int:
     for word in among_children(s, clause):
         w = s[word]
         is_adjunct = w.head == clause and w.relation in (ADJUNCT, MARKER)
@@ -184,7 +188,7 @@ def _begins_sentence(s: Sentence, start: int) -> bool:
 def _is_question(s: Sentence, clause: int, start: int) -> bool:
     """By its order of words, or by a question mark that does not end a quotation within it."""
     c = s[clause]
-    if 0 < c.opener < c.subject < clause or (start == clause and c.form & (BE | DO)):
+    if 0 < c.first_auxiliary < c.subject < clause or (start == clause and c.form & (BE | DO)):
         return True
     if s[start].form & WH and not s[start].is_operator:  # but not "What she wants is a car"
         for word in range(start, clause + 1):
@@ -193,7 +197,7 @@ def _is_question(s: Sentence, clause: int, start: int) -> bool:
                     return True
                 break
     quotes = 0
-    for word in after(s, clause, REACH):
+    for word in after(s, clause, MAX_DISTANCE):
         quotes += s[word].form & QUOTE != 0
         if s[word].form & QUESTION_MARK:
             return not (quotes % 2 and s[word + 1].form & QUOTE)
@@ -222,7 +226,7 @@ def _is_background(s: Sentence, relative: int) -> bool:
     if s[start_of(s, relative) - 1].form & COMMA and is_finite(s, relative):
         return True
     above = relative
-    for _ in range(REACH):
+    for _ in range(MAX_DISTANCE):
         above = clause_above(s, above)
         if not above:
             return is_past(s, relative)
@@ -246,7 +250,7 @@ def _conjunction_holds(s: Sentence, conjunction: int, clause: int) -> bool:
 def _governor_holds(s: Sentence, governor: int, clause: int) -> bool:
     """True of "knows that" and "manages to"; not of "says that", "knows whether" or "plans to"."""
     c = s[clause]
-    if not is_finite(s, clause) or not (c.opener or c.tag & FINITE):
+    if not is_finite(s, clause) or not (c.first_auxiliary or c.tag & FINITE):
         return s[governor].lemma & IMPLICATIVE != 0
     is_asked = s[start_of(s, clause)].form & (WH | CONDITIONAL)
     return s[governor].lemma & FACTIVE != 0 and not is_asked

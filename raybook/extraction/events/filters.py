@@ -1,9 +1,7 @@
 """The clauses that get no row: those that say nothing, and those that are likely misparsed."""
 
-from raybook.extraction.rules.assertion import governor
-from raybook.extraction.rules.auxiliaries import expletive, is_finite
-from raybook.extraction.rules.draft import ADVERBIAL, CLAUSE, OBJECT, SUBJECT, VERBAL, count
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.auxiliaries import expletive, is_finite
+from raybook.extraction.clauses.lexicon import (
     BE,
     DETERMINER,
     DO,
@@ -19,11 +17,10 @@ from raybook.extraction.rules.lexicon import (
     TO,
     VERB,
 )
-from raybook.extraction.rules.sentence import (
+from raybook.extraction.clauses.tree import (
     ADJUNCT,
     COMPLEMENT,
     RELATIVE,
-    Record,
     Sentence,
     clause_above,
     first_conjunct,
@@ -31,33 +28,45 @@ from raybook.extraction.rules.sentence import (
     is_punctuation,
     root,
 )
+from raybook.extraction.events.factuality import governor
+from raybook.extraction.events.slots import (
+    ADVERBIAL,
+    CLAUSE,
+    OBJECT,
+    SUBJECT,
+    Construction,
+    PendingEvent,
+    count,
+)
 from raybook.jit import routine
 
 
 @routine
-def is_grammatical(s: Sentence, verb: int) -> bool:
-    """A verb to DM that says nothing itself: "including", the "got" of "got paid"."""
+def is_function_verb(s: Sentence, verb: int) -> bool:
+    """Whether a verb has only a grammatical function: "including", the "got" of "got paid"."""
     v = s[verb]
     if v.copula:
         return False
     if v.form & TO or is_punctuation(s, verb) or (v.category & ELLIPSIS and not v.arg2):
         return True
     if v.form & PREPOSITIONAL_VERB:
-        return not v.opener and not is_finite(s, verb)
+        return not v.first_auxiliary and not is_finite(s, verb)
     return v.form & GET != 0 and v.arg2 == verb + 1 and s[v.arg2].is_passive
 
 
 @routine
-def is_well_formed(s: Sentence, clause: int, event: Record) -> bool:
+def is_well_formed(s: Sentence, clause: int, event: PendingEvent) -> bool:
     """Whether a clause has what its form calls for."""
     c, has_expletive = s[clause], expletive(s, clause) > 0
     if _has_lost_object(s, clause):
         return False
     if c.subject:
-        is_whole = event.construction == VERBAL or has_expletive or _has_complement(event)
-        return is_whole and not _is_adrift(s, clause)
-    if _is_order(s, clause):
-        return event.size > 0
+        is_whole = (
+            event.row.construction == Construction.VERB or has_expletive or _has_complement(event)
+        )
+        return is_whole and not _is_unattached(s, clause)
+    if is_imperative(s, clause):
+        return event.row.slot_count > 0
     if c.is_passive or is_finite(s, clause):  # "It is said that ..."
         return has_expletive and count(event, CLAUSE) > 0
     return count(event, OBJECT) + count(event, CLAUSE) > 0 and _is_impersonal(s, clause)
@@ -65,7 +74,7 @@ def is_well_formed(s: Sentence, clause: int, event: Record) -> bool:
 
 @routine
 def _has_lost_object(s: Sentence, verb: int) -> bool:
-    """A noun phrase follows the verb, but belongs to no part of its sentence."""
+    """Whether a noun phrase follows the verb, but belongs to no part of its sentence."""
     v, follower = s[verb], s[verb + 1]
     if v.arg2 or v.copula or v.is_passive or not follower.category & (NOUN | NUMBER | DETERMINER):
         return False
@@ -73,16 +82,16 @@ def _has_lost_object(s: Sentence, verb: int) -> bool:
 
 
 @routine
-def _has_complement(event: Record) -> bool:
-    for slot in event.slots[: event.size]:
+def _has_complement(event: PendingEvent) -> bool:
+    for slot in event.slots[: event.row.slot_count]:
         if slot.role != SUBJECT and (slot.role != ADVERBIAL or slot.marker):
             return True
     return False
 
 
 @routine
-def _is_adrift(s: Sentence, clause: int) -> bool:
-    """Without a tense or a governor. In "a plan to close" it is seldom the plan that closes."""
+def _is_unattached(s: Sentence, clause: int) -> bool:
+    """Whether a clause has no tense and no governor, or is like that of "a plan to close"."""
     c = s[first_conjunct(s, clause)]
     if is_finite(s, clause):
         return False
@@ -92,11 +101,13 @@ def _is_adrift(s: Sentence, clause: int) -> bool:
 
 
 @routine
-def _is_order(s: Sentence, verb: int) -> bool:
+def is_imperative(s: Sentence, verb: int) -> bool:
     v, first = s[verb], s[first_conjunct(s, verb)]
     if v.copula or v.is_passive or v.tag & (ING | PRETERITE | THIRD_PERSON | PARTICIPLE):
         return False
-    if (v.opener and not s[v.opener].form & DO) or is_nominal(s, (v.opener or verb) - 1):
+    if (v.first_auxiliary and not s[v.first_auxiliary].form & DO) or is_nominal(
+        s, (v.first_auxiliary or verb) - 1
+    ):
         return False
     return first.is_top or (first.relation == COMPLEMENT and s[first.head].is_top)
 
@@ -108,8 +119,8 @@ def _is_impersonal(s: Sentence, clause: int) -> bool:
     if not (c.auxiliaries & TO or c.tag & ING) or not (above or c.relation == ADJUNCT):
         return False
     if s[above].category & VERB and not s[above].form & BE:
-        return s[above].arg1 == clause or _is_order(s, above)  # "Baking bread takes time"
+        return s[above].arg1 == clause or is_imperative(s, above)  # "Baking bread takes time"
     if above and not s[above].form & TO:
         return True
     host = clause_above(s, clause)
-    return host > 0 and (s[host].is_passive or _is_order(s, host))
+    return host > 0 and (s[host].is_passive or is_imperative(s, host))

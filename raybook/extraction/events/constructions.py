@@ -1,19 +1,8 @@
 """The events that have no verb, and the list of all constructions."""
 
-from raybook.extraction.rules.arguments import is_time
-from raybook.extraction.rules.clauses import clause
-from raybook.extraction.rules.draft import (
-    APPOSITIVE,
-    FIRST,
-    LATER,
-    OBJECT,
-    POSSESSIVE,
-    SUBJECT,
-    TITULAR,
-    add,
-    begin,
-)
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.arguments import is_time
+from raybook.extraction.clauses.extents import start_of
+from raybook.extraction.clauses.lexicon import (
     ARTICLE,
     CLOSING,
     COMMA,
@@ -31,28 +20,40 @@ from raybook.extraction.rules.lexicon import (
     TITLE,
     WH,
 )
-from raybook.extraction.rules.phrases import start_of
-from raybook.extraction.rules.sentence import APPOSITION, Record, Sentence, bare_between, root
+from raybook.extraction.clauses.tree import APPOSITION, Sentence, arcless_between, root
+from raybook.extraction.events.clause_events import clause_event, is_copular
+from raybook.extraction.events.slots import (
+    FIRST,
+    LATER,
+    OBJECT,
+    SUBJECT,
+    Construction,
+    PendingEvent,
+    add,
+    begin,
+)
 from raybook.jit import routine
 
-CONSTRUCTIONS = 4
+CONSTRUCTION_COUNT = len(Construction)
 
 
 @routine
-def construct(construction: int, s: Sentence, word: int, event: Record) -> bool:
-    """Draft the event that a word makes in one of the constructions, if it makes one."""
-    if construction == 0:
-        return clause(s, word, event)
-    if construction == 1:
+def construct(construction: int, s: Sentence, word: int, event: PendingEvent) -> bool:
+    """Build the event that a word makes in a construction. Returns whether it makes one."""
+    if construction == Construction.VERB:
+        return not is_copular(s, word) and clause_event(s, word, event)
+    if construction == Construction.COPULA:
+        return is_copular(s, word) and clause_event(s, word, event)
+    if construction == Construction.APPOSITION:
         return apposition(s, word, event)
-    if construction == 2:
+    if construction == Construction.TITLE:
         return title(s, word, event)
     return possessive(s, word, event)
 
 
 @routine
-def apposition(s: Sentence, word: int, event: Record) -> bool:
-    """Both "Ana, the mayor" and "the mayor, Ana" say that Ana is the mayor."""
+def apposition(s: Sentence, word: int, event: PendingEvent) -> bool:
+    """Build "Ana is the mayor" from "Ana, the mayor" or "the mayor, Ana"."""
     w, anchor = s[word], s[s[word].head]
     both, either = w.category & anchor.category, w.category | anchor.category
     if w.relation != APPOSITION or not both & NOUN or either & (DATE | PRONOUN):
@@ -66,15 +67,15 @@ def apposition(s: Sentence, word: int, event: Record) -> bool:
         return False  # "the results (Table B)"
     if not (either & NAME or s[root(s, word)].is_clause):
         return False  # "Good luck, friends!"
-    begin(event, word, APPOSITIVE)
+    begin(event, word, Construction.APPOSITION)
     if w.category & NAME and not both & NAME:
         return _relate(event, word, w.head)
     return _relate(event, w.head, word)
 
 
 @routine
-def title(s: Sentence, word: int, event: Record) -> bool:
-    """As in "President Ruiz" and "the steel maker Harbin"; not "Mr. Ruiz" or "Burger King Ltd"."""
+def title(s: Sentence, word: int, event: PendingEvent) -> bool:
+    """Build "be" from "President Ruiz" or "the steel maker Harbin"; not from "Mr. Ruiz"."""
     w, name = s[word], s[word].compound
     if name <= word or w.head != name or not s[name].category & s[word + 1].category & NAME:
         return False
@@ -82,27 +83,27 @@ def title(s: Sentence, word: int, event: Record) -> bool:
     is_description = w.lemma & DESCRIPTION and not (w.category | w.tag) & NAME
     if not (is_title or is_description):
         return False
-    begin(event, word, TITULAR)
+    begin(event, word, Construction.TITLE)
     return _relate(event, name, word)
 
 
 @routine
-def possessive(s: Sentence, word: int, event: Record) -> bool:
-    """In "the widow's nephew" the widow has a nephew. Not so "her nephew" or "today's news"."""
+def possessive(s: Sentence, word: int, event: PendingEvent) -> bool:
+    """Build "have" from "the widow's nephew"; not from "her nephew" or "today's news"."""
     w = s[word]
     if w.possesses <= word or w.head != w.possesses or is_time(s, word):
         return False
     if w.category & PRONOUN or w.form & (FREE_CHOICE | NO | WH):
         return False
-    begin(event, word, POSSESSIVE)
-    event.predicate = bare_between(s, word, w.possesses, GENITIVE)
-    if not event.predicate or s[event.predicate + 1].form & ARTICLE:
+    begin(event, word, Construction.POSSESSIVE)
+    event.row.predicate = arcless_between(s, word, w.possesses, GENITIVE)
+    if not event.row.predicate or s[event.row.predicate + 1].form & ARTICLE:
         return False  # In "Tea's the best" it stands for "is".
     return _relate(event, word, w.possesses)
 
 
 @routine
-def _relate(event: Record, subject: int, other: int) -> bool:
+def _relate(event: PendingEvent, subject: int, other: int) -> bool:
     add(event, SUBJECT, subject, FIRST)
     add(event, OBJECT, other, LATER)
     return True

@@ -1,24 +1,49 @@
 """The classes of words, tags and frames that the rules name. Each class is one bit."""
 
-from raybook.jit import i64
+from typing import Generic, TypeVar
+
+from raybook.extraction.records import BitSet
 
 
-class Classes(dict[str, int]):
+class Forms(BitSet):
+    """Classes of a word's spelling in lower case."""
+
+
+class Lemmas(BitSet):
+    """Classes of a word's lemma."""
+
+
+class Categories(BitSet):
+    """Parts of speech and inflections, as a tag or a frame suggests them."""
+
+
+class Coordinations(BitSet):
+    """Classes of the label of an arc between conjuncts."""
+
+
+Bits = TypeVar("Bits", bound=BitSet)
+
+
+class Classes(dict[str, int], Generic[Bits]):
     """For each string, the bits of the classes that hold it."""
 
-    count = 0
+    def __init__(self, bit_set: type[Bits]) -> None:
+        self._bit_set, self._count = bit_set, 0
+        self.none = bit_set.of(0)
 
-    def add(self, members: str) -> int:
-        bit = i64(1 << self.count)  # numba compiles a routine anew for each plain int that it gets
-        self.count += 1
+    def add(self, members: str) -> Bits:
+        """Define a class by its members, separated by spaces, and return its bit."""
+        bit = 1 << self._count
+        self._count += 1
         for member in members.split():
             for spelling in {member, member.replace("'", "’")}:
                 self[spelling] = self.get(spelling, 0) | bit
-        return bit
+        return self._bit_set.of(bit)
 
 
 # Function words go by their form in lower case, which no tagger can get wrong.
-FORMS = Classes()
+FORMS = Classes(Forms)
+NO_FORM = FORMS.none
 
 BE = FORMS.add("be am is are was were been being 's 're 'm ai")
 HAVE = FORMS.add("have has had having 've 'd")
@@ -96,7 +121,7 @@ HONORIFIC = FORMS.add("""
     co co. ltd ltd.""")
 
 # Content words go by their lemma.
-LEMMAS = Classes()
+LEMMAS = Classes(Lemmas)
 
 # "She knows that he left" and "She managed to leave" are true only if someone left.
 FACTIVE = LEMMAS.add("""
@@ -130,7 +155,8 @@ TIME = LEMMAS.add("""
     time today tomorrow tonight week weekend year yesterday""")
 
 # A tag and a frame each suggest a category. A frame goes by its type, or its type and signature.
-CATEGORIES = Classes()
+CATEGORIES = Classes(Categories)
+NO_CATEGORY = CATEGORIES.none
 
 VERB = CATEGORIES.add("VB VBD VBG VBN VBP VBZ VERB AUX v ellipsis")
 NOUN = CATEGORIES.add("""
@@ -158,7 +184,7 @@ ING = CATEGORIES.add("")
 PUNCTUATION = CATEGORIES.add("")
 
 # What the label of an arc between conjuncts says of them.
-COORDINATIONS = Classes()
+COORDINATIONS = Classes(Coordinations)
 
 ALTERNATIVE = COORDINATIONS.add("_or_c _and+or_c _else_c _if_c _if+not_c _versus_c")
 NEITHER = COORDINATIONS.add("_nor_c")

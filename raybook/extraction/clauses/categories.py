@@ -1,6 +1,6 @@
 """Each word's part of speech. Tags are often wrong and frames may be absent, so arcs decide."""
 
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.lexicon import (
     ADJECTIVE,
     ADVERB,
     AGO,
@@ -19,6 +19,7 @@ from raybook.extraction.rules.lexicon import (
     LINKING,
     MODAL,
     MODIFIER,
+    NO_CATEGORY,
     NOT,
     NOUN,
     OF,
@@ -31,17 +32,18 @@ from raybook.extraction.rules.lexicon import (
     TO,
     VERB,
     WH,
+    Categories,
 )
-from raybook.extraction.rules.sentence import Sentence, is_bare, is_nominal
+from raybook.extraction.clauses.tree import Sentence, is_arcless, is_nominal
 from raybook.jit import routine
 
 
 @routine
-def category(s: Sentence, word: int) -> int:
+def category(s: Sentence, word: int) -> Categories:
     w = s[word]
     guess = w.frame or w.tag & ~(ING | PUNCTUATION)
     if not w.in_graph:
-        return 0
+        return NO_CATEGORY
     if w.form & PREPOSITION and w.arg2 and not guess & VERB:
         return LINKER
     if guess & DETERMINER and w.arg1 > word and s[word + 1].form & OF:  # "all of them"
@@ -50,10 +52,8 @@ def category(s: Sentence, word: int) -> int:
         return NOUN  # "that" on its own
     if w.frame:
         return VERB if w.frame & NOUN and w.tag & VERB and w.arg2 else w.frame
-    if (
-        w.arg1 and w.arg2 and not guess & VERB and (w.joins or w.form & (WH | AS))
-    ):  # "in order", "when"
-        return LINKER
+    if w.arg1 and w.arg2 and not guess & VERB and (w.joins or w.form & (WH | AS)):
+        return LINKER  # "in order", "when"
     if guess & NOUN and w.arg1 and w.joins:  # "for example"
         return MODIFIER
     if guess & NOUN and (w.arg2 or 0 < w.arg1 < word):  # A noun has only the ARG1 of its "of".
@@ -62,7 +62,7 @@ def category(s: Sentence, word: int) -> int:
 
 
 @routine
-def _category_by_arcs(s: Sentence, word: int) -> int:
+def _category_by_arcs(s: Sentence, word: int) -> Categories:
     w = s[word]
     if w.determines:
         return DETERMINER
@@ -70,7 +70,7 @@ def _category_by_arcs(s: Sentence, word: int) -> int:
         return NOUN
     if w.form & (NOT | MODAL) or (w.arg1 > word and not w.arg2 and not w.is_top):
         return MODIFIER
-    follows_be = is_bare(s, word - 1, BE) or is_bare(s, word - 2, BE)
+    follows_be = is_arcless(s, word - 1, BE) or is_arcless(s, word - 2, BE)
     if w.form & PARTICLE or (follows_be and 0 < w.arg1 < word and not w.tag & ING):
         return MODIFIER
     if w.form & (CONDITIONAL | PRESUPPOSING | TEMPORAL | AGO):
@@ -79,8 +79,8 @@ def _category_by_arcs(s: Sentence, word: int) -> int:
 
 
 @routine
-def settle_noun(s: Sentence, word: int) -> None:
-    """A word with the modifiers of a noun is one: "the beginning", "real spending"."""
+def reclassify_noun(s: Sentence, word: int) -> None:
+    """Make a word with the modifiers of a noun a noun: "the beginning", "real spending"."""
     w, previous = s[word], s[word - 1]
     is_gerund = w.tag & ING and w.category & VERB and not w.compound and max(w.arg1, w.arg2) < word
     has_adjective = (
@@ -94,8 +94,8 @@ def settle_noun(s: Sentence, word: int) -> None:
 
 
 @routine
-def settle_adjective(s: Sentence, word: int) -> None:
-    """DM takes every participle for a verb, even in "is unexpected" and "seems very tired"."""
+def reclassify_adjective(s: Sentence, word: int) -> None:
+    """Make the participle of "is unexpected" or "seems tired" an adjective. To DM it is a verb."""
     w, verb = s[word], s[word - 1]
     if not w.category & VERB or (w.arg1 and w.arg2) or w.arg3 or max(w.arg1, w.arg2) > word:
         return
@@ -107,8 +107,8 @@ def settle_adjective(s: Sentence, word: int) -> None:
 
 
 @routine
-def settle_conjunction(s: Sentence, word: int) -> None:
-    """A "But" that opens a sentence modifies its clause, and does not govern it."""
+def reclassify_conjunction(s: Sentence, word: int) -> None:
+    """Make a "But" that opens a sentence a modifier of its clause, and not its governor."""
     w = s[word]
     if w.form & COORDINATOR and not w.arg1:
         w.arg1, w.arg2 = w.arg2, 0
@@ -116,7 +116,7 @@ def settle_conjunction(s: Sentence, word: int) -> None:
 
 @routine
 def is_modal(s: Sentence, word: int) -> bool:
-    """As in "may leave" and "has to leave"."""
+    """Whether a word is a modal verb, as in "may leave" and "has to leave"."""
     w = s[word]
     if w.arg1 <= word or w.arg2 or is_nominal(s, w.arg1):
         return False
@@ -125,7 +125,7 @@ def is_modal(s: Sentence, word: int) -> bool:
 
 @routine
 def is_auxiliary(s: Sentence, word: int) -> bool:
-    """Unlike the same words as main verbs, auxiliaries have no arguments."""
+    """Whether a word is an auxiliary. Unlike the same word as a main verb, it has no arguments."""
     w = s[word]
     if w.form & MODAL and not (w.frame or w.tag) & NOUN and not w.arg2 and not w.determiner:
         return not is_nominal(s, word) or not w.is_argument

@@ -7,18 +7,8 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Flags, offsets_of
 from raybook.corpus.batch import Batch
 from raybook.extraction.anchors import Anchored
-from raybook.extraction.rows import Found
-from raybook.extraction.rules.draft import (
-    AFTER_RELATION,
-    IN_RELATION,
-    NOWHERE,
-    OBJECT,
-    POSSESSIVE,
-    ROLES,
-    SUBJECT,
-    VERBAL,
-)
-from raybook.extraction.rules.lexicon import (
+from raybook.extraction.clauses.analysis import ClauseTrees
+from raybook.extraction.clauses.lexicon import (
     ADJECTIVE,
     ADVERB,
     BE,
@@ -27,13 +17,27 @@ from raybook.extraction.rules.lexicon import (
     NOUN,
     VERB,
 )
-from raybook.extraction.schema import OTHER
+from raybook.extraction.events.event_rows import EventRows
+from raybook.extraction.events.schema import OTHER
+from raybook.extraction.events.slots import (
+    AFTER_RELATION,
+    IN_RELATION,
+    NOWHERE,
+    OBJECT,
+    ROLES,
+    SUBJECT,
+    Construction,
+)
+from raybook.extraction.records import BitSet
+from raybook.jit import i64
 
 
-class Columns:
-    def __init__(self, batch: Batch, anchored: Anchored, found: Found) -> None:
+class EventColumns:
+    def __init__(
+        self, batch: Batch, anchored: Anchored, trees: ClauseTrees, found: EventRows
+    ) -> None:
         self._forms, self._lemmas = batch.flat("tokens"), batch.by_token("lemmas")
-        self._anchored = anchored
+        self._anchored, self._trees = anchored, trees
         self._rows, self._phrases = rows, phrases = found
         self._owners = phrases["row"]
         # What turns a word's number in its sentence into its token's number in the batch.
@@ -53,7 +57,7 @@ class Columns:
             **self._argument("object", OBJECT),
             **self._others(),
             "negated": pa.array(self._rows["negated"]),
-            "modal": pc.coalesce(_looked_up(modals, MODAL_NAMES), modals),
+            "modal": pc.coalesce(_translate(modals, MODAL_NAMES), modals),
             "governor": self._governor(),
             "asserted": pa.array(self._rows["asserted"]),
             "tuple": self._tuple(),
@@ -65,37 +69,41 @@ class Columns:
         prefixes = self._slices(
             shifts + rows["prefix"], shifts + rows["predicate"] - 1, is_prefixed
         )
-        verbs = _joined(pc.utf8_lower(prefixes), self._verb(rows["word"], rows["own"]), "")
-        implied = pc.if_else(rows["construction"] == POSSESSIVE, "have", "be")
+        verbs = _joined(pc.utf8_lower(prefixes), self._verb(rows["word"]), "")
+        implied = pc.if_else(rows["construction"] == Construction.POSSESSIVE, "have", "be")
         anchors, is_implied = (
             self._anchored.anchors[shifts + rows["predicate"]],
             rows["predicate"] == 0,
         )
         return {
-            "predicate": pc.if_else(rows["construction"] == VERBAL, verbs, implied),
+            "predicate": pc.if_else(rows["construction"] == Construction.VERB, verbs, implied),
             "predicate_start": pa.array(anchors["start"], mask=is_implied),
             "predicate_end": pa.array(anchors["end"], mask=is_implied),
         }
 
     def _governor(self) -> pa.Array:
-        """A verb as in `predicate`, or a conjunction as it is written: "so that"."""
-        governors, above = self._rows["governor"], self._rows["above"]
-        is_content = (above["category"] & (VERB | NOUN) != 0) | above["is_clause"]
+        """Each row's governor: a verb as in `predicate`, or a conjunction as it is written."""
+        governors = self._rows["governor"]
+        is_content = self._has(governors, "category", VERB | NOUN) | self._field(
+            governors, "is_clause"
+        )
         first, last = (self._shifts + self._rows[f"governor_{end}"] for end in ("first", "last"))
         conjunctions = self._slices(first, last, ~is_content & (governors > 0))
-        verbs = pc.if_else(above["form"] & BE != 0, "be", self._verb(governors, above))
+        verbs = pc.if_else(self._has(governors, "form", BE), "be", self._verb(governors))
         return pc.coalesce(pc.utf8_lower(conjunctions), verbs)
 
-    def _verb(self, words: Array, records: Array) -> pa.Array:
-        """A lemma with its particle."""
+    def _verb(self, words: Array) -> pa.Array:
+        """Each word's lemma, followed by its particle."""
         forms, lemmas = self._form(words), pc.utf8_lower(self._lemma(self._tokens(words)))
         # A verb that was tagged as a comparative has lost what looked like an ending: "lower".
-        is_mistagged = (records["tag"] & (ADJECTIVE | ADVERB) != 0) & (
-            records["category"] & VERB != 0
+        is_mistagged = self._has(words, "tag", ADJECTIVE | ADVERB) & self._has(
+            words, "category", VERB
         )
         lemmas = pc.if_else(pc.and_(is_mistagged, pc.ends_with(forms, "er")), forms, lemmas)
-        lemmas = pc.coalesce(_looked_up(forms, IRREGULAR_VERBS), lemmas)
-        phrasal = pc.binary_join_element_wise(lemmas, self._form(records["particle"]), " ")
+        lemmas = pc.coalesce(_translate(forms, IRREGULAR_VERBS), lemmas)
+        phrasal = pc.binary_join_element_wise(
+            lemmas, self._form(self._field(words, "particle")), " "
+        )
         return pc.coalesce(phrasal, lemmas)
 
     def _argument(self, name: str, role: int) -> dict[str, pa.Array]:
@@ -130,7 +138,7 @@ class Columns:
             gives_marker[chosen], self._markers.take(chosen), self._texts.take(chosen)
         )
         relations = pc.binary_join(self._lists(self._owners[chosen], words), " ")
-        implied = pc.if_else(self._rows["construction"] == POSSESSIVE, "has", "be")
+        implied = pc.if_else(self._rows["construction"] == Construction.POSSESSIVE, "has", "be")
         relations = pc.if_else(pc.equal(relations, ""), implied, relations)
 
         chosen = np.flatnonzero((positions != IN_RELATION) & (positions != NOWHERE))
@@ -141,6 +149,12 @@ class Columns:
         order = np.argsort(owners * NOWHERE + positions, kind="stable")
         return self._lists(owners, items.take(order))
 
+    def _field(self, words: Array, name: str) -> Array:
+        return self._trees.field(name, self._rows["sentence"], words)
+
+    def _has(self, words: Array, name: str, classes: BitSet) -> Flags:
+        return self._field(words, name) & i64(classes) != 0
+
     def _tokens(self, words: Array) -> pa.Array:
         return pa.array(self._shifts + words, mask=words == 0)
 
@@ -148,7 +162,7 @@ class Columns:
         return pc.utf8_lower(self._forms.take(self._tokens(words)))
 
     def _lemma(self, tokens: pa.Array) -> pa.Array:
-        """The token itself where there is no lemma, or only one such as `_generic_vb_`."""
+        """Each token's lemma, or the token if that is missing or like `_generic_vb_`."""
         lemmas = self._lemmas.take(tokens)
         is_unknown = pc.starts_with(lemmas, "_").fill_null(True)
         return pc.if_else(is_unknown, self._forms.take(tokens), lemmas)
@@ -162,7 +176,7 @@ class Columns:
         return pa.ListArray.from_arrays(offsets, items)
 
 
-def _looked_up(keys: pa.Array, table: dict[str, str]) -> pa.Array:
+def _translate(keys: pa.Array, table: dict[str, str]) -> pa.Array:
     return pa.array(table.values()).take(pc.index_in(keys, pa.array(table.keys())))
 
 

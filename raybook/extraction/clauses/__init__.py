@@ -1,0 +1,1 @@
+"""From a DM graph to a clause tree."""

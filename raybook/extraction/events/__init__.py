@@ -1,0 +1,1 @@
+"""From a clause tree to the rows of the table of events."""

@@ -1,0 +1,144 @@
+"""The kernel that finds a batch's events, and writes a row for each choice of conjuncts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raybook.corpus.arrays import Array
+from raybook.extraction.clauses.analysis import ClauseTrees
+from raybook.extraction.clauses.coordination import count_conjuncts
+from raybook.extraction.clauses.tree import Sentence, words
+from raybook.extraction.events.constructions import CONSTRUCTION_COUNT, construct
+from raybook.extraction.events.factuality import polarity
+from raybook.extraction.events.phrases import fixed_expression, phrase, whole_words
+from raybook.extraction.events.slots import RELATION, ROW, SLOT, PendingEvent, Row, Slot
+from raybook.extraction.records import record_type
+from raybook.jit import i64, routine, writer
+
+MAX_ROWS = 256  # for one predicate; a coordination that would pass it stays whole
+_SLOTS_PER_WORD = 2  # A word is at most one phrase's head, and one word of the relation.
+_SPARE_SLOTS = 32  # for the relation's words that several verbs of a chain share
+
+
+class Phrase:
+    """A phrase of a row. Words count from 1 in their sentence."""
+
+    row: int
+    role: int
+    position: int
+    head: int
+    first: int
+    last: int
+    marker_first: int
+    marker_last: int
+
+
+PHRASE = record_type(Phrase)
+
+
+class EventRows(NamedTuple):
+    """The rows of a batch in the order of their words, and their phrases in that of the rows."""
+
+    rows: Array
+    phrases: Array
+
+    def slice(self, start: int, stop: int) -> "EventRows":
+        first, last = np.searchsorted(self.phrases["row"], [start, stop])
+        phrases = self.phrases[first:last].copy()
+        phrases["row"] -= start
+        return EventRows(self.rows[start:stop], phrases)
+
+
+def find_rows(trees: ClauseTrees) -> EventRows:
+    longest = np.diff(trees.starts).max(initial=0)
+    slots = np.zeros(_SLOTS_PER_WORD * longest + _SPARE_SLOTS, SLOT)
+    room = len(trees.words) // 5 + MAX_ROWS
+    while True:
+        found = EventRows(np.empty(room, ROW), np.zeros(5 * room, PHRASE))
+        rows, phrases = _fill(trees, np.zeros(1, ROW), slots, found)
+        if rows >= 0:
+            return EventRows(found.rows[:rows], found.phrases[:phrases])
+        room *= 4
+
+
+@writer
+def _fill(trees: ClauseTrees, pending: Array, slots: Array, found: EventRows) -> tuple[int, int]:
+    """Returns how many rows and phrases there are, or -1 if they need more room."""
+    (rows, phrases), event = found, PendingEvent(pending[0], slots)
+    row = written = i64(0)
+    for sentence in range(len(trees.starts) - 1):
+        s = trees.words[trees.starts[sentence] : trees.starts[sentence + 1]]
+        event.row.sentence = sentence
+        for word in words(s):
+            for construction in range(CONSTRUCTION_COUNT):
+                if not construct(construction, s, word, event):
+                    continue
+                copies = event.row.copies = _split(s, event)
+                needed = copies * event.row.slot_count
+                if row + copies > len(rows) or written + needed > len(phrases):
+                    return -1, -1
+                for _ in range(copies):
+                    rows[row] = event.row
+                    _complete_row(s, event, rows[row])
+                    written = _write_phrases(s, event, row, phrases, written)
+                    _advance(s, event)
+                    row += 1
+    return row, written
+
+
+@routine
+def _conjuncts(s: Sentence, event: PendingEvent, slot: Slot) -> int:
+    return (
+        1 if slot.role == RELATION else count_conjuncts(s, slot.head, slot.marker, event.row.word)
+    )
+
+
+@routine
+def _split(s: Sentence, event: PendingEvent) -> int:
+    """Choose the slots whose conjuncts get a row each, and count the rows."""
+    copies = 1
+    for slot in event.slots[: event.row.slot_count]:
+        conjuncts = _conjuncts(s, event, slot)
+        slot.choice = slot.head if 0 < copies * conjuncts <= MAX_ROWS else 0
+        copies *= conjuncts if slot.choice else 1
+    return copies
+
+
+@routine
+def _advance(s: Sentence, event: PendingEvent) -> None:
+    """Step to the next combination of conjuncts. The last slot changes fastest."""
+    for slot in event.slots[: event.row.slot_count][::-1]:
+        if slot.choice and _conjuncts(s, event, slot) > 1:
+            slot.choice = s[slot.choice].conjunct or slot.head
+            if slot.choice != slot.head:
+                return
+
+
+@routine
+def _complete_row(s: Sentence, event: PendingEvent, row: Row) -> None:
+    row.prefix, _ = whole_words(s, row.predicate, row.predicate)
+    row.governor_first, row.governor_last = fixed_expression(s, row.governor or row.word)
+    row.negated, row.asserted = polarity(s, event)
+
+
+@routine
+def _write_phrases(s: Sentence, event: PendingEvent, row: int, phrases: Array, written: int) -> int:
+    start = written
+    for slot in event.slots[: event.row.slot_count]:
+        head, out = slot.choice or slot.head, phrases[written]
+        if slot.role == RELATION:
+            first, last = whole_words(s, head, head)
+            previous = phrases[written - 1]
+            if written > start and previous.role == RELATION and previous.last >= first - 1:
+                previous.last = last  # one slice, so that "didn't" stays as it is written
+                continue
+        else:
+            first, last = phrase(s, head, event.row.word, not slot.choice)
+        if slot.marker:
+            out.marker_first, out.marker_last = fixed_expression(s, slot.marker)
+            if first == slot.marker and first < last:
+                first += 1
+        out.row, out.role, out.position = row, slot.role, slot.position
+        out.head, out.first, out.last = head, first, last
+        written += 1
+    return written
