@@ -14,14 +14,14 @@ from raybook.extraction.events import table as module
 from raybook.extraction.events.event_rows import MAX_ROWS
 from raybook.extraction.events.schema import event_schema
 from raybook.extraction.events.table import extract_events
-from tests.extraction.notation import graph_of, read_cases
+from tests.extraction.notation import batch_of, graph_of, read_cases
 
 GRAPHS = {graph.text: graph for graph, _ in read_cases()}
 SALE = GRAPHS["The mill was not sold to Arden Foods in May, the owner said."]
 
 
 def tables_of(graphs):
-    return list(extract_events(Batch(Graph.to_table(graphs).to_batches()[0])))
+    return list(extract_events(batch_of(graphs)))
 
 
 def rows_of(graphs):
