@@ -144,6 +144,7 @@ def random_graph(chance):
         [(*pair, chance.choice(labels.split())) for pair in dict.fromkeys(map(tuple, ends))],
         chance.sample(range(size), chance.randint(0, 1)),
         text=chance.choice(["", " "]).join(tokens),
+        id="s",
         lemmas=chance.choices(list(LEMMAS), k=size),
         pos=chance.choice([None, chance.choices(list(CATEGORIES), k=size)]),
         frames=chance.choice([None, chance.choices(frames.split(), k=size)]),

@@ -25,7 +25,8 @@ def test_the_rules_leave_the_graph_as_it_is():
         for label in ("ARG1", "ARG2", "ARG3"):
             stored = words[f"{label.lower()}_arc"]
             given = {(a.head + 1, a.dependent + 1) for a in graph.arcs if a.label == label}
-            assert given <= {(head, stored[head]) for head in np.flatnonzero(stored)}
+            assert set(np.flatnonzero(stored)) == {head for head, _ in given}
+            assert all((head, stored[head]) in given for head in np.flatnonzero(stored))
     words = extraction.trees.words
     assert (words["arg1"] != words["arg1_arc"]).any()
 
