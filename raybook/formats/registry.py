@@ -44,11 +44,26 @@ EXTENSIONS = {ending: format for format in FORMATS.values() for ending in format
 
 # Plain text when such a file is the input, though in a folder it is seldom part of the corpus.
 _PLAIN = ("", ".log", ".out", ".rst")
+_EXTENSIONS_BY_REMEDY = {
+    "Save the sheet as CSV.": ".xls .xlsx .xlsm .ods .numbers",
+    "Save it as plain text.": ".doc .docx .odt .rtf .pdf .epub .mobi .pages .ppt .pptx .odp .tex",
+    "Unpack it first.": ".7z .rar .lz4 .br .snappy",
+    "For the text between its tags, say --from html.": ".xml .rss .atom .sgml .tei .ttml",
+    "Save the subtitles as plain text, without their numbers and times.": (
+        ".srt .vtt .ass .ssa .sbv .sub .lrc"
+    ),
+    "Export the messages' decoded bodies as JSON Lines or CSV, with a `text` for each.": (
+        ".mbox .mbx .eml .emlx .msg .pst .mht .mhtml"
+    ),
+    "Export the notebook as Markdown.": ".ipynb",
+    "Export the table as Parquet or CSV.": (
+        ".avro .orc .db .sqlite .duckdb .sql .dta .sav .rds .pkl .pickle"
+    ),
+}
 _REMEDIES = {
-    **dict.fromkeys((".xls", ".xlsx", ".xlsm", ".ods", ".numbers"), "Save the sheet as CSV."),
-    **dict.fromkeys((".doc", ".docx", ".odt", ".rtf", ".pdf", ".epub"), "Save it as plain text."),
-    **dict.fromkeys((".7z", ".rar", ".lz4", ".br", ".snappy"), "Unpack it first."),
-    **dict.fromkeys((".xml", ".rss", ".sgml"), "For the text between its tags, say --from html."),
+    extension: remedy
+    for remedy, extensions in _EXTENSIONS_BY_REMEDY.items()
+    for extension in extensions.split()
 }
 
 
@@ -62,6 +77,11 @@ def extension_of(url: Url) -> str:
 def format_of(url: Url) -> Format | None:
     """The format that a file's extension stands for, whatever its case and compression."""
     return EXTENSIONS.get(extension_of(url))
+
+
+def remedy_for(extension: str) -> str | None:
+    """What to do with a well-known kind of file that raybook does not read."""
+    return _REMEDIES.get(extension)
 
 
 def checked_format(name: str) -> Format:
@@ -84,8 +104,8 @@ def detect(url: str, head: Head, named: str | None) -> Format:
         return found
     # A spreadsheet or a program may be text as well, but parsing it as prose helps nobody.
     if head.extension not in _PLAIN:
-        known = f"If it is plain text, say --from text. Known are: {' '.join(EXTENSIONS)}."
-        remedy = _REMEDIES.get(head.extension, known)
+        as_text = "" if "\0" in head.text else "If it is plain text, say --from text. "
+        remedy = remedy_for(head.extension) or f"{as_text}Known are: {' '.join(EXTENSIONS)}."
         raise InputError(f"{url} is in no format that raybook knows. {remedy}")
     return FORMATS["text"]
 

@@ -1,13 +1,14 @@
 """Which files of a folder are read, and the columns that come from several of them."""
 
 import json
+import os
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 import raybook
-from jobs.benchmarks.sample_files import IN_BINARY, IN_TEXT, parquet
+from jobs.benchmarks.sample_files import IN_BINARY, IN_TEXT, parquet, tar, zipped
 from raybook import InputError
 from raybook.formats.base.notices import Notices
 from raybook.formats.base.source import Reading
@@ -79,8 +80,74 @@ def test_a_saved_hugging_face_data_set(tmp_path, splits):
     files = {"data-00000-of-00001.arrow": shard, "cache-0123456789abcdef.arrow": shard}
     files |= dict.fromkeys(["state.json", "dataset_info.json"], bookkeeping)
     fill(tmp_path, {split + name: content for split in splits for name, content in files.items()})
-    save(tmp_path / "dataset_dict.json", json.dumps({"splits": splits}))
-    assert read_cleanly(tmp_path).column("text") == SENTENCES * len(splits)
+    save(tmp_path / "dataset_dict.json", json.dumps({"splits": ["test", "train"]}))
+    result = read(tmp_path)
+    assert result.column("text") == SENTENCES * len(splits)
+    assert ["repeat the ids" in warning for warning in result.warnings] == [True] * (
+        len(splits) - 1
+    )
+
+
+def saved_twice(prefix=""):
+    state = json.dumps({"_data_files": [{"filename": "data-00000-of-00001.arrow"}]}).encode()
+    old = IN_BINARY["stream.arrow"]({"x": "Stale."})
+    return {
+        f"{prefix}data-00000-of-00001.arrow": IN_BINARY["stream.arrow"](TEXTS),
+        f"{prefix}data-00001-of-00002.arrow": old,
+        f"{prefix}state.json": state,
+    }
+
+
+@pytest.mark.parametrize("is_zipped", [False, True])
+def test_shards_and_splits_of_an_earlier_save_are_left_out(tmp_path, is_zipped):
+    files = saved_twice("train/") | saved_twice("old/")
+    files["dataset_dict.json"] = b'{"splits": ["train"]}'
+    result = read(fill(tmp_path, {"set.zip": zipped(files)} if is_zipped else files))
+    assert result.texts == TEXTS
+    assert ["Shards of an earlier save" in warning for warning in result.warnings] == [True]
+
+
+def test_a_listed_shard_that_is_missing_is_named(tmp_path):
+    state = {"_data_files": [{"filename": "a.arrow"}, {"filename": "b.arrow"}]}
+    fill(tmp_path, {"a.arrow": IN_BINARY["stream.arrow"](TEXTS), "state.json": json.dumps(state)})
+    assert "missing (b.arrow)" in read(tmp_path).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("log", "title"),
+    [
+        ("_delta_log/00.json", "Delta"),
+        (".hoodie/hoodie.properties", "Hudi"),
+        ("metadata/v1.metadata.json", "Iceberg"),
+    ],
+)
+@pytest.mark.parametrize("source", ["", "sales", "sales/*/*.parquet"])
+def test_a_table_format_is_warned_of(tmp_path, log, title, source):
+    files = {f"sales/day=1/{name}.parquet": parquet({name: "One."}) for name in "ab"}
+    result = read(fill(tmp_path, files | {f"sales/{log}": "{}"}) / source)
+    is_seen = title != "Iceberg" or "*" not in source
+    assert any(f"in the {title} format" in warning for warning in result.warnings) == is_seen
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [("a.srt", "numbers and times"), ("a.VTT", "numbers and times"), ("a.mbox", "decoded bodies")],
+)
+def test_advice_for_subtitles_and_mail_is_true(tmp_path, name, advice):
+    with pytest.raises(InputError, match=advice) as refusal:
+        read(save(tmp_path / name, "1\n00:00:01,000 --> 00:00:02,000\nOtters eat\n"))
+    [warning] = read(save(tmp_path / "b.txt", "One.").parent).warnings
+    assert advice in warning
+    assert "--from" not in warning + str(refusal.value)
+
+
+def test_names_that_are_not_utf8_keep_their_rows_apart(tmp_path):
+    names = [os.fsdecode(name) for name in (b"by=\xe9/caf\xe8.txt", b"by=\xe9/caf\xe9.txt")]
+    files = dict.fromkeys(names, b"One.")
+    for path in (fill(tmp_path / "in", files), save(tmp_path / "in.tar", tar(files, "w"))):
+        result = read_cleanly(path, keep=("by",))
+        assert result.column("id") == [r"by=\xe9/caf\xe8.txt:1", r"by=\xe9/caf\xe9.txt:1"]
+        assert result.column("by") == [r"\xe9"] * 2
 
 
 @pytest.mark.parametrize("name", ["table.parquet", "lines.jsonl", "table.csv", "plain.txt"])

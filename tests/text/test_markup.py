@@ -289,3 +289,21 @@ def test_the_quick_pass_misses_no_markup():
     texts = [soup(rng)[:12] for _ in range(5000)]
     found, _ = markup.strip_markup(pa.array(texts), pa.nulls(len(texts), pa.string()), "auto")
     assert [*found] == [n for n, text in enumerate(texts) if markup.prose_of(text, "auto").layers]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "<p data-v-7ba5bd90>Frogs sing.</p><p hidden-by-none class=x>Herons wait.",
+        "<p data-v-7ba5bd90>Frogs <b data-v-1 class=x>sing</b>.<p data-v-7ba5bd90>Herons wait.",
+        "<html><p>Frogs <a download>sing</a>. <my-icon big>Herons <u x>wait.",
+        "<p>Frogs sing.</p><svg><title>Icon</title><path d=M0><p>Herons wait.</p>",
+        "<div>Frogs sing. <math><mi>x</mi><span>Herons</span> wait.</div>",
+        "<p>Frogs sing.</p><svg><foreignObject><p>Label</p></foreignObject></svg>Herons wait.",
+        "<div>Frogs sing.<sup>1<div>Herons wait.</div></div>",
+    ],
+    ids=range(7),
+)
+def test_tags_are_read_as_the_standard_says(page):
+    known = "html" if "by-none" in page else "auto"
+    assert words(page, known) == "Frogs sing . | Herons wait ."

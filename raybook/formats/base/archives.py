@@ -1,16 +1,20 @@
 """The files inside a tar or zip archive. They are streamed, and never written to their paths."""
 
+import os
 import posixpath
 import tarfile
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import IO, Any, BinaryIO, NamedTuple, Self
+from typing import IO, Any, BinaryIO, NamedTuple, Self, cast
 
 from raybook.errors import InputError
 from raybook.formats.base.format import Family, Format
 from raybook.formats.streams.compression import DAMAGE, decompressed, read_error_context
 from raybook.formats.streams.head import Head
+from raybook.formats.streams.lines import printable_name
+from raybook.formats.streams.multistream import skip_padding
+from raybook.formats.streams.views import ForwardSeeker
 
 # zipfile has no one class for what it cannot read.
 ARCHIVE_DAMAGE = (
@@ -25,6 +29,8 @@ ARCHIVE_DAMAGE = (
 MAX_HEADER_BYTES = 1 << 20
 
 _ENCRYPTED = 1
+_ZIP_ENTRY, _ZIP_END = b"PK\x03\x04", b"PK\x05\x06"
+_LONGEST_ZIP_END = 22 + 0xFFFF  # with its comment
 
 
 class Member(NamedTuple):
@@ -39,30 +45,46 @@ def members(file: BinaryIO, url: str, format: Format) -> Iterator[Member]:
     with read_error_context(url, ARCHIVE_DAMAGE):
         for member in _zip_members(file, url) if format is ZIP else _tar_members(file, url):
             name = posixpath.normpath(member.name.replace("\\", "/")).lstrip("/")
-            yield member._replace(name=name.encode(errors="replace").decode())
+            yield member._replace(name=printable_name(name))
 
 
 def _zip_members(file: BinaryIO, url: str) -> Iterator[Member]:
     with zipfile.ZipFile(file) as archive:
+        _require_whole_directory(archive.infolist(), file)
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
             if entry.flag_bits & _ENCRYPTED:
                 raise InputError(f"{url} is locked with a password. Unpack it first.")
-            if not entry.filename.endswith("/"):
+            if entry.file_size or not entry.filename.endswith("/"):
                 is_link = entry.external_attr >> 28 == 0o12
                 opened = None if is_link else partial(archive.open, entry)
                 yield Member(entry.filename, entry.file_size, opened)
 
 
+def _require_whole_directory(entries: list[zipfile.ZipInfo], file: BinaryIO) -> None:
+    """zipfile reads the last directory of a file, as far as it can, and counts nothing."""
+    file.seek(max(0, file.seek(0, os.SEEK_END) - _LONGEST_ZIP_END))
+    end = file.read().rpartition(_ZIP_END)[2]
+    if int.from_bytes(end[6:8], "little") not in (len(entries) & 0xFFFF, 0xFFFF):
+        raise zipfile.BadZipFile("its directory has not as many entries as it should")
+    file.seek(0)
+    is_preceded = file.read(4) == _ZIP_ENTRY and all(entry.header_offset for entry in entries)
+    if is_preceded or _ZIP_ENTRY in end[18:]:
+        raise zipfile.BadZipFile("it holds entries that its directory lacks, as joined archives do")
+
+
 def _tar_members(file: BinaryIO, url: str) -> Iterator[Member]:
+    """The members of all the archives in a file, as `tar --ignore-zeros` finds them."""
     stream, _ = decompressed(file, url)
-    with tarfile.open(fileobj=stream, mode="r|", tarinfo=_Entry, encoding="utf-8") as archive:
-        while entry := archive.next():
-            archive.members.clear()  # type: ignore[attr-defined]  # It would keep them all.
-            if not entry.isdir():
-                opened = partial(archive.extractfile, entry) if entry.isreg() else None
-                yield Member(entry.name, entry.size, opened)
-    while stream.read(1 << 20):  # to the compressed stream's checksum
-        pass
+    while True:
+        blocks = cast(BinaryIO, ForwardSeeker(stream))
+        with tarfile.open(fileobj=blocks, mode="r:", tarinfo=_Entry, encoding="utf-8") as archive:
+            while entry := archive.next():
+                archive.members.clear()  # type: ignore[attr-defined]  # It would keep them all.
+                if not entry.isdir():
+                    opened = partial(archive.extractfile, entry) if entry.isreg() else None
+                    yield Member(entry.name, entry.size, opened)
+        if not skip_padding(stream):  # This also reaches a compressed stream's checksum.
+            return
 
 
 class _Entry(tarfile.TarInfo):
@@ -87,7 +109,7 @@ class _Entry(tarfile.TarInfo):
 def _is_zip(head: Head) -> bool:
     # Workbooks, books and programs are zip files too, under extensions of their own.
     is_other = head.extension not in ("", ".zip", ".txt")
-    return head.data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not is_other
+    return head.data.startswith((_ZIP_ENTRY, _ZIP_END)) and not is_other
 
 
 TAR = Format(

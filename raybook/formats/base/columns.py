@@ -13,6 +13,7 @@ from raybook.corpus.arrays import offsets_of
 from raybook.corpus.schema import GOLD_COLUMNS, LATER_COLUMNS, SCHEMA, STRINGS, VERSION_KEY
 from raybook.errors import InputError, UsageError
 from raybook.formats.base.names import leaf_names, path_of
+from raybook.formats.base.word_ranges import HEADS, table_without_ranges
 
 # For each column of a batch, the column of a table and then the nested fields that lead to it.
 ColumnPaths = dict[str, tuple[str, ...]]
@@ -52,7 +53,10 @@ class ColumnSelection:
         keep = tuple(name for name in dict.fromkeys(self.keep) if name not in unasked)
         object.__setattr__(self, "keep", keep)
         if taken := [name for name in keep if name in SCHEMA.names]:
-            raise UsageError(f"--keep {taken[0]}: the output has a column of that name already.")
+            raise UsageError(
+                f"--keep {taken[0]}: that is the name of one of raybook's own columns, which it "
+                "fills itself. Leave the option out, or give your column another name."
+            )
 
     @property
     def renamed(self) -> dict[str, str]:
@@ -106,7 +110,16 @@ class ColumnSelection:
                     f"{source}: column `{column}` is {kind}, but must be "
                     f"{SCHEMA.field(name).type}. Convert, rename or drop it."
                 )
+        if has_tokens and _has_heads(schema):
+            paths[HEADS] = ("head",)
         return paths
+
+
+def _has_heads(schema: pa.Schema) -> bool:
+    if schema.names.count("head") != 1 or "arcs" in schema.names:
+        return False
+    kind = plain_type(schema.field("head").type)
+    return pa.types.is_list(kind) and (kind == STRINGS or pa.types.is_integer(kind.value_type))
 
 
 Columns = ColumnSelection  # for importers that still use the old name
@@ -162,7 +175,7 @@ def conform(rows: pa.RecordBatch) -> pa.RecordBatch:
         else pa.nulls(rows.num_rows, field.type)
         for field in schema
     ]
-    return pa.RecordBatch.from_arrays(arrays, schema=schema)
+    return table_without_ranges(pa.RecordBatch.from_arrays(arrays, schema=schema))
 
 
 def plain_type(kind: pa.DataType) -> pa.DataType:

@@ -10,6 +10,7 @@ import pyarrow as pa
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import SCHEMA
 from raybook.formats.base.columns import ColumnError, ColumnSelection, convert, plain_type
+from raybook.formats.streams.lines import printable_name
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 
@@ -35,7 +36,7 @@ def _wider(one: pa.DataType, other: pa.DataType) -> pa.DataType:
 
 def partition_keys(path: str) -> dict[str, str | None]:
     """The columns that Hive's folder names hold, as in `lang=en/part-0.parquet`."""
-    pairs = (folder.partition("=") for folder in path.split("/")[:-1])
+    pairs = (folder.partition("=") for folder in printable_name(path).split("/")[:-1])
     return {
         unquote(key): None if value == _HIVE_NULL else unquote(value)
         for key, equals, value in pairs
@@ -72,10 +73,33 @@ def with_kept(
 
 def _widened(values: pa.Array, kind: pa.DataType) -> pa.Array:
     if kind == pa.string() and pa.types.is_nested(values.type):
-        return pa.array(map(as_text, values.to_pylist()), kind)
+        return pa.array(map(as_text, python_values(values)), kind)
     if values.null_count == len(values) or pa.types.is_nested(kind):
         return convert(values, kind)
     return values.cast(kind)
+
+
+def python_values(values: pa.Array) -> list[Any]:
+    """Like `to_pylist`, with text for the times that Python cannot hold, such as nanoseconds."""
+    try:
+        return list(values.to_pylist())
+    except (ValueError, OverflowError, KeyError):
+        return list(values.cast(_with_times_as_text(values.type)).to_pylist())
+
+
+def _with_times_as_text(kind: pa.DataType) -> pa.DataType:
+    if pa.types.is_map(kind):
+        return pa.map_(_with_times_as_text(kind.key_type), _with_times_as_text(kind.item_type))
+    if pa.types.is_list(kind):
+        return pa.list_(_with_times_as_text(kind.value_type))
+    if pa.types.is_struct(kind):
+        return pa.struct([(field.name, _with_times_as_text(field.type)) for field in kind])
+    return pa.string() if pa.types.is_temporal(kind) else kind
+
+
+def python_rows(rows: pa.RecordBatch) -> list[dict[str, Any]]:
+    names, columns = rows.schema.names, map(python_values, rows.columns)
+    return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
 def as_text(value: Any) -> str | None:

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias
 
 from raybook.errors import LossWarning
+from raybook.formats.streams.lines import printable_name
 
 # All count files, except `reading`, which counts what its text names. `paperwork` is the stored
 # value for metadata files, which the report counts and no warning names.
-Kind: TypeAlias = Literal["left_out", "paperwork", "unused_option", "reading"]
+Kind: TypeAlias = Literal["left_out", "paperwork", "unused_option", "reading", "unfinished_input"]
 
 _EXAMPLES = 3
 
@@ -19,7 +20,9 @@ class Notices:
 
     def add(self, kind: Kind, text: str, file: str, count: int = 1) -> None:
         """`text` is a fact and perhaps a remedy, a sentence each, and the same for every file."""
-        self.update([{"kind": kind, "text": text, "count": count, "examples": [file]}])
+        self.update(
+            [{"kind": kind, "text": text, "count": count, "examples": [printable_name(file)]}]
+        )
 
     def update(self, other: "Notices | Iterable[dict[str, Any]]") -> None:
         for new in other.as_list() if isinstance(other, Notices) else other:
@@ -29,6 +32,9 @@ class Notices:
 
     def as_list(self) -> list[dict[str, Any]]:
         return [dict(entry) for entry in self._entries.values()]
+
+    def __contains__(self, text: str) -> bool:
+        return text in self._entries
 
     def count(self, kind: Kind) -> int:
         return sum(entry["count"] for entry in self._entries.values() if entry["kind"] == kind)

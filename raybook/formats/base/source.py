@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import BinaryIO, Self, cast
@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.validated import Validated
+from raybook.errors import InputError
 from raybook.formats.base.columns import ColumnSelection
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.notices import Notices
@@ -21,7 +22,13 @@ from raybook.formats.streams.lines import Line, Lines, check_encoding
 from raybook.formats.streams.ranges import WHOLE, Part, byte_range
 from raybook.formats.streams.views import window
 
+HOLDS_EVENTS = (
+    "Tables of events are read as text, with a sentence again for each of its events. "
+    "Name the graphs or the text that they came from."
+)
+
 _BATCH_TOKENS = 50_000
+_EVENT_COLUMNS = frozenset(("sentence_id", "predicate", "asserted"))
 
 
 @dataclass(frozen=True)
@@ -97,6 +104,15 @@ class Source:
     def notice(self, text: str, count: int = 1) -> None:
         """Tell the user of something that the reader passed over or had to decide."""
         self.notices.add("reading", text, self.name, count)
+
+    def notice_events(self, names: Iterable[str]) -> None:
+        """A table of events has a `text` column, and so would pass for documents."""
+        if _EVENT_COLUMNS.issubset(names) and self.columns.text == "text":
+            self.notice(HOLDS_EVENTS)
+
+
+def holds_events(name: str) -> InputError:
+    return InputError(f"{name} holds events, not sentences. Name the graphs or the text.")
 
 
 Reader = Callable[[Source], Iterator[Validated]]

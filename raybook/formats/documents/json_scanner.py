@@ -70,6 +70,13 @@ class Scanner:
             if self.peek() != closing:
                 self.expect(",")
 
+    def names(self) -> Iterator[str]:
+        """The names of an object's fields. The caller reads each value."""
+        for _ in self.items("{", "}"):
+            name = str(self.value()[0])
+            self.expect(":")
+            yield name
+
     def skip_line(self) -> None:
         while (end := self._buffer.find("\n", self._at)) < 0 and self._read_more():
             pass

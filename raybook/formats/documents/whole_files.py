@@ -3,20 +3,19 @@
 The markup stays in the text, so that offsets count in the file. A note says of what kind it is.
 """
 
-import codecs
 import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from raybook.corpus.notes import pack
 from raybook.corpus.validated import Validated
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.source import Source
 from raybook.formats.documents import plain_text
+from raybook.formats.documents.page_encodings import Page, decode_page
 from raybook.formats.streams.compression import read_error_context
 from raybook.formats.streams.head import Head
-from raybook.formats.streams.lines import Lines, is_encoding, marked_encoding
+from raybook.formats.streams.lines import Lines
 from raybook.formats.streams.views import peek, read_at_most
 from raybook.formats.tables.records import Record, read_records
 
@@ -27,20 +26,20 @@ _PAGE_START = re.compile(
     r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype\s+html|html)[\s>]", re.I | re.S
 )
 _FENCE_OR_TABLE = re.compile(r"^```\w*\n|^\|( ?:?-{3,}:? ?\|)+$", re.MULTILINE)
-_CHARSET = re.compile(rb"""(?:<meta[^>]+?charset|<\?xml[^>]+?encoding)\s*=\s*["']?([-\w]+)""", re.I)
-# Browsers read pages with these labels in another encoding, and so pages rely on it.
-_MEANT = {"iso8859-1": "cp1252", "ascii": "cp1252", "gb2312": "gb18030", "utf-16": "utf-8"}
+_DAMAGED_PAGES = "Characters of web pages could not be decoded, and were replaced by U+FFFD"
 
 
 def read_document(source: Source, markup: str | None = None) -> Iterator[Validated]:
     with read_error_context(source.url):
         data = read_at_most(source.stream, MAX_DOCUMENT_BYTES + 1)
-    encoding = source.head.encoding
-    if markup == "html" and not source.head.named_encoding:
-        encoding = page_encoding(data)
-    record = document(data, source.url, encoding, markup)
+    is_page = markup == "html" and not source.head.named_encoding
+    page = decode_page(data) if is_page and len(data) <= MAX_DOCUMENT_BYTES else None
+    if page and page.is_text and not page.is_guessed:
+        record = page_record(page, source)
+    else:  # A user can name one file's encoding, so it is not guessed.
+        record = document(data, source.url, source.head.encoding)
     record.row["id"] = source.id
-    return read_records([record], source)
+    return read_records([record._replace(markup=markup)], source)
 
 
 def read_markdown(source: Source) -> Iterator[Validated]:
@@ -53,7 +52,7 @@ def read_markdown(source: Source) -> Iterator[Validated]:
     return plain_text.read(source)
 
 
-def document(data: bytes, url: str, encoding: str, markup: str | None = None) -> Record:
+def document(data: bytes, url: str, encoding: str) -> Record:
     if len(data) > MAX_DOCUMENT_BYTES:
         return Record(1, 0, {}, f"{TOO_LARGE}. Divide it, or say --from text", "as a whole")
     lines = Lines(url, io.BytesIO(data), encoding)
@@ -62,28 +61,14 @@ def document(data: bytes, url: str, encoding: str, markup: str | None = None) ->
     if lines.flaw_of(text):
         flaws = enumerate(map(lines.flaw_of, text.split("\n")), 1)
         return next(Record(1, 0, {}, flaw, f"on line {n}") for n, flaw in flaws if flaw)
-    return Record(1, len(text), {"text": text, "source_notes": markup and pack(markup, {})})
+    return Record(1, len(text), {"text": text})
 
 
-def page_encoding(page: bytes, served_as: str | None = None) -> str:
-    """What a page's byte-order mark, its server or its own head says, unless it is UTF-8."""
-    if marked := marked_encoding(page):
-        return marked
-    declared = _CHARSET.search(page, 0, 4096)
-    label = served_as or (declared[1].decode() if declared else "")
-    # Editors and scripts save a page as UTF-8 and leave its old label.
-    if not is_encoding(label) or (_is_utf8(page) and b"\x1b$" not in page):
-        return "utf-8"
-    name = codecs.lookup(label).name
-    return _MEANT.get(name, name)
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeError:
-        return False
-    return True
+def page_record(page: Page, source: Source) -> Record:
+    if page.damaged:
+        source.notice(_DAMAGED_PAGES, page.damaged)
+    text = page.text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in page.text else page.text
+    return Record(1, len(text), {"text": text})
 
 
 def _is_markdown(head: Head) -> bool:
@@ -99,7 +84,7 @@ MARKDOWN = Format(
 HTML = Format(
     "html",
     "HTML",
-    (".html", ".htm", ".xhtml"),
+    (".html", ".htm", ".xhtml", ".nxml"),
     Family.DOCUMENTS,
     lambda source: read_document(source, "html"),
     recognises=lambda head: bool(_PAGE_START.match(head.text)),

@@ -2,14 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from raybook.formats.base.format import Family
 from raybook.formats.base.notices import Notices
 from raybook.formats.base.source import Reading
-from raybook.formats.registry import checked_format, extension_of, format_of
-from raybook.storage import InputFile, Url, find_files
+from raybook.formats.input.manifests import (
+    MAX_MANIFEST_BYTES,
+    hidden_logs,
+    is_manifest,
+    notice_table_logs,
+    stale_shards,
+)
+from raybook.formats.registry import checked_format, extension_of, format_of, remedy_for
+from raybook.storage import InputFile, Url, absolute, find_files, read_bytes, root_of
 
 _METADATA_FILE = re.compile(
     r"(.*/)?((readme|licen[sc]e|copying|notice)(\.\w+)?|metadata\.(json|csv)"
@@ -29,6 +36,7 @@ _NO_FORMAT = (
 _NAMED_LIKE_METADATA = (
     "Files that are named like metadata files are not read. If they are part of it, rename them."
 )
+_STALE = "Shards of an earlier save, which the data set no longer lists, are not read."
 _DANGLING = "Links that lead nowhere are not read. Restore their targets, or remove them."
 
 
@@ -39,7 +47,18 @@ class Choice(NamedTuple):
 
 def choose_files(source: Url, reading: Reading, notices: Notices) -> Choice:
     found = find_files(source, on_dangling=lambda name: notices.add("left_out", _DANGLING, name))
-    chooser = Chooser(((file.name, file.size) for file in found), reading)
+    manifests = {
+        file.name: read_bytes(file.url)
+        for file in found
+        if is_manifest(file.name) and file.size <= MAX_MANIFEST_BYTES
+    }
+    sizes = {file.name: file.size for file in found}
+    chooser = Chooser(sizes.items(), reading)
+    chooser.stale = stale_shards(sizes, manifests, notices)
+    if tables := [name for name in sizes if _family(name) is Family.PARQUET]:
+        is_one_file = found[0].url == absolute(source)
+        hidden = [] if is_one_file else hidden_logs(root_of(source), tables)
+        notice_table_logs([*sizes, *hidden], notices)
     choice = Choice([], [])
     for file in found:
         (choice.files if chooser.takes(file.name, notices) else choice.left_out).append(file)
@@ -51,6 +70,7 @@ class Chooser:
 
     def __init__(self, files: Iterable[tuple[str, int]], reading: Reading) -> None:
         """`files` are names and sizes."""
+        self.stale: Collection[str] = ()  # the files that a manifest no longer lists
         counts: Counter[Family] = Counter()
         weights: Counter[Family] = Counter()
         for name, size in files:
@@ -71,9 +91,18 @@ class Chooser:
             else:
                 notices.add("paperwork", "Metadata files are not read.", path + name)
             return False
+        if name in self.stale:
+            notices.add("left_out", _STALE, path + name)
+            return False
         if family is not self._family:
-            notices.add("left_out", _OTHER_FORMAT if format_of(name) else _NO_FORMAT, path + name)
+            notices.add("left_out", _why_left_out(name), path + name)
         return family is self._family
+
+
+def _why_left_out(name: str) -> str:
+    if remedy := remedy_for(extension := extension_of(name)):
+        return f"Files that end in {extension} are not read. {remedy}"
+    return _OTHER_FORMAT if format_of(name) else _NO_FORMAT
 
 
 def _family(name: str) -> Family:

@@ -13,9 +13,9 @@ from raybook.formats.streams.compression import (
     decompressed,
     read_error_context,
 )
-from raybook.formats.streams.head import HEAD_BYTES, Head
+from raybook.formats.streams.head import HEAD_BYTES, Head, read_head
+from raybook.formats.streams.lines import printable_name
 from raybook.formats.streams.ranges import can_divide
-from raybook.formats.streams.views import peek
 
 
 def open_source(
@@ -31,10 +31,11 @@ def open_source(
         if file.seekable():
             file.seek(0)
         stream, is_compressed = decompressed(file, url, limit)
-        start, stream = peek(stream, HEAD_BYTES)
+        blank = Head(b"", extension_of(name), reading.encoding, reading.columns.text)
+        head, stream = read_head(stream, blank)
     if is_compressed and file.seekable() and not limit:
-        check_for_bomb(file, url, start)
-    head = Head(start, extension_of(name), reading.encoding, reading.columns.text)
+        check_for_bomb(file, url, head.data[:HEAD_BYTES])
+    name = printable_name(name)
     source = Source(
         url,
         name,

@@ -19,7 +19,7 @@ from raybook.formats.base.format import Family, Format
 from raybook.formats.base.kept import partition_keys, widest, with_kept
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.notices import Notices
-from raybook.formats.base.source import Reading, Source, spooled
+from raybook.formats.base.source import HOLDS_EVENTS, Reading, Source, holds_events, spooled
 from raybook.formats.input.folders import choose_files
 from raybook.formats.input.opening import has_parts, notice_unused_options, open_source
 from raybook.formats.input.unpacking import read_archive
@@ -30,6 +30,12 @@ from raybook.storage import Url, innermost, open_file, redacted
 
 STANDARD_STREAM = "-"
 
+_COMPARED_IDS, _REMEMBERED_IDS = 1000, 200_000
+_EQUAL_IDS = (
+    "Files repeat the ids of other files, so their rows cannot be told apart by id. "
+    "Name a column of unique values with --id-column, or read the files one by one."
+)
+
 
 def read_batches(
     source: Url,
@@ -37,10 +43,14 @@ def read_batches(
     format: str | None = None,
     encoding: str | None = None,
     columns: ColumnSelection = ALL_COLUMNS,
+    notices: Notices | None = None,
 ) -> Iterator[Batch]:
     """The rows of an input, in order. A row that cannot be used is an InputError."""
     losses = Losses()
-    for url, rows in validate_batches(source, format=format, encoding=encoding, columns=columns):
+    found = validate_batches(
+        source, format=format, encoding=encoding, columns=columns, notices=notices
+    )
+    for url, rows in found:
         losses.add("rows with neither text nor tokens", rows.empty_rows)
         yield rows.strictly(url)
     losses.report(f"Skipped in {redacted(source)}")
@@ -50,7 +60,10 @@ def read_sentences(
     source: Url, *, format: str | None = None, encoding: str | None = None
 ) -> Iterator[Batch]:
     """Like `read_batches`, for callers that have no use for raw text."""
-    for batch in read_batches(source, format=format, encoding=encoding):
+    notices = Notices()
+    for batch in read_batches(source, format=format, encoding=encoding, notices=notices):
+        if HOLDS_EVENTS in notices:
+            raise holds_events(redacted(source))
         if batch["tokens"].null_count:
             raise InputError(
                 f"{redacted(source)} holds raw text, not graphs. Run `raybook parse` on it."
@@ -64,15 +77,16 @@ def validate_batches(
     format: str | None = None,
     encoding: str | None = None,
     columns: ColumnSelection = ALL_COLUMNS,
+    notices: Notices | None = None,
 ) -> Iterator[tuple[str, Validated]]:
     """Like `read_batches`, with rejected rows set aside, and with the URL of each batch's file."""
-    reading, notices = Reading(format, encoding, columns), Notices()
+    reading, notices = Reading(format, encoding, columns), notices or Notices()
     if os.fspath(source) == STANDARD_STREAM:
         yield from read_standard_input(reading, notices)
     else:
-        files = choose_files(source, reading, notices).files
-        notices.warn()  # before an error that the choice may explain
-        notices = Notices()
+        of_choice = Notices()
+        files = choose_files(source, reading, of_choice).files
+        of_choice.warn()  # before an error that the choice may explain
         inputs = [_Input(file.url, file.name, partial(open_file, file.url)) for file in files]
         yield from _read_inputs(inputs, reading, notices)
     notices.warn()
@@ -109,11 +123,30 @@ def _read_inputs(
                 )
                 inputs = [inputs[0]._replace(open=lambda: nullcontext(only))]
             reading = reading.with_kept(widest(_kept_schemas(inputs, reading)))
+        first_ids = _FirstIds(notices)
         for url, name, opened in inputs:
             with opened() as file:
                 format, source = open_source(file, url, name, reading, notices)
                 source = replace(source, id_prefix="") if len(inputs) == 1 else source
-                yield from ((url, rows) for rows in _read(format, source, reading))
+                for number, rows in enumerate(_read(format, source, reading)):
+                    if not number and len(inputs) > 1:
+                        first_ids.compare(rows.batch, source.name)
+                    yield url, rows
+
+
+class _FirstIds:
+    """Files that number their own rows begin with the same ids, so their starts are compared."""
+
+    def __init__(self, notices: Notices) -> None:
+        self._notices = notices
+        self._seen: set[str] = set()
+
+    def compare(self, first: Batch, name: str) -> None:
+        ids = first["id"][:_COMPARED_IDS].to_pylist()
+        if not self._seen.isdisjoint(ids):
+            self._notices.add("reading", _EQUAL_IDS, name, len(self._seen.intersection(ids)))
+        if len(self._seen) < _REMEMBERED_IDS:
+            self._seen.update(ids)
 
 
 def _kept_schemas(inputs: list[_Input], reading: Reading) -> Iterator[pa.Schema]:

@@ -14,6 +14,13 @@ from raybook.formats.base.columns import ColumnError
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.source import Reading, Source
 from raybook.formats.input.folders import Chooser
+from raybook.formats.input.manifests import (
+    MAX_MANIFEST_BYTES,
+    is_manifest,
+    is_table_log,
+    notice_table_logs,
+    stale_shards,
+)
 from raybook.formats.input.opening import open_source
 from raybook.formats.registry import checked_format
 from raybook.formats.streams.compression import DecompressionLimit, LimitError, read_error_context
@@ -47,18 +54,36 @@ def read_archive(
             source.url, MAX_RATIO, ALWAYS_ALLOWED_BYTES, size
         )
         # The list comes first, so that an endless archive is refused before anything is parsed.
-        chooser = Chooser(_listing(members(file, source.url, format), limit), reading)
+        chooser = _chooser(members(file, source.url, format), limit, source, reading)
         chosen = _chosen(members(file, source.url, format), chooser, source)
         yield from _merged(
             rows for member in chosen for rows in _rows(member, source, reading, limit, read)
         )
 
 
-def _listing(found: Iterator[Member], limit: DecompressionLimit) -> Iterator[tuple[str, int]]:
-    for member in found:
-        limit.count_decompressed(member.size + _MEMBER_BYTES)
-        if member.open and not _is_bookkeeping(member):
-            yield member.name, member.size
+def _chooser(
+    found: Iterator[Member], limit: DecompressionLimit, archive: Source, reading: Reading
+) -> Chooser:
+    manifests: dict[str, bytes] = {}
+    tables: list[str] = []
+    logs: list[str] = []
+
+    def listing() -> Iterator[tuple[str, int]]:
+        for member in found:
+            limit.count_decompressed(member.size + _MEMBER_BYTES)
+            if is_table_log(member.name):
+                logs.append(member.name)
+            if member.name.endswith(".arrow"):
+                tables.append(member.name)
+            if member.open and not _is_bookkeeping(member):
+                if is_manifest(member.name) and member.size <= MAX_MANIFEST_BYTES:
+                    manifests[member.name] = _opened(member, archive.url).read()
+                yield member.name, member.size
+
+    chooser, path = Chooser(listing(), reading), f"{archive.name}/"
+    chooser.stale = stale_shards(tables, manifests, archive.notices, path)
+    notice_table_logs(logs, archive.notices, path)
+    return chooser
 
 
 def _is_bookkeeping(member: Member) -> bool:

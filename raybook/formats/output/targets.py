@@ -4,11 +4,11 @@ import os
 
 from raybook.errors import UsageError
 from raybook.formats.base.format import Family, Format
+from raybook.formats.input.manifests import is_folder
 from raybook.formats.input.reading import STANDARD_STREAM
 from raybook.formats.registry import FORMATS, checked_format, extension_of, format_of
 from raybook.formats.streams.compression import without_compression_suffix
-from raybook.storage import Url, innermost, locate, redacted
-from raybook.storage.retry import with_retries
+from raybook.storage import Url, innermost, redacted
 
 # Nobody who names an output so expects a folder.
 _PICTURES = {".html", ".htm", ".xhtml", ".svg", ".png", ".jpg", ".jpeg", ".gif", ".pdf", ".dot"}
@@ -25,7 +25,7 @@ def is_single_file(target: Url) -> bool:
         return True
     format, extension, name = format_of(target), extension_of(target), innermost(target).lower()
     is_named_as_file = format or extension in _PICTURES | _OTHER_FILES
-    if not (is_named_as_file or without_compression_suffix(name) != name) or _is_folder(target):
+    if not (is_named_as_file or without_compression_suffix(name) != name) or is_folder(target):
         return False
     if format and _is_written(format):
         return True
@@ -50,8 +50,3 @@ def _written() -> list[Format]:
 
 def _is_written(format: Format) -> bool:
     return format.write is not None or format.family is Family.PARQUET
-
-
-def _is_folder(target: Url) -> bool:
-    fs, path = locate(target)
-    return bool(with_retries(lambda: fs.isdir(path), f"look up {redacted(target)}"))

@@ -14,6 +14,7 @@ from raybook.corpus.notes import unpack
 from raybook.corpus.schema import published
 from raybook.errors import InputError, UsageError
 from raybook.formats.base.format import Format
+from raybook.formats.base.kept import python_rows
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import Row
 from raybook.formats.input.reading import STANDARD_STREAM
@@ -110,7 +111,7 @@ def _rows(
             _count_losses(batch, format, (*format.holds, *unasked), losses)
         for start in range(0, len(batch), _ROWS_AT_ONCE):
             rows = batch.rows.slice(start, _ROWS_AT_ONCE)
-            yield from (published(rows) if format.has_columns else rows).to_pylist()
+            yield from python_rows(published(rows) if format.has_columns else rows)
 
 
 def _count_losses(batch: Batch, format: Format, holds: tuple[str, ...], losses: Losses) -> None:

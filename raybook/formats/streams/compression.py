@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any, BinaryIO, NamedTuple
 
 from raybook.errors import InputError
+from raybook.formats.streams.multistream import read_all_streams
 from raybook.formats.streams.views import metered, peek, window
 
 if sys.version_info >= (3, 14):
@@ -28,6 +29,7 @@ ALWAYS_ALLOWED_BYTES = 1 << 30
 
 _SUSPICIOUS_RATIO = 50  # times smaller when packed; prose is about three
 _LONG_WINDOWS: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
+_WITH_CHECKSUM: dict[int, int] = {zstd.CompressionParameter.checksum_flag: 1}
 
 
 class Codec(NamedTuple):
@@ -40,13 +42,23 @@ class Codec(NamedTuple):
 CODECS = (
     # Without a name and a time in the header, equal sentences give equal files.
     Codec(".gz", rb"\x1f\x8b", gzip.open, lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0)),
-    Codec(".bz2", rb"BZh[1-9]", bz2.open, lambda file: bz2.BZ2File(file, "wb")),
-    Codec(".xz", rb"\xfd7zXZ\x00", lzma.open, partial(lzma.LZMAFile, mode="wb")),
+    Codec(
+        ".bz2",
+        rb"BZh[1-9]",
+        partial(read_all_streams, bz2.BZ2Decompressor),
+        partial(bz2.BZ2File, mode="wb"),
+    ),
+    Codec(
+        ".xz",
+        rb"\xfd7zXZ\x00",
+        partial(read_all_streams, lzma.LZMADecompressor),
+        partial(lzma.LZMAFile, mode="wb"),
+    ),
     Codec(
         ".zst",
         rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",  # pzstd begins with a skippable frame
-        partial(zstd.ZstdFile, options=_LONG_WINDOWS),
-        partial(zstd.ZstdFile, mode="wb"),
+        partial(read_all_streams, partial(zstd.ZstdDecompressor, options=_LONG_WINDOWS)),
+        partial(zstd.ZstdFile, mode="wb", options=_WITH_CHECKSUM),
     ),
 )
 
@@ -57,7 +69,7 @@ class LimitError(InputError):
 
 @dataclass
 class DecompressionLimit:
-    """How much a file may unpack to: `ratio` times its own size, and at least `floor` bytes."""
+    """The guard against decompression bombs: `ratio` times a file's size, or `floor` bytes."""
 
     name: str
     ratio: int
@@ -100,7 +112,7 @@ def decompressed(
 
 
 def check_for_bomb(file: BinaryIO, name: str, start: bytes) -> None:
-    """If a seekable file's content starts monotonously, find now what reading would find late."""
+    """If the content's `start` is very repetitive, test the limit now, before any parsing."""
     if len(start) < _SUSPICIOUS_RATIO * len(zlib.compress(start, 1)):
         return
     position = file.tell()
@@ -124,6 +136,7 @@ def compressed(file: BinaryIO, name: str) -> Iterator[BinaryIO]:
 
 @contextmanager
 def read_error_context(name: str, damage: tuple[type[Exception], ...] = DAMAGE) -> Iterator[None]:
+    """Turn the errors of damaged data into an InputError that names the file."""
     # Failures of remote storage arrive as StorageError, and pass.
     try:
         yield

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import BinaryIO, TextIO
+from typing import BinaryIO, TextIO, cast
 
 from raybook.errors import InputError, UsageError
 from raybook.formats.streams.compression import read_error_context
@@ -23,6 +23,9 @@ _MARKS = (
 )
 # Undecodable bytes arrive as surrogates, so that the error can name their line.
 _UNDECODED = re.compile("[\udc80-\udcff]")
+# `surrogateescape` gives up on bytes below 128, which UTF-16 and ISO-2022 may fail to decode.
+MARK_UNDECODED = "raybook.mark"
+codecs.register_error(MARK_UNDECODED, lambda error: ("\udcff", cast(UnicodeDecodeError, error).end))
 _STRAY_LINES = 2  # more undecodable lines than this are no accident
 
 # A line's number and text, and what is wrong with it.
@@ -65,7 +68,7 @@ class Lines:
         try:
             with read_error_context(self.name):
                 # Unlike `str.splitlines`, this breaks at CR and LF only: U+2028 may be in a token.
-                yield io.TextIOWrapper(self.file, self.encoding, "surrogateescape")
+                yield io.TextIOWrapper(self.file, self.encoding, MARK_UNDECODED)
         except UnicodeError:
             raise InputError(f"{self.name}: {self._wrong_encoding}.") from None
 
@@ -103,6 +106,13 @@ class Lines:
 def marked_encoding(head: bytes) -> str | None:
     """The encoding that a byte-order mark shows."""
     return next((name for mark, name in _MARKS if head.startswith(mark)), None)
+
+
+def printable_name(name: str) -> str:
+    """A file's name as valid Unicode: a byte that is not UTF-8 is spelt like `\\xe9`."""
+    if name.isascii():
+        return name
+    return _UNDECODED.sub(lambda byte: f"\\x{ord(byte[0]) & 0xFF:02x}", name)
 
 
 def is_encoding(name: str) -> bool:

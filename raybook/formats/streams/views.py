@@ -68,6 +68,31 @@ def stream_from(chunks: Iterator[bytes]) -> BinaryIO:
     return stream_of(read)
 
 
+class ForwardSeeker:
+    """A stream for readers that seek, though never backwards."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream, self._position = stream, 0
+
+    def seekable(self) -> bool:
+        return True
+
+    def tell(self) -> int:
+        return self._position
+
+    def read(self, size: int) -> bytes:
+        data = read_at_most(self._stream, size)
+        self._position += len(data)
+        return data
+
+    def seek(self, position: int) -> int:
+        if position < self._position:
+            raise OSError("its entries overlap")
+        while self._position < position and self.read(min(position - self._position, 1 << 20)):
+            pass
+        return self._position
+
+
 class _Raw(io.RawIOBase):
     def __init__(self, read: Callable[[int], bytes]) -> None:
         self._read, self._ended = read, False

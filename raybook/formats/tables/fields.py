@@ -12,6 +12,7 @@ from raybook.formats.base.kept import as_text
 from raybook.formats.base.names import ABSENT, value_of
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
+from raybook.formats.base.word_ranges import row_without_ranges
 from raybook.formats.tables.records import Record, record_batches, validate_records
 
 TOO_DEEP = "the JSON is nested too deeply"
@@ -33,6 +34,8 @@ def read_fields(
     for count, group in enumerate(record_batches(records)):
         if not count and not source.part.number:
             _require_fields([record.row for record in group if not record.flaw], source)
+            source.notice_events(group[0].row)
+        group = [_without_ranges(record) if "head" in record.row else record for record in group]
         rows = [_selected(record.row, columns) for record in group]
         schema, texts = SCHEMA, ["id", "doc_id"]
         for name in columns.keep:
@@ -49,6 +52,12 @@ def read_fields(
             _checked(record, row, texts, columns) for record, row in zip(group, rows, strict=True)
         ]
         yield validate_records(group, source.id_prefix, schema)
+
+
+def _without_ranges(record: Record) -> Record:
+    return (
+        record._replace(row=row_without_ranges(record.row)) if _has_tokens(record.row) else record
+    )
 
 
 def has_content(row: Any, text_column: str) -> bool:
@@ -126,7 +135,7 @@ def _checked(record: Record, row: Row, texts: list[str], columns: ColumnSelectio
             row[name] = as_text(row[name])
         except RecursionError:
             row[name], flaw = None, TOO_DEEP
-    return Record(record.number, record.size, row, flaw, record.place)
+    return Record(record.number, record.size, row, flaw, record.place, record.markup)
 
 
 def _would_be_bent(value: Any, kind: pa.DataType) -> bool:

@@ -1,7 +1,9 @@
 """Parquet and Arrow tables: any user's table to valid batches, and batches to Parquet."""
 
+import sys
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import chain, islice
 from typing import BinaryIO
@@ -13,10 +15,10 @@ from raybook.corpus.background import write_behind
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import FORMAT_VERSION, SCHEMA, VERSION_KEY, published
 from raybook.corpus.validated import Validated
-from raybook.errors import InputError
+from raybook.errors import InputError, LossWarning
 from raybook.formats.base.columns import ColumnSelection, conform, select
 from raybook.formats.base.format import Family, Format
-from raybook.formats.base.source import Source
+from raybook.formats.base.source import Source, holds_events
 from raybook.formats.tables.batching import (
     BATCH_BYTES,
     BATCH_ROWS,
@@ -25,6 +27,7 @@ from raybook.formats.tables.batching import (
     no_rows,
     validate_chunks,
 )
+from raybook.formats.tables.concatenation import refuse_concatenated
 from raybook.formats.tables.validation import validate
 
 ALL_COLUMNS = ColumnSelection()
@@ -32,6 +35,10 @@ ALL_COLUMNS = ColumnSelection()
 ROW_GROUP_BYTES = 16 << 20
 _READ_BUFFER = 1 << 20
 _MOST_DECODED = 16 << 20  # at a time, if every row should hold its dictionary's longest value
+_IDS_REPEAT = (
+    "The rows have no `id`, so each batch numbers its own from row:0, and the ids of different "
+    "batches collide. Give the dataset a column `id` of unique values before `map_batches`."
+)
 
 
 def batch_of_table(
@@ -49,14 +56,26 @@ def validate_table(
 ) -> Validated:
     """Like `batch_of_table`, with bad rows set aside. Rows without an id are called `name:row`."""
     paths = columns.paths(table.schema, "The table" if name == "row" else name)
+    if "id" not in paths and _is_ray_worker():
+        warnings.warn(_IDS_REPEAT, LossWarning, stacklevel=2)
     chunks = table.to_batches() if isinstance(table, pa.Table) else [table]
     parts = [conform(select(chunk, paths)) for chunk in chunks or [no_rows(table.schema)]]
     return validate(pa.concat_batches(parts) if len(parts) > 1 else parts[0], name, first_row)
 
 
+def _is_ray_worker() -> bool:
+    ray = sys.modules.get("ray")
+    if ray is None or not ray.is_initialized():
+        return False
+    return bool(ray.get_runtime_context().worker.mode == ray.WORKER_MODE)
+
+
 def read(source: Source) -> Iterator[Validated]:
     with source.seekable() as file:
         table = ParquetInput(file, source.url, source.columns, source.id)
+        if not source.part.number:
+            source.notice_events(table.column_names)
+            table.refuse_concatenated(file)
         yield from table.validate(source.part.of(len(table.row_groups)))
 
 
@@ -91,6 +110,25 @@ class ParquetInput:
                 if leaf.path in texts and leaf.physical_type == "BYTE_ARRAY"
             ]
             self._encoded = opened(metadata=footer, read_dictionary=self._texts)
+
+    @property
+    def column_names(self) -> list[str]:
+        return list(self._schema.names)
+
+    def refuse_concatenated(self, file: BinaryIO) -> None:
+        if not self.row_groups:
+            return
+        footer, group = self._file.metadata, len(self.row_groups) - 1
+        data_end = None
+        with suppress(pa.ArrowException, OSError, UnicodeDecodeError):  # Reading reports damage.
+            # `column()` ends the process if the footer is damaged, which reading a row finds first.
+            path = footer.schema.column(footer.num_columns - 1).path
+            chunk = next(self._file.iter_batches(1, [group], [path], False), None)
+            if chunk is not None and chunk.num_columns:
+                last = self.row_groups[group].column(footer.num_columns - 1)
+                start = last.dictionary_page_offset or last.data_page_offset
+                data_end = start + last.total_compressed_size
+        refuse_concatenated(file, self._name, b"PAR1", data_end)
 
     def validate(self, row_groups: Sequence[int] | None = None) -> Iterator[Validated]:
         """Stream some consecutive row groups, or all. Even no rows make a batch, for its schema."""
@@ -137,7 +175,7 @@ def _check_origin(metadata: dict[bytes, bytes], name: str) -> None:
     if not version.isdigit() or int(version) > FORMAT_VERSION:
         raise InputError(f"{name} was written by a newer raybook. Upgrade raybook to read it.")
     if b"raybook.events_version" in metadata:
-        raise InputError(f"{name} holds events, not sentences. Name the graphs or the text.")
+        raise holds_events(name)
 
 
 def count_row_groups(file: BinaryIO, name: str) -> int:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from raybook.corpus.notes import pack
 from raybook.corpus.schema import SCHEMA
 from raybook.corpus.validated import Rejection, Validated
 from raybook.formats.base.rows import Row
@@ -21,6 +22,7 @@ class Record(NamedTuple):
     row: Row
     flaw: str | None = None
     place: str | None = None  # for messages, where that is not the line of its number
+    markup: str | None = None  # the text's language, where its file or its server tells it
 
 
 def record_batches(records: Iterable[Record]) -> Iterator[list[Record]]:
@@ -38,6 +40,8 @@ def validate_records(
     for record in records:
         if record.row.get("id") is None:
             record.row["id"] = f"{id_prefix}{record.number}"
+        if record.markup:
+            record.row["source_notes"] = pack(record.markup, {})
     try:
         rows = _table(records, schema)
     except _MISFIT:
@@ -52,7 +56,7 @@ def validate_records(
 
 
 def _rejection(record: Record) -> Rejection:
-    number, _, row, flaw, place = record
+    number, _, row, flaw, place, _ = record
     name = str(row["id"]).encode(errors="replace").decode()
     return Rejection(number - 1, name, f"{place or f'on line {number}'}, {flaw}")
 

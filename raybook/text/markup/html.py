@@ -21,19 +21,34 @@ _BLOCKS = _names("""
     fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 head header hgroup hr html legend li
     main menu nav ol optgroup option p pre section select summary table tbody td textarea tfoot th
     thead title tr ul""")
+# JATS, the XML of scientific articles.
+_BLOCKS |= _names("abstract ack article-title disp-quote fn list-item ref sec subtitle")
 _INLINE = _names("""
     a abbr acronym b bdi bdo big cite code del dfn em font i ins kbd label mark nobr q ruby s samp
-    small span strike strong sub sup time tt u var wbr""")
+    small span strike strong sub sup time tt u var wbr
+    bold ext-link italic monospace named-content sc styled-content underline xref""")
 _HIDDEN = _names("iframe math noembed noframes noscript rp rt script style svg template xml")
 _VOID = _names("area base br col embed hr img input link meta param source track wbr")
 # Elements whose end tag may be left out. So many in a row are no nesting.
 _SELF_ENDING = _names("colgroup dd dt li optgroup option p rp rt tbody td tfoot th thead tr")
+# SVG and MathML end at these start tags, except within the elements that may hold HTML.
+_FOREIGN = _names("math svg")
+_LEAVES_FOREIGN = (_BLOCKS - {"title"}) | _names("""
+    b big br code em embed i img listing meta nobr ruby s small span strike strong sub sup tt u var
+    """)
+_HOLDS_HTML = _names("annotation-xml desc foreignobject mi mn mo ms mtext title")
 _KNOWN = _BLOCKS | _INLINE | _HIDDEN | _VOID
 # The tokenizer takes all that follows these for their content, even after `<script/>`.
 _RAW_TEXT = _names("iframe noembed noframes plaintext script style textarea title xmp")
 
 _NAME = r"[A-Za-z][\w:.-]*+"
-_ATTRIBUTE = r"""\s++[\w:-]++\s*+=\s*+(?:["']|[^<>\s]*+(?:>|\s[\w:-]+=|\s*/>))"""
+_VALUED = r"""\s++[\w:-]++\s*+=\s*+(?:["']|[^<>\s]*+(?:>|\s[\w:-]+=|\s*/>))"""
+# An attribute without a value that is no word of prose: `data-v-7ba5bd90`, `@click`, `download`.
+_FLAG = (
+    r"\s++(?:(?:data|aria|ng|v|x)-[\w:.-]++|[@:_][a-z][\w:.-]*+"
+    r"|contenteditable|download|hidden|itemscope)(?=\s*+/?>|\s++[\w:@.-]++\s*+[=>\s])"
+)
+_ATTRIBUTE = rf"(?:{_VALUED}|{_FLAG})"
 _END_TAG = re.compile(rf"</({_NAME})\s*+>")
 _EVIDENCE = re.compile(
     rf"<(?:/{_NAME}\s*+>|{_NAME}(?:{_ATTRIBUTE}|\s*+/>)|!--|!doctype|!\[CDATA\[|\?xml"
@@ -68,14 +83,19 @@ def cdata_marks(text: str) -> Iterator[Edit]:
     return removals(_CDATA, text if "<![CDATA[" in text else "")
 
 
-def tags(text: str) -> Iterator[Edit]:
-    """Tags go, with what a browser would not show and with code listings. Blocks end sentences."""
+def tags(text: str, is_certain: bool) -> Iterator[Edit]:
+    """Tags go, with what a browser would not show and with code listings. Blocks end sentences.
+
+    Unless the text `is_certain` to be HTML, a `<` that may be only a character stays.
+    """
     elements, place, last_closed = _OpenElements(), 0, None
-    for start, end, name, kind in _tokens(text):
+    for start, end, name, kind in _tokens(text, is_certain):
         if start > place:
             last_closed = None
             yield from elements.content(text, place, start)
         place = end
+        if elements.hiding and name in _LEAVES_FOREIGN and (kind != "end" or name in ("br", "p")):
+            elements.end_unclosed(name)
         if name == "br" and not elements.hiding:
             place = _AFTER_BREAK.match(text, end).end()  # type: ignore[union-attr]
             yield start, place, "\n"
@@ -103,7 +123,7 @@ class _OpenElements:
     def open(self, name: str, is_hidden: bool) -> None:
         if name in _VOID:
             return
-        if name in _SELF_ENDING:
+        if name in _SELF_ENDING or name == "a":
             self._end_sibling(name)
         self._stack.append(name)
         self._counts[name] += 1
@@ -115,6 +135,16 @@ class _OpenElements:
     def close(self, name: str) -> None:
         while self._counts[name] and self._pop() != name:
             pass
+
+    def end_unclosed(self, name: str) -> None:
+        """Close the hidden elements that cannot hold the element `name`, as they were left open."""
+        hidden = self._stack[self.hiding - 1 :]
+        if hidden[0] in _FOREIGN:
+            is_over = _HOLDS_HTML.isdisjoint(hidden)
+        else:
+            is_over = hidden[0] in ("rp", "rt", "sup") and name in _BLOCKS
+        while is_over and self.hiding:
+            self._pop()
 
     def _end_sibling(self, name: str) -> None:
         """A new `<li>` ends the last, with all that it left open, unless a list began between."""
@@ -141,13 +171,13 @@ class _OpenElements:
             yield from ((*found.span(), " ") for found in _LINE_BREAK.finditer(text, start, end))
 
 
-def _tokens(text: str) -> Iterator[tuple[int, int, str, str]]:
+def _tokens(text: str, is_certain: bool) -> Iterator[tuple[int, int, str, str]]:
     """The place, name and kind of each tag or comment."""
     from turbohtml import TokenType, tokenize
 
     kinds = {TokenType.START_TAG: "start", TokenType.END_TAG: "end"}
-    end = 0
-    for token in tokenize(_shown(text), capture_source=True, capture_attributes=False):
+    shown, end = _shown(text, is_certain), 0
+    for token in tokenize(shown, capture_source=True, capture_attributes=False):
         if token.type == TokenType.TEXT:
             end = token.col + len(token.data or "")
         else:
@@ -159,15 +189,17 @@ def _tokens(text: str) -> Iterator[tuple[int, int, str, str]]:
     yield end, rest, "", ""
 
 
-def _shown(text: str) -> str:
+def _shown(text: str, is_certain: bool) -> str:
     """The text for the tokenizer, as long as before, with no `<` that is only a character."""
     closed = {name.lower() for name in _END_TAG.findall(text)}
 
     def masked(found: re.Match[str]) -> str:
         name = (found["name"] or "").lower()
-        if not found["rest"] or not _is_tag(found, name, name in closed):
+        is_tag = found["rest"] and (is_certain or _is_tag(found, name, name in closed))
+        if not is_tag:
             return "_" + found[0][1:]
-        if name in _RAW_TEXT and _SELF_CLOSING.match(text, found.start() + 1):
+        is_empty = name in _RAW_TEXT and _SELF_CLOSING.match(text, found.start() + 1)
+        if is_empty or (name == "xml" and name not in closed):
             return "<z" + found[0][2:]
         return found[0]
 

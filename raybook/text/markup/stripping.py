@@ -82,7 +82,8 @@ def prose_of(document: str, markup: str) -> Prose:
         prose = prose.edited(markdown.marks(prose.text, is_certain=not is_guess))
     if markup == "html" or html.has_tags(prose.text):
         prose = prose.edited(html.cdata_marks(prose.text))
-        prose = prose.edited(html.tags(prose.text))
+        is_certain = markup == "html" or bool(_PAGE.match(prose.text))
+        prose = prose.edited(html.tags(prose.text, is_certain))
     prose = prose.edited(entities.entities(prose.text))
     return prose.edited(citations.citations(prose.text))
 
