@@ -38,6 +38,12 @@ class Event:
     object_end: int | None
     others_starts: list[int]
     others_ends: list[int]
+    event_id: str | None = None
+    parent_id: str | None = None
+    sentence_number: int | None = None
+    doc_offset: int | None = None
+    construction: str | None = None
+    factuality: str | None = None
 
     def __post_init__(self) -> None:
         self.others = [Other(**o) if isinstance(o, dict) else Other(*o) for o in self.others]

@@ -19,6 +19,7 @@ from raybook.extraction.clauses.lexicon import (
     VERB,
 )
 from raybook.extraction.clauses.tree import RELATION_NAMES
+from raybook.extraction.events.doubts import FACTUALITIES, Rule, factuality_numbers
 from raybook.extraction.events.slots import Construction
 from raybook.extraction.events.table import extractions
 
@@ -95,3 +96,6 @@ def _row_lines(row: Any, event: dict[str, Any], forms: list[str]) -> Iterator[st
     construction = Construction(row["construction"])
     rule = _CONSTRUCTION_RULES[construction]
     yield f"    {construction.name.lower()} at “{forms[row['word']]}”, by {rule}"
+    source = f", from “{forms[row['source']]}”" if row["source"] else ""
+    factuality = FACTUALITIES[factuality_numbers(row["doubts"])]
+    yield f"    {factuality}{source}, by {Rule(row['rule']).name}"

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from raybook.corpus.batch import Batch
 from raybook.errors import UsageError
-from raybook.extraction.events.schema import check_kept
+from raybook.extraction.events.schema import LATER_COLUMNS, check_kept
 from raybook.extraction.events.table import RULES_VERSION, extract_events
 from raybook.extraction.explanation import explain
 from raybook.formats.input.reading import STANDARD_STREAM
@@ -20,6 +20,7 @@ from raybook.job.product import Product
 class Events(Product):
     name = "events"
     reuses_graphs = True
+    later_columns = LATER_COLUMNS
 
     def recipe(self) -> dict[str, Any]:
         return {"product": self.name, "rules": RULES_VERSION}

@@ -75,4 +75,5 @@ def test_events_stand_under_dm_graphs_only(tmp_path, name):
     show(tmp_path / "in.parquet", tmp_path / name).check_returncode()
     first, listed = (tmp_path / name).read_text("utf-8").split(">Subject<")
     assert ">ARG1<" in first
-    assert listed.index(">&lt;Ana&gt;<") < listed.index(">no: may<") < listed.index(">nsubj<")
+    doubt = listed.index(">no: possible, may<")
+    assert listed.index(">&lt;Ana&gt;<") < doubt < listed.index(">nsubj<")

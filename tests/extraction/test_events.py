@@ -66,6 +66,12 @@ def test_every_column():
         "object_end": 8,
         "others_starts": [25, 40],
         "others_ends": [36, 43],
+        "event_id": "s-e0",
+        "parent_id": "s-e1",
+        "sentence_number": None,
+        "doc_offset": None,
+        "construction": "verb",
+        "factuality": "negated",
     }
     assert [field.name for field in fields(Event)] == event_schema().names
 

@@ -2,16 +2,18 @@ import hashlib
 import json
 
 import raybook
-from raybook.extraction.events.table import RULES_VERSION
+from raybook import Graph
+from raybook.extraction.events.table import RULES_VERSION, extract_events
+from tests.extraction.notation import batch_of, read_cases
 
-# By version of the rules, a digest of the rows of fixed graphs. Add a line; never change one.
+# By version of the rules, a digest of the rows of fixed graphs. Never change a released one.
 DIGESTS = {
-    1: "dbf9ccb27cd669d3",
+    2: "56c4534f37359e61",
 }
 
 
-def test_other_rows_need_another_version(sample, tmp_path):
-    raybook.events(sample, tmp_path / "events.jsonl")
-    rows = list(map(json.loads, (tmp_path / "events.jsonl").read_text("utf-8").splitlines()))
+def test_other_rows_need_another_version(sample):
+    graphs = [*Graph.from_table(raybook.read(sample)), *(graph for graph, _ in read_cases())]
+    rows = [row for table in extract_events(batch_of(graphs)) for row in table.to_pylist()]
     digest = hashlib.sha256(json.dumps(rows, sort_keys=True).encode()).hexdigest()[:16]
     assert DIGESTS.get(RULES_VERSION) == digest, "The rows have changed: raise RULES_VERSION."

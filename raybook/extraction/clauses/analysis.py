@@ -68,6 +68,11 @@ class ClauseTrees(NamedTuple):
         """A field of the word with each number, in each of the sentences."""
         return self.words[name][self.starts[sentences] + numbers]
 
+    def token_places(self) -> Array:
+        """Where each token of the batch is in `words`."""
+        lengths = np.diff(self.starts) - 2
+        return np.arange(lengths.sum()) + np.repeat(2 * np.arange(len(lengths)) + 1, lengths)
+
     def sentence(self, number: int) -> Array:
         return self.words[self.starts[number] : self.starts[number + 1]]
 

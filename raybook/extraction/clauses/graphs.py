@@ -33,21 +33,26 @@ class EncodedGraphs(NamedTuple):
     tops: Tops
 
 
-def encode_graphs(batch: Batch, anchors: Array) -> EncodedGraphs:
-    forms = pc.ascii_lower(batch.flat("tokens"))
-    lemmas = pc.coalesce(pc.ascii_lower(batch.by_token("lemmas")), forms)
+def lower_lemmas(batch: Batch) -> pa.DictionaryArray:
+    """Each token's lemma in lower case. A lexicon need only be asked about the distinct ones."""
+    lemmas = pc.dictionary_encode(pc.coalesce(batch.by_token("lemmas"), batch.flat("tokens")))
+    return pa.DictionaryArray.from_arrays(lemmas.indices, pc.ascii_lower(lemmas.dictionary))
+
+
+def encode_graphs(batch: Batch, anchors: Array, lemmas: pa.DictionaryArray) -> EncodedGraphs:
+    tokens = pc.dictionary_encode(batch.flat("tokens"))
+    forms, form_numbers = pc.ascii_lower(tokens.dictionary), tokens.indices.to_numpy()
     is_ing = _matches(forms, _ING, among=pc.ends_with(forms, "ing"))
     is_punctuation = _matches(forms, _PUNCTUATION, among=pc.invert(pc.ascii_is_alnum(forms)))
-    tags = _classes(batch.by_token("pos"), CATEGORIES)
-    tags |= np.where(is_ing, i64(ING), 0) | np.where(is_punctuation, i64(PUNCTUATION), 0)
-    no_space_before = np.zeros(len(forms), np.bool_)
+    spelt = np.where(is_ing, i64(ING), 0) | np.where(is_punctuation, i64(PUNCTUATION), 0)
+    no_space_before = np.zeros(len(tokens), np.bool_)
     no_space_before[1:] = anchors["start"][1:] == anchors["end"][:-1]
     frames = pc.dictionary_encode(batch.by_token("frames"))
     return EncodedGraphs(
         batch.offsets(),
-        _classes(forms, FORMS),
-        _classes(lemmas, LEMMAS),
-        tags,
+        look_up(forms, FORMS)[form_numbers],
+        look_up(lemmas.dictionary, LEMMAS)[lemmas.indices.to_numpy()],
+        look_up(batch.by_token("pos"), CATEGORIES) | spelt[form_numbers],
         _take_or_zero(list(map(_frame_category, frames.dictionary.to_pylist())), frames.indices),
         no_space_before,
         batch.arcs(),
@@ -56,10 +61,9 @@ def encode_graphs(batch: Batch, anchors: Array) -> EncodedGraphs:
     )
 
 
-def _classes(strings: pa.Array, classes: Mapping[str, int]) -> Array:
-    return _take_or_zero(
-        list(classes.values()), pc.index_in(strings, pa.array(classes, pa.string()))
-    )
+def look_up(strings: pa.Array, table: Mapping[str, int]) -> Array:
+    """Each string's number in a table, or 0."""
+    return _take_or_zero(list(table.values()), pc.index_in(strings, pa.array(table, pa.string())))
 
 
 def _take_or_zero(numbers: list[int], indices: pa.Array) -> Array:

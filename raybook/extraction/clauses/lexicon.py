@@ -51,6 +51,8 @@ DO = FORMS.add("do does did")
 GET = FORMS.add("get gets got gotten getting")
 TO = FORMS.add("to")
 MODAL = FORMS.add("can ca cannot could may might must shall sha should will wo 'll would 'd ought")
+FUTURE_MODAL = FORMS.add("going shall sha will wo 'll")
+WOULD = FORMS.add("would 'd")
 SEMI_MODAL = FORMS.add("have has had having got going used ought")
 TENSED = FORMS.add("am is are was were 's 're 'm ai have has had 've 'd do does did gets got")
 PAST = FORMS.add("was were had did got")
@@ -63,10 +65,6 @@ NOR = FORMS.add("nor")
 OR = FORMS.add("or")
 ONLY = FORMS.add("only just merely simply")
 WITHOUT = FORMS.add("without")
-HEDGE = FORMS.add("""
-    allegedly almost apparently arguably barely conceivably hardly hopefully ideally likely maybe
-    nearly ostensibly perhaps possibly potentially presumably probably purportedly rarely
-    reportedly reputedly scarcely seemingly seldom supposedly theoretically unlikely according""")
 CONNECTIVE = FORMS.add("""
     accordingly additionally also and anyway besides but consequently furthermore hence however
     indeed instead likewise meanwhile moreover nevertheless nonetheless oh ok okay or please
@@ -82,6 +80,7 @@ WH = FORMS.add("who whom whose which what where when why how whether")
 WHERE = FORMS.add("where when why")
 WHOSE = FORMS.add("whose")
 COMPLEMENTISER = FORMS.add("that whether if")
+WHETHER = FORMS.add("whether")
 THAT = FORMS.add("that")
 EXPLETIVE = FORMS.add("it there")
 COORDINATOR = FORMS.add("and or but nor either neither both yet &")
@@ -114,6 +113,8 @@ HYPHEN = FORMS.add("- / – + −")
 STOP = FORMS.add("; . ! ?")
 QUESTION_MARK = FORMS.add("? ?? ??? ?! !?")
 QUOTE = FORMS.add("\" `` '' “ ” ` ‘ « »")
+DOUBLE_QUOTE = FORMS.add("\" `` '' “ ” « »")
+CLOSING_QUOTE = FORMS.add("'' ” »")
 OPENING = FORMS.add("( [ { -lrb- -lsb- -lcb-")
 CLOSING = FORMS.add(") ] } -rrb- -rsb- -rcb-")
 HONORIFIC = FORMS.add("""
@@ -123,14 +124,6 @@ HONORIFIC = FORMS.add("""
 # Content words go by their lemma.
 LEMMAS = Classes(Lemmas)
 
-# "She knows that he left" and "She managed to leave" are true only if someone left.
-FACTIVE = LEMMAS.add("""
-    aware clear confirm demonstrate discover evident fact find forget glad happy know learn
-    notice obvious prove realise realize recall recognise recognize regret remember reveal sad
-    see show sorry true""")
-IMPLICATIVE = LEMMAS.add("""
-    begin cause come compel continue enjoy feel finish force get go happen hear help keep lead
-    make manage proceed resume see spend start succeed watch""")
 CAUSATIVE = LEMMAS.add("feel have hear help let make see watch")
 NAMING = LEMMAS.add("""
     appoint baptise baptize brand call christen consider crown declare deem designate dub elect
@@ -150,6 +143,14 @@ DESCRIPTION = LEMMAS.add("""
     manufacturer mathematician musician newspaper novel novelist painter partner philosopher
     physicist player politician publisher retailer star striker subsidiary teacher team""")
 LINKING = LEMMAS.add("appear become feel look remain seem sound stay")
+HEDGE = LEMMAS.add("""
+    almost apparently arguably barely conceivably hardly hopefully ideally likely maybe nearly
+    ostensibly perhaps possibly potentially presumably probably rarely scarcely seemingly seldom
+    theoretically unlikely""")
+HEARSAY = LEMMAS.add("accord according allegedly purportedly reportedly reputedly supposedly")
+DENYING_ANSWER = LEMMAS.add("denied deny false n negative never no none nope")
+LIST_COMMA = LEMMAS.add(",")
+LATER_TIME = LEMMAS.add("next shortly soon tomorrow tonight")
 TIME = LEMMAS.add("""
     afternoon century day decade evening hour minute moment month morning night quarter season
     time today tomorrow tonight week weekend year yesterday""")

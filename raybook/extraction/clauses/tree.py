@@ -214,3 +214,21 @@ def clause_above(s: Sentence, word: int) -> int:
 @inline
 def first_conjunct(s: Sentence, word: int) -> int:
     return s[word].head if s[word].relation == CONJUNCT else word
+
+
+@routine
+def governor(s: Sentence, clause: int) -> int:
+    """The predicate, noun or conjunction that a clause is embedded under."""
+    c = s[first_conjunct(s, clause)]
+    return c.head if c.relation == COMPLEMENT and not is_punctuation(s, c.head) else 0
+
+
+@routine
+def adjunct_of(s: Sentence, clause: int, forms: Forms) -> int:
+    """The first adjunct of a clause that has one of these forms."""
+    for word in among_children(s, clause):
+        w = s[word]
+        is_adjunct = w.head == clause and w.relation in (ADJUNCT, MARKER)
+        if is_adjunct and (w.form | s[w.joins].form) & forms:
+            return word
+    return 0

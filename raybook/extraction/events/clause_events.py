@@ -20,10 +20,10 @@ from raybook.extraction.clauses.tree import (
     Sentence,
     among_children,
     first_conjunct,
+    governor,
     is_nominal,
     is_punctuation,
 )
-from raybook.extraction.events.factuality import governor, is_asserted, is_negated
 from raybook.extraction.events.filters import is_function_verb, is_well_formed
 from raybook.extraction.events.slots import (
     ADVERBIAL,
@@ -69,7 +69,6 @@ def clause_event(s: Sentence, word: int, event: PendingEvent) -> bool:
         c.modal,
         governor(s, word),
     )
-    event.row.negated, event.row.asserted = is_negated(s, word), is_asserted(s, word)
     if c.copula:
         _add_copular_arguments(s, word, event)
     else:

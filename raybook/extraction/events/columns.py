@@ -17,6 +17,7 @@ from raybook.extraction.clauses.lexicon import (
     NOUN,
     VERB,
 )
+from raybook.extraction.events.doubts import FACTUALITIES, factuality_numbers
 from raybook.extraction.events.event_rows import EventRows
 from raybook.extraction.events.schema import OTHER
 from raybook.extraction.events.slots import (
@@ -34,10 +35,11 @@ from raybook.jit import i64
 
 class EventColumns:
     def __init__(
-        self, batch: Batch, anchored: Anchored, trees: ClauseTrees, found: EventRows
+        self, batch: Batch, anchored: Anchored, trees: ClauseTrees, found: EventRows, origins: Array
     ) -> None:
+        """Offsets count from each row's origin in its sentence."""
         self._forms, self._lemmas = batch.flat("tokens"), batch.by_token("lemmas")
-        self._anchored, self._trees = anchored, trees
+        self._anchored, self._trees, self._origins = anchored, trees, origins
         self._rows, self._phrases = rows, phrases = found
         self._owners = phrases["row"]
         # What turns a word's number in its sentence into its token's number in the batch.
@@ -45,7 +47,10 @@ class EventColumns:
         shifts = self._shifts[self._owners]
         first, last, self._heads = (shifts + phrases[end] for end in ("first", "last", "head"))
         self._texts = anchored.slices(first, last)
-        self._starts, self._ends = anchored.anchors["start"][first], anchored.anchors["end"][last]
+        self._starts, self._ends = (
+            anchored.anchors["start"][first] - origins[self._owners],
+            anchored.anchors["end"][last] - origins[self._owners],
+        )
         first, last = (shifts + phrases[end] for end in ("marker_first", "marker_last"))
         self._markers = self._slices(first, last, phrases["marker_first"] > 0)
 
@@ -59,7 +64,11 @@ class EventColumns:
             "negated": pa.array(self._rows["negated"]),
             "modal": pc.coalesce(_translate(modals, MODAL_NAMES), modals),
             "governor": self._governor(),
-            "asserted": pa.array(self._rows["asserted"]),
+            "asserted": pa.array(self._rows["doubts"] == 0),
+            "factuality": pa.array(FACTUALITIES).take(factuality_numbers(self._rows["doubts"])),
+            "construction": pa.array([it.published for it in Construction]).take(
+                self._rows["construction"]
+            ),
             "tuple": self._tuple(),
         }
 
@@ -77,8 +86,8 @@ class EventColumns:
         )
         return {
             "predicate": pc.if_else(rows["construction"] == Construction.VERB, verbs, implied),
-            "predicate_start": pa.array(anchors["start"], mask=is_implied),
-            "predicate_end": pa.array(anchors["end"], mask=is_implied),
+            "predicate_start": pa.array(anchors["start"] - self._origins, mask=is_implied),
+            "predicate_end": pa.array(anchors["end"] - self._origins, mask=is_implied),
         }
 
     def _governor(self) -> pa.Array:

@@ -6,12 +6,23 @@ import numpy as np
 
 from raybook.corpus.arrays import Array
 from raybook.extraction.clauses.analysis import ClauseTrees
-from raybook.extraction.clauses.coordination import count_conjuncts
+from raybook.extraction.clauses.coordination import count_conjuncts, is_alternative, is_excluded
 from raybook.extraction.clauses.tree import Sentence, words
 from raybook.extraction.events.constructions import CONSTRUCTION_COUNT, construct
-from raybook.extraction.events.factuality import polarity
+from raybook.extraction.events.doubts import NEGATED, NO_DOUBT, POSSIBLE, REPORTED, Judgements, Rule
+from raybook.extraction.events.negation import has_negative_quantifier
 from raybook.extraction.events.phrases import fixed_expression, phrase, whole_words
-from raybook.extraction.events.slots import RELATION, ROW, SLOT, PendingEvent, Row, Slot
+from raybook.extraction.events.slots import (
+    OBJECT,
+    RELATION,
+    ROW,
+    SLOT,
+    SUBJECT,
+    Construction,
+    PendingEvent,
+    Row,
+    Slot,
+)
 from raybook.extraction.records import record_type
 from raybook.jit import i64, routine, writer
 
@@ -49,37 +60,41 @@ class EventRows(NamedTuple):
         return EventRows(self.rows[start:stop], phrases)
 
 
-def find_rows(trees: ClauseTrees) -> EventRows:
+def find_rows(trees: ClauseTrees, judgements: Array) -> EventRows:
     longest = np.diff(trees.starts).max(initial=0)
     slots = np.zeros(_SLOTS_PER_WORD * longest + _SPARE_SLOTS, SLOT)
     room = len(trees.words) // 5 + MAX_ROWS
     while True:
         found = EventRows(np.empty(room, ROW), np.zeros(5 * room, PHRASE))
-        rows, phrases = _fill(trees, np.zeros(1, ROW), slots, found)
+        rows, phrases = _fill(trees, judgements, np.zeros(1, ROW), slots, found)
         if rows >= 0:
             return EventRows(found.rows[:rows], found.phrases[:phrases])
         room *= 4
 
 
 @writer
-def _fill(trees: ClauseTrees, pending: Array, slots: Array, found: EventRows) -> tuple[int, int]:
+def _fill(
+    trees: ClauseTrees, judgements: Array, pending: Array, slots: Array, found: EventRows
+) -> tuple[int, int]:
     """Returns how many rows and phrases there are, or -1 if they need more room."""
     (rows, phrases), event = found, PendingEvent(pending[0], slots)
     row = written = i64(0)
     for sentence in range(len(trees.starts) - 1):
-        s = trees.words[trees.starts[sentence] : trees.starts[sentence + 1]]
+        start, stop = trees.starts[sentence], trees.starts[sentence + 1]
+        s, judged = trees.words[start:stop], judgements[start:stop]
         event.row.sentence = sentence
         for word in words(s):
             for construction in range(CONSTRUCTION_COUNT):
                 if not construct(construction, s, word, event):
                     continue
+                _describe(s, judged, event.row)
                 copies = event.row.copies = _split(s, event)
                 needed = copies * event.row.slot_count
                 if row + copies > len(rows) or written + needed > len(phrases):
                     return -1, -1
                 for _ in range(copies):
                     rows[row] = event.row
-                    _complete_row(s, event, rows[row])
+                    _judge_conjuncts(s, event, rows[row])
                     written = _write_phrases(s, event, row, phrases, written)
                     _advance(s, event)
                     row += 1
@@ -115,10 +130,36 @@ def _advance(s: Sentence, event: PendingEvent) -> None:
 
 
 @routine
-def _complete_row(s: Sentence, event: PendingEvent, row: Row) -> None:
+def _describe(s: Sentence, judged: Judgements, row: Row) -> None:
+    """Fill in what all rows of an event share."""
     row.prefix, _ = whole_words(s, row.predicate, row.predicate)
     row.governor_first, row.governor_last = fixed_expression(s, row.governor or row.word)
-    row.negated, row.asserted = polarity(s, event)
+    own = judged[row.word]
+    if row.construction <= Construction.COPULA:
+        row.doubts, row.rule, row.source = own.doubts, own.rule, own.source
+        row.negated = own.is_negated
+    else:
+        row.doubts = REPORTED if own.is_quoted else NO_DOUBT
+        row.rule, row.source = Rule.mark_quotations.value, own.source if own.is_quoted else 0
+        row.negated = False
+
+
+@routine
+def _judge_conjuncts(s: Sentence, event: PendingEvent, row: Row) -> None:
+    """Add the doubts that follow from a row's choice of conjuncts."""
+    doubts = NO_DOUBT
+    for slot in event.slots[: event.row.slot_count]:
+        head = slot.choice or slot.head
+        if slot.role == RELATION or head == row.word:
+            continue
+        is_core = slot.role in (SUBJECT, OBJECT)
+        if (is_core and has_negative_quantifier(s, head)) or (slot.choice and is_excluded(s, head)):
+            doubts, row.negated = doubts | NEGATED, True
+        if slot.choice and is_alternative(s, head):
+            doubts |= POSSIBLE
+    if doubts and not row.doubts:
+        row.rule = Rule.conjunct_doubts.value
+    row.doubts |= doubts
 
 
 @routine

@@ -4,31 +4,26 @@ from raybook.extraction.clauses.auxiliaries import expletive, is_finite
 from raybook.extraction.clauses.lexicon import (
     BE,
     DETERMINER,
-    DO,
     ELLIPSIS,
     GET,
     ING,
     NOUN,
     NUMBER,
-    PARTICIPLE,
     PREPOSITIONAL_VERB,
-    PRETERITE,
-    THIRD_PERSON,
     TO,
     VERB,
 )
 from raybook.extraction.clauses.tree import (
     ADJUNCT,
-    COMPLEMENT,
     RELATIVE,
     Sentence,
     clause_above,
     first_conjunct,
-    is_nominal,
+    governor,
     is_punctuation,
     root,
 )
-from raybook.extraction.events.factuality import governor
+from raybook.extraction.events.moods import is_imperative
 from raybook.extraction.events.slots import (
     ADVERBIAL,
     CLAUSE,
@@ -98,18 +93,6 @@ def _is_unattached(s: Sentence, clause: int) -> bool:
     if c.relation == RELATIVE:
         return c.auxiliaries & TO != 0 and c.subject == c.head and not c.is_passive
     return not (c.head or c.is_top or is_finite(s, first_conjunct(s, clause)))
-
-
-@routine
-def is_imperative(s: Sentence, verb: int) -> bool:
-    v, first = s[verb], s[first_conjunct(s, verb)]
-    if v.copula or v.is_passive or v.tag & (ING | PRETERITE | THIRD_PERSON | PARTICIPLE):
-        return False
-    if (v.first_auxiliary and not s[v.first_auxiliary].form & DO) or is_nominal(
-        s, (v.first_auxiliary or verb) - 1
-    ):
-        return False
-    return first.is_top or (first.relation == COMPLEMENT and s[first.head].is_top)
 
 
 @routine

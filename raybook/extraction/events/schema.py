@@ -1,13 +1,13 @@
 """The columns of a table of events."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 import pyarrow as pa
 
-from raybook.corpus.schema import INTEGERS, STRINGS
+from raybook.corpus.schema import INTEGERS, PREFIX, STRINGS
 from raybook.errors import UsageError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 OTHER = pa.struct([("role", pa.string()), ("text", pa.string())])
 
@@ -34,6 +34,16 @@ _EVENT = [
     ("others_starts", INTEGERS),
     ("others_ends", INTEGERS),
 ]
+# These came after version 1, so users may keep columns of the same names.
+_LATER = [
+    ("event_id", pa.string()),
+    ("parent_id", pa.string()),
+    ("sentence_number", pa.int32()),
+    ("doc_offset", pa.int64()),
+    ("construction", pa.string()),
+    ("factuality", pa.string()),
+]
+LATER_COLUMNS = tuple(name for name, _ in _LATER)
 
 
 def event_schema(kept: Iterable[pa.Field] = ()) -> pa.Schema:
@@ -41,7 +51,21 @@ def event_schema(kept: Iterable[pa.Field] = ()) -> pa.Schema:
     fields = list(kept)
     check_kept(field.name for field in fields)
     metadata = {"raybook.events_version": str(FORMAT_VERSION)}
-    return pa.schema([*_SENTENCE, *fields, *_EVENT], metadata)
+    taken = {field.name for field in fields}
+    later = [(_free_name(name, taken), type) for name, type in _LATER]
+    return pa.schema([*_SENTENCE, *fields, *_EVENT, *later], metadata)
+
+
+def in_order(columns: Mapping[str, pa.Array], kept: Sequence[pa.Array]) -> list[pa.Array]:
+    """raybook's columns, given by their plain names, and the user's, as `event_schema` has them."""
+    before, after = ([columns[name] for name, _ in part] for part in (_SENTENCE, _EVENT + _LATER))
+    return [*before, *kept, *after]
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name = PREFIX + name
+    return name
 
 
 def check_kept(names: Iterable[str]) -> None:

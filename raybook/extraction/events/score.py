@@ -47,7 +47,7 @@ def features(trees: ClauseTrees, found: EventRows) -> dict[str, Array]:
         "sentence length": np.log(np.diff(trees.starts) - 1)[sentences],
         "rows of the sentence": np.log(np.bincount(sentences)[sentences]),
         "rows of the predicate": np.log(rows["copies"]),
-        "asserted": rows["asserted"],
+        "asserted": rows["doubts"] == 0,
         "copula": construction == Construction.COPULA,
         "apposition": construction == Construction.APPOSITION,
         "title": construction == Construction.TITLE,

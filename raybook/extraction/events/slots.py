@@ -4,6 +4,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from raybook.corpus.arrays import Array
+from raybook.extraction.events.doubts import Doubts
 from raybook.extraction.records import constants, record_type
 from raybook.jit import i64, routine
 
@@ -14,6 +15,11 @@ class Construction(IntEnum):
     APPOSITION = 2
     TITLE = 3
     POSSESSIVE = 4
+
+    @property
+    def published(self) -> str:
+        """Its value in the column `construction`."""
+        return "apposition" if self is Construction.TITLE else self.name.lower()
 
 
 # The roles after `object` are those of the column `others`, where a slot has no marker to name
@@ -50,8 +56,10 @@ class Row:
     governor_last: int
     slot_count: int
     copies: int  # how many rows the event has
+    doubts: Doubts
+    rule: int  # behind the doubts
+    source: int  # whose report or claim it is
     negated: bool
-    asserted: bool
 
 
 SLOT, ROW = record_type(Slot), record_type(Row)
@@ -69,7 +77,6 @@ def begin(event: PendingEvent, word: int, construction: Construction) -> None:
     row = event.row
     row.word, row.construction = word, construction.value
     row.slot_count = row.predicate = row.modal = row.governor = 0
-    row.negated, row.asserted = False, True
 
 
 @routine

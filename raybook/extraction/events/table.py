@@ -9,16 +9,21 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, runs_by_size
 from raybook.corpus.batch import Batch
+from raybook.corpus.strings import buffers_of, substrings
 from raybook.extraction.anchors import Anchored, anchor
 from raybook.extraction.clauses.analysis import ClauseTrees, clause_trees
-from raybook.extraction.clauses.graphs import encode_graphs
+from raybook.extraction.clauses.graphs import encode_graphs, lower_lemmas
 from raybook.extraction.events.columns import EventColumns
+from raybook.extraction.events.doubts import UNCLEAR, Rule
 from raybook.extraction.events.event_rows import EventRows, find_rows
-from raybook.extraction.events.schema import event_schema
+from raybook.extraction.events.excerpts import excerpts
+from raybook.extraction.events.factuality import is_english, judge
+from raybook.extraction.events.keys import keys
+from raybook.extraction.events.schema import event_schema, in_order
 from raybook.extraction.events.score import scores
 
 # A job records it. Raise it whenever equal graphs come to give other rows, as a test demands.
-RULES_VERSION = 1
+RULES_VERSION = 2
 
 _TOKENS_AT_A_TIME = 50_000
 # Each row repeats its sentence, so the rows of one long sentence can be far larger than it.
@@ -31,23 +36,31 @@ class Extraction(NamedTuple):
     batch: Batch
     anchored: Anchored
     trees: ClauseTrees
+    judgements: Array  # for each word of the trees
     found: EventRows
 
     def tables(self) -> Iterator[pa.RecordBatch]:
         """The rows as one or more batches of the table of events."""
-        batch, anchored, trees, found = self
-        schema, score = event_schema(batch.kept), scores(trees, found)
-        sentences = {"sentence_id": batch["id"], "doc_id": batch["doc_id"], "text": anchored.texts}
-        sentences |= {name: batch[name] for name in batch.kept.names}
-        sizes = _sizes(pa.record_batch(sentences))[found.rows["sentence"]]
+        batch, anchored, trees, _, found = self
+        schema, kept = event_schema(batch.kept), batch.rows.select(batch.kept.names)
+        texts, sentences = excerpts(batch, anchored, trees, found), found.rows["sentence"].copy()
+        # These are small, or need all rows of a sentence.
+        whole = keys(batch["id"], trees, found.rows) | {"score": scores(trees, found)}
+        sizes = _sizes(kept, len(batch))[sentences] + texts.end_bytes - texts.first_bytes
         for first, last in runs_by_size(sizes, _BYTES_AT_A_TIME):
-            some = found.slice(first, last)
+            some, owners = found.slice(first, last), sentences[first:last]
+            first_bytes, end_bytes, origins = (values[first:last] for values in texts)
             columns = {
-                name: values.take(some.rows["sentence"]) for name, values in sentences.items()
+                "sentence_id": batch["id"].take(owners),
+                "doc_id": batch["doc_id"].take(owners),
+                "text": substrings(buffers_of(anchored.texts)[1], first_bytes, end_bytes),
+                "sentence_number": batch["sentence_number"].take(owners),
+                "doc_offset": pc.add(batch["doc_offset"].take(owners), origins),
+                **EventColumns(batch, anchored, trees, some, origins).all(),
+                **{name: values[first:last] for name, values in whole.items()},
             }
-            columns |= EventColumns(batch, anchored, trees, some).all()
-            columns["score"] = score[first:last]
-            yield pa.record_batch([columns[name] for name in schema.names], schema=schema)
+            arrays = in_order(columns, [column.take(owners) for column in kept.columns])
+            yield pa.record_batch(arrays, schema=schema)
 
 
 def extract_events(batch: Batch) -> Iterator[pa.RecordBatch]:
@@ -61,14 +74,20 @@ def extractions(batch: Batch) -> Iterator[Extraction]:
     for start, stop in runs_by_size(np.diff(batch.offsets()), _TOKENS_AT_A_TIME):
         part = batch.slice(start, stop - start)
         anchored = anchor(part)
-        trees = clause_trees(encode_graphs(part, anchored.anchors))
-        yield Extraction(part, anchored, trees, find_rows(trees))
+        lemmas = lower_lemmas(part)
+        trees = clause_trees(encode_graphs(part, anchored.anchors, lemmas))
+        judgements = judge(part, trees, lemmas)
+        found = find_rows(trees, judgements)
+        is_foreign = ~is_english(part)[found.rows["sentence"]]
+        found.rows["doubts"][is_foreign] = UNCLEAR
+        found.rows["rule"][is_foreign] = Rule.is_english
+        yield Extraction(part, anchored, trees, judgements, found)
 
 
-def _sizes(sentences: pa.RecordBatch) -> Array:
-    """Each sentence's bytes: exactly for strings, and on average for other types."""
-    sizes = np.zeros(len(sentences), np.int64)
-    for column in sentences.columns:
+def _sizes(kept: pa.RecordBatch, count: int) -> Array:
+    """Each sentence's kept bytes: exactly for strings, and on average for other types."""
+    sizes = np.zeros(count, np.int64)
+    for column in kept.columns:
         if pa.types.is_string(column.type):
             sizes += pc.binary_length(column).fill_null(0).to_numpy()
         else:

@@ -85,8 +85,10 @@ def summary(event: Row) -> tuple[str, ...]:
     """An event for people, as a cell under each of `HEADINGS`."""
     doubts = ["negated" if event["negated"] else None, event["modal"]]
     doubts.append(event["governor"] and f"under “{event['governor']}”")
-    reasons = ", ".join(filter(None, doubts))
-    asserted = "yes" if event["asserted"] else f"no: {reasons}" if reasons else "no"
+    # Where a user keeps a column of this name, raybook's comes after it, with a prefix.
+    factuality = [value for name, value in event.items() if name.endswith("factuality")][-1]
+    reasons = ", ".join(dict.fromkeys(filter(None, [factuality, *doubts])))
+    asserted = "yes" if event["asserted"] else f"no: {reasons}"
     others = "; ".join(f"{other['role']}: {other['text']}" for other in event["others"])
     cells = (event["subject"], event["predicate"], event["object"], others, asserted)
     return tuple(" ".join((cell or "").split()) for cell in cells)
