@@ -26,6 +26,9 @@ class UnroundedNetwork:
             scores = self._network(embedded.sum(dim=2), torch.tensor([length]), pairs)
             of_pairs = scores.arcs[tuple(pairs)]
             kept = of_pairs > floor
-            as_top, *by_class = scores.words[0].split([TOP_SCORES, *self._architecture.classes], 1)
+            as_top, *by_class = scores.words[0].split(
+                [TOP_SCORES, *self._architecture.heads.values()], 1
+            )
             arcs = *(first + pairs[1:, kept]).int(), of_pairs[kept], scores.labels[kept]
-            yield NetworkOutput(as_top.numpy(), [*map(np.array, by_class)], *map(np.array, arcs))
+            by_head = dict(zip(self._architecture.heads, map(np.array, by_class), strict=True))
+            yield NetworkOutput(None, as_top.numpy(), by_head, *map(np.array, arcs))

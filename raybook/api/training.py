@@ -11,8 +11,8 @@ from raybook.storage import Url
 
 
 def train(
-    sources: Url | Sequence[Url],
-    model: Url,
+    sources: Url | Sequence[Url] = (),
+    model: Url | None = None,
     *,
     dev: Url | None = None,
     epochs: int | None = None,
@@ -31,20 +31,22 @@ def train(
     connected: bool = Options.connected,
     system: str | None = None,
     reverse: bool = Options.reverse,
-    scorer: str = Options.scorer,
+    scorer: str | None = None,
     update: str | None = None,
     mixing: str = Options.mixing,
     encoder: Url | None = None,
     size: str | None = None,
     start_from: Url | None = None,
     tags_from: Url | Sequence[Url] = (),
+    entities_from: Url | Sequence[Url] = (),
     weights: Mapping[Url, float | Sequence[float]] | None = None,
-    augment: float = Options.augment,
+    augment: float | None = None,
     encoding: str | None = None,
 ) -> dict[str, Any]:
     """Train a parser on one or more graph banks, and store it at `model`.
 
     `epochs` and `decoder` are 6 and m2 by default, but 20 and m1 for the neural scorer.
+    With `entities_from` and `start_from` and no `sources`, only the entities are learned.
     Returns the `options`, the `sources`, the `epoch` that was kept and its `dev` scores.
     """
     check(PATH, model=model)
@@ -52,7 +54,11 @@ def train(
     check(PATH, optional=True, encoder=encoder, start_from=start_from)
     check(TEXT, optional=True, address=address, encoding=encoding)
     check(Kind("a dictionary", (Mapping,)), optional=True, weights=weights)
+    assert model is not None
+    banks, entity_files = _listed("sources", sources), _listed("entities_from", entities_from)
     options = Options.given(
+        has_entities=bool(entity_files),
+        has_graphs=bool(banks),
         parser=parser,
         decoder=decoder,
         binding=binding,
@@ -75,11 +81,12 @@ def train(
         augment=augment,
     )
     return run_training(
-        _listed("sources", sources),
+        banks,
         model,
         dev,
         options,
         tags_from=_listed("tags_from", tags_from),
+        entities_from=entity_files,
         weights=weights,
         companion=companion,
         dev_companion=dev_companion,

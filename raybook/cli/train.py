@@ -14,6 +14,7 @@ EXAMPLES = (
     "raybook train train.sdp --dev dev.sdp --model my.model",
     "raybook train train.sdp --model my.model --workers 8",
     "raybook train train.sdp --model my.model --scorer neural --encoder bert/",
+    "raybook train --entities-from drugs.jsonl --start-from en --model my.model",
 )
 
 
@@ -22,21 +23,22 @@ def _choice(name: str, help: str) -> Any:
 
 
 def command(
-    sources: Annotated[
-        list[str], typer.Argument(metavar="TRAIN...", help="Graph banks, in any supported format.")
-    ],
     model: Annotated[str, typer.Option(metavar="URL", help="The file to store the model in.")],
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[TRAIN]...", help="Graph banks, in any supported format."),
+    ] = None,
     dev: Annotated[
         str | None,
         typer.Option(
-            "--dev", metavar="DEV", help="Graphs to score each epoch on; the best is kept."
+            "--dev",
+            metavar="DEV",
+            help="Graphs, or entities without TRAIN, that pick the best epoch.",
         ),
     ] = None,
     epochs: Annotated[
         int | None,
-        typer.Option(
-            metavar="N", help="Passes over TRAIN. Default: 6; 20 if neural; 10 with --encoder."
-        ),
+        typer.Option(metavar="N", help="Default: 6; 20 if neural; 10 with --encoder or no TRAIN."),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Sets the shuffling.")] = Options.seed,
     workers: Annotated[
@@ -77,8 +79,11 @@ def command(
         bool, typer.Option("--reverse", help="Make transitions from the last word to the first.")
     ] = Options.reverse,
     scorer: Annotated[
-        str, _choice("scorer", "Neural is for books, latent for transitions.")
-    ] = Options.scorer,
+        str | None,
+        _choice(
+            "scorer", "Default: linear. Neural is for books and entities, latent for transitions."
+        ),
+    ] = None,
     update: Annotated[str | None, _choice("update", "By default, the parser's own rule.")] = None,
     mixing: Annotated[str, _choice("mixing", "How workers share weights.")] = Options.mixing,
     encoder: Annotated[
@@ -92,6 +97,13 @@ def command(
         list[str] | None,
         typer.Option(metavar="BANK", help="Learn tags and lemmas from this alone. May repeat."),
     ] = None,
+    entities_from: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Entities to learn: JSON Lines with spans, or BIO columns. May repeat.",
+        ),
+    ] = None,
     weight: Annotated[
         list[str] | None,
         typer.Option(
@@ -100,12 +112,18 @@ def command(
         ),
     ] = None,
     augment: Annotated[
-        float, typer.Option(metavar="SHARE", help="Recase and repunctuate this share of TRAIN.")
-    ] = Options.augment,
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            help="Recase and repunctuate this share. Default: 0; 0.15 with no TRAIN.",
+        ),
+    ] = None,
     encoding: Encoding = None,
 ) -> None:
-    """Train a parser on a graph bank."""
+    """Train a parser on a graph bank, or add entity types to one."""
     options = Options.given(
+        has_entities=bool(entities_from),
+        has_graphs=bool(sources),
         parser=parser,
         decoder=decoder,
         binding=binding,
@@ -131,11 +149,12 @@ def command(
 
     try:
         summary = run_training(
-            sources,
+            sources or (),
             model,
             dev,
             options,
             tags_from=tags_from or (),
+            entities_from=entities_from or (),
             weights=dict(map(_weights, weight or ())),
             companion=companion,
             dev_companion=dev_companion,
@@ -145,7 +164,8 @@ def command(
         )
     except KeyboardInterrupt:
         raise JobError("Interrupted. Run the same command to resume.") from None
-    scores = f": dev LF {100 * summary['dev']['LF']:.2f}" if summary["dev"] else ""
+    metric = "LF" if sources else "entities"
+    scores = f": dev {metric} {100 * summary['dev'][metric]:.2f}" if dev else ""
     print(f"Stored epoch {summary['epoch']} in {model}{scores}")
 
 
@@ -167,5 +187,6 @@ class _Display(ProgressCallback):
     def epoch(self, epoch: Epoch) -> None:
         line = f"{epoch.stage:>8}  epoch {epoch.number:>2}/{epoch.of:<2} {epoch.seconds:6.1f} s"
         if epoch.dev:
-            line += "  dev" + "".join(f"  {m} {100 * epoch.dev[m]:.2f}" for m in ("LF", "UF", "LM"))
+            shown = (name for name in ("LF", "UF", "LM", "entities") if name in epoch.dev)
+            line += "  dev" + "".join(f"  {name} {100 * epoch.dev[name]:.2f}" for name in shown)
         self.notice(line)

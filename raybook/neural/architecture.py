@@ -1,6 +1,5 @@
 """The network's layers and their sizes, which training and parsing both follow."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 from raybook.corpus.arrays import Floats, Ints
 from raybook.neural.encoders.base import Encoder
 from raybook.neural.layers.recurrent import GATES
+from raybook.neural.parameters import Parameters, dense_parameters, size_of, views_of
 
 DIRECTIONS = ("forward", "backward")
 # A word has a vector for each of these parts that it can play.
@@ -30,7 +30,7 @@ class Architecture(NamedTuple):
     depth: int
     drafts: int  # how many of the last layers first get messages along first-pass arcs
     labels: int
-    classes: tuple[int, ...]  # how many there are of each kind that a word gets
+    heads: dict[str, int]  # how many classes each word head has, by its name
 
     def layers(self) -> dict[str, tuple[int, int]]:
         """The outputs and inputs of each dense layer."""
@@ -48,8 +48,13 @@ class Architecture(NamedTuple):
             "roles": (len(ROLES) * self.width, 2 * self.units),
             "arcs": (self.width + DISTANCES, self.width),
             "labels": (PAGES + self.labels, 2 * self.width),
-            "words": (TOP_SCORES + sum(self.classes), self.width),
+            "words": (TOP_SCORES + sum(self.heads.values()), self.width),
         }
+
+    @property
+    def states(self) -> int:
+        """The width of what the trunk makes of a word."""
+        return 2 * self.units
 
     @property
     def drafted_levels(self) -> range:
@@ -58,29 +63,20 @@ class Architecture(NamedTuple):
     def lstms(self) -> Iterator[tuple[int, str]]:
         return ((level, direction) for level in range(self.depth) for direction in DIRECTIONS)
 
-    def parameters(self) -> dict[str, tuple[int, ...]]:
-        """The shape of each array, in the order in which one long vector holds them."""
+    def parameters(self) -> Parameters:
         return self.encoder.parameters() | self.layer_parameters()
 
-    def layer_parameters(self) -> dict[str, tuple[int, ...]]:
-        shapes: dict[str, tuple[int, ...]] = {}
-        for name, (outputs, inputs) in self.layers().items():
-            shapes |= {f"{name}.weights": (outputs, inputs), f"{name}.biases": (outputs,)}
-        return shapes
-
-    @property
-    def size(self) -> int:
-        return sum(map(math.prod, self.parameters().values()))
+    def layer_parameters(self) -> Parameters:
+        return dense_parameters(self.layers())
 
     def views(self, vector: Floats) -> dict[str, Floats]:
-        shapes = self.parameters()
-        parts = np.split(vector, np.cumsum([math.prod(shape) for shape in shapes.values()]))
-        return {name: part.reshape(shapes[name]) for name, part in zip(shapes, parts, strict=False)}
+        return views_of(vector, self.parameters())
 
 
 def initial_weights(architecture: Architecture, seed: int, of_encoder: Floats | None) -> Floats:
     """Without weights for the encoder, it must be a table of embeddings."""
-    vector, rng = np.zeros(architecture.size, np.float32), np.random.default_rng(seed)
+    vector = np.zeros(size_of(architecture.parameters()), np.float32)
+    rng = np.random.default_rng(seed)
     views = architecture.views(vector)
     if of_encoder is None:
         seen = views["embeddings.weights"][1:]

@@ -1,13 +1,12 @@
-"""The network's forward pass for parsing, in 8 bits. `torch_network` is its twin for training."""
+"""The network's forward pass for parsing, in 8 bits. `torch/network` is its twin for training."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from raybook.corpus.arrays import Array, Floats, Ints
+from raybook.corpus.arrays import Array, Floats, Ints, runs_by_size
 from raybook.neural.architecture import (
     DIRECTIONS,
     ROLES,
@@ -15,20 +14,21 @@ from raybook.neural.architecture import (
     Architecture,
 )
 from raybook.neural.encoding import encode_with
-from raybook.neural.layers.dense import Layer, apply_dense, apply_finely, new_layer
-from raybook.neural.layers.quantisation import quantise_finely, quantise_rows
+from raybook.neural.layers.dense import Layer, apply_dense, apply_with_residual, new_layer
+from raybook.neural.layers.quantisation import Rows, quantise_rows, quantise_with_residual
 from raybook.neural.layers.recurrent import Lstm, add_states, schedules
 from raybook.neural.pairs import likely_arcs, pair_features, pass_messages
 
 _STATES_AT_A_TIME = 160_000  # words times units: a layer's output stays cached for the next one
-_FAINTEST = -7.0  # A draft arc with lower log-odds carries no message worth the time.
+_DRAFT_FLOOR = -7.0  # A draft arc with lower log-odds carries no message worth the time.
 
 
 class NetworkOutput(NamedTuple):
     """What the network makes of some sentences. Arcs are sorted, and their ends count through."""
 
+    states: Rows  # what the trunk made of each word
     top_scores: Floats  # by word: as the first top, and as a further one
-    class_scores: Sequence[Floats]  # by kind, word and class
+    class_scores: dict[str, Floats]  # by head, word and class
     heads: Ints
     dependents: Ints
     arc_scores: Floats  # log-odds
@@ -38,13 +38,19 @@ class NetworkOutput(NamedTuple):
 class Network:
     """A stored layer whose outputs serve several ends is run as several, so that none is copied."""
 
-    def __init__(self, architecture: Architecture, arrays: Mapping[str, Array], fine: bool) -> None:
+    def __init__(
+        self,
+        architecture: Architecture,
+        arrays: Mapping[str, Array],
+        residual_quantisation: bool = False,
+    ) -> None:
         self.encode = encode_with(architecture.encoder, arrays)
-        self._architecture, self._fine, width = architecture, fine, architecture.width
+        self._architecture, width = architecture, architecture.width
+        self._residual_quantisation = residual_quantisation
         cuts: dict[str, Any] = {
             "roles": width * np.arange(1, len(ROLES)),
             "arcs": [width],
-            "words": np.cumsum([TOP_SCORES, *architecture.classes[:-1]]),
+            "words": np.cumsum([TOP_SCORES, *architecture.heads.values()])[:-1],
         }
         for level in architecture.drafted_levels:
             cuts |= {f"draft{level}.roles": [width // 2, width], f"draft{level}.arcs": [width // 2]}
@@ -56,14 +62,23 @@ class Network:
 
     def forward(self, tokens: pa.Array, offsets: Ints, floor: float) -> Iterator[NetworkOutput]:
         """For a few sentences at a time. Only arcs that score above `floor` are listed."""
+        for first, bounds, states in self._runs(tokens, offsets):
+            it = self._score(states, bounds, floor)
+            yield it._replace(heads=it.heads + first, dependents=it.dependents + first)
+
+    def trunk(self, tokens: pa.Array, offsets: Ints) -> Iterator[Rows]:
+        """The `states` of `forward` alone."""
+        for _, _, states in self._runs(tokens, offsets):
+            yield quantise_rows(states, normalised=True)
+
+    def _runs(self, tokens: pa.Array, offsets: Ints) -> Iterator[tuple[int, Ints, Floats]]:
+        """For each few sentences: their first word, their own offsets, and their last states."""
         words = _STATES_AT_A_TIME // self._architecture.units
         words = max(words, self._architecture.encoder.fewest_words)
-        cuts = np.flatnonzero(np.diff(offsets[:-1] // words)) + 1
-        for start, stop in pairwise([0, *cuts, len(offsets) - 1]):
+        for start, stop in runs_by_size(np.diff(offsets), words):
             first, bounds = offsets[start], offsets[start : stop + 1] - offsets[start]
             inputs = self.encode(tokens[first : offsets[stop]], bounds)
-            it = self._score(self.contextualise(inputs, bounds), bounds, floor)
-            yield it._replace(heads=it.heads + first, dependents=it.dependents + first)
+            yield first, bounds, self.contextualise(inputs, bounds)
 
     def contextualise(self, inputs: Floats, offsets: Ints) -> Floats:
         """Each word in its context. Every LSTM layer adds to what the ones below it gave."""
@@ -81,29 +96,29 @@ class Network:
 
     def _message_passing(self, draft: str, states: Floats, offsets: Ints) -> Floats:
         """Each word gets a message from its dependents and its heads, as likely as they are."""
-        head, dependent, offered = self._roles(draft, states)
-        arcs = self._arcs(draft, head, dependent, offsets, _FAINTEST)
+        head, dependent, offered = self._roles(draft, quantise_rows(states, normalised=True))
+        arcs = self._arcs(draft, head, dependent, offsets, _DRAFT_FLOOR)
         [messages] = self._dense(f"{draft}messages", pass_messages(offered, *arcs))
         return messages
 
     def _score(self, states: Floats, offsets: Ints, floor: float) -> NetworkOutput:
-        roles = self._fine_roles(states) if self._fine else self._roles("", states)
+        if self._residual_quantisation:
+            rows, residuals = quantise_with_residual(states)
+            roles = [apply_with_residual(it, rows, residuals) for it in self._layers["roles"]]
+            roles = [np.maximum(role, 0, out=role) for role in roles]
+        else:
+            rows = quantise_rows(states, normalised=True)
+            roles = self._roles("", rows)
         head, dependent, labelled_head, labelled_dependent, word = roles
         heads, dependents, scores = self._arcs("", head, dependent, offsets, floor)
         features = pair_features(labelled_head, labelled_dependent, heads, dependents)
         [label_scores] = self._dense("labels", features)
         top_scores, *class_scores = self._dense("words", word)
-        return NetworkOutput(top_scores, class_scores, heads, dependents, scores, label_scores)
+        by_head = dict(zip(self._architecture.heads, class_scores, strict=True))
+        return NetworkOutput(rows, top_scores, by_head, heads, dependents, scores, label_scores)
 
-    def _roles(self, prefix: str, states: Floats) -> list[Floats]:
-        rows = quantise_rows(states, normalised=True)
+    def _roles(self, prefix: str, rows: Rows) -> list[Floats]:
         return [apply_dense(it, rows, rectified=True) for it in self._layers[f"{prefix}roles"]]
-
-    def _fine_roles(self, states: Floats) -> list[Floats]:
-        """Where a few units have grown far larger than the rest, coarse steps would show."""
-        rows = quantise_finely(states)
-        roles = (apply_finely(layer, *rows) for layer in self._layers["roles"])
-        return [np.maximum(role, 0, out=role) for role in roles]
 
     def _arcs(
         self, prefix: str, head: Floats, dependent: Floats, offsets: Ints, floor: float

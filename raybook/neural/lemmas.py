@@ -61,10 +61,6 @@ class EndingLemmatiser(Step):
 
         return lemma_of
 
-    def __getstate__(self) -> dict[str, object]:
-        """Workers are sent the fields alone."""
-        return {name: getattr(self, name) for name in self.__dataclass_fields__}
-
 
 def count_lemmas(bank: Batch, tags: tuple[str, ...], census: Census) -> EndingLemmatiser:
     """Each distinct word counts once, since new words are like the rare ones."""

@@ -9,8 +9,11 @@ from raybook.neural.architecture import initial_weights
 from raybook.neural.encoders.pieces import PieceEncoder
 from raybook.neural.encoders.pretrained import PretrainedEncoder, require_transformers
 from raybook.neural.encoders.vocabulary import packed_vocabulary
+from raybook.neural.entities.step import EntityTagger
 from raybook.neural.graph_steps import ProposedLabels, ScoredBook
+from raybook.neural.heads.registry import WORD_HEADS
 from raybook.neural.lemmas import EndingLemmatiser, count_lemmas
+from raybook.neural.spec import head_fields
 from raybook.neural.step import NetworkScorer, require_torch
 from raybook.neural.warm_start import Trained, warm_start
 from raybook.parsers.book.step import Book
@@ -20,6 +23,7 @@ from raybook.steps.base import Stage, Step, inventory
 KINDS = {
     "network": NetworkScorer,
     "ending_lemmatiser": EndingLemmatiser,
+    "entity_tagger": EntityTagger,
     "scored_book": ScoredBook,
     "proposed_labels": ProposedLabels,
 }
@@ -68,14 +72,14 @@ def _network(factory: StepFactory, start: Trained | None) -> NetworkScorer:
     options, bank = factory.options, factory.bank
     encoder = _pretrained(factory) if options.encoder else _pieces(factory, start)
     # Averaging evens out the workers' noise as a larger batch would, so each may step further.
-    boldness = math.sqrt(min(options.workers, 4))
+    rate_scale = math.sqrt(min(options.workers, 4))
+    heads = {name: head.classes(bank) for name, head in WORD_HEADS.items()}
+    heads["frames"] = heads["frames"][: encoder.most_frames]
     network = NetworkScorer(
         name="network",
         **encoder.fields,
         labels=inventory(bank.labels())[:_MOST_LABELS],
-        tags=factory.tags,
-        frames=inventory(bank.flat("frames"))[: encoder.most_frames],
-        lemma_rules=(),
+        **head_fields(heads),
         two_way=factory.has_two_way_links,
         floor=_FLOOR,
         fine_rounding=False,
@@ -83,8 +87,8 @@ def _network(factory: StepFactory, start: Trained | None) -> NetworkScorer:
         epochs=options.epochs,
         batch_words=min(max(factory.tokens // (100 * options.workers), 32), encoder.batch_words),
         dropout=min(0.06 + 0.01 * options.epochs, 0.25),
-        rate=boldness * 0.4 / encoder.fields["units"],
-        embedding_rate=boldness * encoder.rate,
+        rate=rate_scale * 0.4 / encoder.fields["units"],
+        embedding_rate=rate_scale * encoder.rate,
     )
     weights = initial_weights(network.architecture, options.seed, encoder.weights)
     if start:

@@ -12,17 +12,17 @@ from raybook.corpus.arrays import Array, owners_of
 from raybook.corpus.batch import Batch
 from raybook.learning.classifier import UNKNOWN
 from raybook.neural.encoders.base import padded
+from raybook.neural.heads.registry import WORD_HEADS
 from raybook.neural.spec import NetworkSpec
 from raybook.steps.analysis import Gold
 from raybook.steps.base import numbers_in
-from raybook.steps.lemmatiser import lemma_rules
 
 
 class Targets(NamedTuple):
     """The answers for sentences that are padded to one length."""
 
     has_graph: Array  # by sentence; one without teaches only tags and lemmas
-    classes: Array  # by sentence, word and kind; UNKNOWN where there is nothing to learn
+    classes: Array  # by sentence, word and head; UNKNOWN where there is nothing to learn
     tops: Array  # by sentence and word
     arcs: Array  # rows of sentences, heads and dependents
     labels: Array
@@ -50,9 +50,9 @@ def minibatches(spec: NetworkSpec, bank: Batch, rng: np.random.Generator) -> lis
 def _targets(spec: NetworkSpec, bank: Batch, cuts: Array) -> Iterator[Minibatch]:
     gold, offsets = Gold(bank), bank.offsets()
     tokens, has_graph = bank.flat("tokens"), np.array(bank["arcs"].is_valid())
-    answers = (bank.by_token("pos"), bank.by_token("frames"), lemma_rules(bank))
-    kinds = (spec.tags, spec.frames, spec.lemma_rules)
-    classes = np.stack(list(map(numbers_in, kinds, answers)), axis=1)
+    classes = np.empty((len(tokens), len(spec.heads)), np.int64)
+    for place, (name, inventory) in enumerate(spec.heads.items()):
+        classes[:, place] = numbers_in(inventory, WORD_HEADS[name].answers(bank))
     tops = np.zeros(offsets[-1], np.float32)
     tops[first_words(gold.lengths, gold.tops.offsets) + gold.tops.words] = 1
     arcs = np.stack([owners_of(gold.arcs.offsets), gold.arcs.heads, gold.arcs.dependents])
@@ -62,7 +62,7 @@ def _targets(spec: NetworkSpec, bank: Batch, cuts: Array) -> Iterator[Minibatch]
         words, own = slice(*offsets[[start, stop]]), slice(*gold.arcs.offsets[[start, stop]])
         targets = Targets(
             has_graph=has_graph[start:stop],
-            classes=padded(classes[words], lengths, UNKNOWN).astype(np.int64),
+            classes=padded(classes[words], lengths, UNKNOWN),
             tops=padded(tops[words], lengths, 0),
             arcs=arcs[:, own] - np.array([[start], [0], [0]]),
             labels=labels[own].astype(np.int64),

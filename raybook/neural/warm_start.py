@@ -14,6 +14,7 @@ from raybook.neural.encoders.vocabulary import UNSEEN
 from raybook.neural.encoding import encode_with
 from raybook.neural.forward import Network
 from raybook.neural.layers.recurrent import GATES
+from raybook.neural.parameters import dequantised
 from raybook.neural.spec import NetworkSpec
 
 _WORDS_AT_A_TIME = 2000
@@ -24,12 +25,6 @@ _SPREAD = 0.3  # of word vectors, beside the 0.1 of pieces that start at random
 class Trained(NamedTuple):
     spec: NetworkSpec
     arrays: Mapping[str, Array]
-
-    def unrounded(self, name: str) -> Floats:
-        values = self.arrays[name]
-        if values.ndim != 2:
-            return values
-        return values * self.arrays[name.removesuffix("weights") + "scales"][:, None]
 
 
 def warm_start(
@@ -47,7 +42,7 @@ def warm_start(
 def _narrowed(source: Trained, units: int, bank: Batch) -> dict[str, Floats]:
     """With the units that move other layers most. A unit has one place in all LSTM layers."""
     architecture, before = source.spec.architecture, source.spec.units
-    arrays = {name: source.unrounded(name) for name in architecture.parameters()}
+    arrays = {name: dequantised(source.arrays, name) for name in architecture.parameters()}
     readers = [name for name in architecture.layers() if name.endswith("roles")]
     readers += [f"{direction}{level}.input" for level, direction in architecture.lstms() if level]
     use = sum(np.square(arrays[f"{name}.weights"]).sum(axis=0) for name in readers)
@@ -117,7 +112,7 @@ def _copy_word_vectors(
         projected = centred @ components
         if known := _row_names(source.spec, "embeddings"):
             places, known_places = _shared(_row_names(target, "embeddings") or (), known)
-            pieces = source.unrounded("embeddings.weights")[known_places]
+            pieces = dequantised(source.arrays, "embeddings.weights")[known_places]
             table[places, : projected.shape[1]] = pieces @ components
         else:
             table[rows, : projected.shape[1]] = projected * _SPREAD / (projected.std() + 1e-9)
@@ -130,6 +125,6 @@ def _row_names(spec: NetworkSpec, layer: str) -> Sequence[object] | None:
     if layer == "labels":
         return [*range(PAGES), *spec.labels]
     if layer == "words":
-        kinds = enumerate((spec.tags, spec.frames, spec.lemma_rules))
-        return [*range(TOP_SCORES), *((kind, name) for kind, names in kinds for name in names)]
+        classes = ((head, name) for head, names in spec.heads.items() for name in names)
+        return [*range(TOP_SCORES), *classes]
     return None

@@ -27,6 +27,7 @@ CHOICES = {
 # A network sees the whole sentence, so it needs no second-order decoder; but it learns slowly.
 _NEURAL_DEFAULTS: dict[str, Any] = {"decoder": "m1", "epochs": 20}
 _ENCODER_EPOCHS = 10
+_ENTITY_DEFAULTS: dict[str, Any] = {"epochs": 10, "augment": 0.15}  # where no graphs are learned
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,12 +54,16 @@ class Options:
     augment: float = 0.0
 
     @classmethod
-    def given(cls, **choices: Any) -> Self:
+    def given(cls, has_entities: bool = False, has_graphs: bool = True, **choices: Any) -> Self:
         """None stands for the default, which may depend on the scorer. Warns of unused ones."""
         given = {name: value for name, value in choices.items() if value is not None}
+        if has_entities:
+            given.setdefault("scorer", "neural")
         defaults = _NEURAL_DEFAULTS if given.get("scorer") == "neural" else {}
         if defaults and "encoder" in given:
             defaults = defaults | {"epochs": _ENCODER_EPOCHS}
+        if has_entities and not has_graphs:
+            defaults = defaults | _ENTITY_DEFAULTS
         options = cls(**defaults | given)
         for name, value in given.items():
             # To ask for no trees, or for the one scorer that a parser has, is to get just that.

@@ -10,6 +10,7 @@ from zlib import crc32
 
 from raybook.corpus.arrays import Array
 from raybook.errors import ModelError, UsageError
+from raybook.neural.entities.step import branches_fit
 from raybook.parsers.ensemble.steps import ballots_add_up
 from raybook.pipeline.bundled import NAMES, model_url
 from raybook.pipeline.kinds import describe_step, step_of
@@ -74,6 +75,8 @@ class Model:
             ) from error
         if not ballots_add_up(self.steps):
             raise ModelError(f"{url} is damaged: its votes do not fit its members. Copy it again.")
+        if not branches_fit(self.steps):
+            raise ModelError(f"{url} is damaged: its entities do not fit its trunk. Copy it again.")
         try:
             check_order(self.steps)
         except OrderError as error:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -30,6 +30,7 @@ class ScoredArcs(NamedTuple):
 class Analysis:
     """Each step reads what the ones before it have set. It never holds a gold answer."""
 
+    states: list[Any]  # a network's word states in 8 bits: `Rows` for each few sentences
     candidates: Links
     link_scores: Floats | None = None  # by page and candidate, where a network has scored them
     scored_arcs: ScoredArcs

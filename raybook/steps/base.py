@@ -92,14 +92,22 @@ class Step(ABC):
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         """Add this step's predictions to the analysis."""
 
+    def apply_trunk(self, analysis: Analysis, arrays: Arrays) -> None:  # noqa: B027
+        """Set `states` and nothing else, if `apply` sets them. A frozen stage runs only this."""
+
     def shapes(self) -> Shapes:
         """The type and shape of each stored array. Kernels rely on them."""
         return {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """Workers are sent the fields alone, and nothing that was cached."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
 
 class TrainedStep(Step):
     # Whether training holds some sentences back, for `finish` to calibrate on.
     calibrates: ClassVar[bool] = False
+    held_out_every: ClassVar[int] = 16  # chunks
     uses_gpu: ClassVar[bool] = False
     # Of all workers together. Where every weight is sent, rounds have to be long.
     chunks_a_round: ClassVar[int] = 16
@@ -128,9 +136,11 @@ class Stage:
     steps: tuple[Step, ...]
     epochs: int
     folds: int = 0
+    is_frozen: bool = False  # Its weights are given, and later stages need only its `states`.
+    metric: str = "LF"  # the dev score that picks the best epoch
 
     def holding_out(self, chunk: int) -> tuple[Step, ...]:
-        """The steps that stand in for this stage on a chunk of the training data."""
+        """The steps that stand in for this stage on a chunk: those whose fold held it out."""
         if not self.folds:
             return self.steps
         return tuple(replace(s, name=f"{s.name}.fold{chunk % self.folds}") for s in self.steps)

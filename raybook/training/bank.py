@@ -67,7 +67,7 @@ class Bank:
         self.held.setdefault(source.weights, []).append(kept := learnable(sentences))
         self.left_out += len(sentences) - len(kept)
 
-    def survey(self, shards: Mapping[Source, Sequence[Shard]]) -> None:
+    def prescan(self, shards: Mapping[Source, Sequence[Shard]]) -> None:
         """Read each shard once, to check it, count its words and hold a sample."""
         every = math.ceil(sum(it.rows for own in shards.values() for it in own) / _SAMPLE)
         for source, own in shards.items():

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
+from raybook.corpus.schema import MENTIONS
 from raybook.errors import ModelError
 from raybook.parsers.options import Options
 from raybook.pipeline.kinds import describe_step, step_of
@@ -118,6 +119,8 @@ def digest(banks: Mapping[str, Batch | None], notes: Sequence[object] = ()) -> s
         summary.update(role.encode())
         texts = [bank.flat(name) for name in ("tokens", "lemmas", "pos", "frames", "tree_labels")]
         numbers = [bank.offsets(), *bank.arcs(), *bank.tops(), np.array(bank.flat("tree_heads"))]
+        texts.append(bank.flat(MENTIONS).field("type"))
+        numbers += bank.spans(MENTIONS) if len(bank.flat(MENTIONS)) else ()
         for values in [*texts, bank.labels()]:
             joined = pc.binary_join(pa.ListArray.from_arrays([0, len(values)], values), "\0")
             summary.update(joined[0].as_buffer())

@@ -7,19 +7,26 @@ import numpy as np
 
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import SCHEMA
+from raybook.corpus.schema import GOLD_COLUMNS, SCHEMA
 from raybook.errors import InputError
+from raybook.neural.heads.registry import HEADS, WORD_HEADS
+from raybook.steps.base import TrainedStep
 from raybook.storage import Url, redacted
 
 MAX_TRAINING_TOKENS = 250  # longer sentences are left out: their cost grows as a square
 _MOST_SENTENCES = 64
 _SENTENCES_AT_ONCE = 512
 _FEWEST_CHUNKS = 128
-_HELD_OUT_EVERY = 16
 
 # How often a sentence is learned in each epoch. The last weight goes for all later epochs too.
 Weights = tuple[float, ...]
 ONCE: Weights = (1.0,)
+
+# What a source may teach: the graphs, and heads by their names.
+GRAPHS = "graphs"
+OF_A_GRAPH_BANK = frozenset({GRAPHS, *WORD_HEADS})
+OF_A_TAGGED_CORPUS = frozenset({"tags", "lemma_rules"})
+OF_ENTITIES = frozenset({"entities"})
 
 
 class Chunk(NamedTuple):
@@ -29,9 +36,9 @@ class Chunk(NamedTuple):
     batch: Batch
     weights: Weights = ONCE
 
-    @property
-    def held_out(self) -> bool:
-        return self.number % _HELD_OUT_EVERY == _HELD_OUT_EVERY - 1
+    def is_held_out(self, step: TrainedStep) -> bool:
+        """Whether the step is calibrated on this chunk, and so may not learn from it."""
+        return step.calibrates and (self.number + 1) % step.held_out_every == 0
 
     @property
     def raw(self) -> bool:
@@ -43,15 +50,19 @@ class Source(NamedTuple):
     """A file or folder to learn from, and what it teaches."""
 
     url: Url
-    graphs: bool = True
-    tags: bool = True  # and lemmas
+    teaches: frozenset[str] = OF_A_GRAPH_BANK
     weights: Weights = ONCE
+
+    @property
+    def graphs(self) -> bool:
+        return GRAPHS in self.teaches
 
     def answers(self, batch: Batch) -> Batch:
         """The sentences with only what is to be learned of them."""
         batch = Batch(batch.rows.select(SCHEMA.names))
-        batch = batch if self.graphs else batch.without_gold()
-        return batch if self.tags else batch.replace(pos=None, lemmas=None)
+        taught = {head.column for name, head in HEADS.items() if name in self.teaches}
+        hidden = {head.column for head in HEADS.values()}.union(() if self.graphs else GOLD_COLUMNS)
+        return batch.replace(**dict.fromkeys(hidden - taught))
 
     def check(self, batch: Batch, before: int = 0) -> None:
         """`before` sentences of the source came before these."""

@@ -7,29 +7,41 @@ from typing import Any
 
 from raybook.errors import UsageError
 from raybook.storage import Url, absolute, redacted
-from raybook.training.data import ONCE, Source, Weights
+from raybook.training.data import (
+    OF_A_GRAPH_BANK,
+    OF_A_TAGGED_CORPUS,
+    OF_ENTITIES,
+    ONCE,
+    Source,
+    Weights,
+)
 
 _HEAVIEST = 100
 
 
 def sources_of(
-    banks: Sequence[Url], tags_from: Sequence[Url], weights: Mapping[Url, Any]
+    banks: Sequence[Url],
+    tags_from: Sequence[Url],
+    weights: Mapping[Url, Any],
+    entities_from: Sequence[Url] = (),
 ) -> list[Source]:
     """With `tags_from`, only those teach tags and lemmas, and only `banks` teach graphs."""
     taught, tagged = set(map(_key, banks)), set(map(_key, tags_from))
-    urls = [*banks, *(url for url in tags_from if _key(url) not in taught)]
     for url in weights:
-        if _key(url) not in taught | tagged:
+        if _key(url) not in {*taught, *tagged, *map(_key, entities_from)}:
             raise UsageError(
                 f"--weight names {redacted(url) or 'no bank'}, which is not trained on. "
                 "Write it as BANK=0.5, with the bank spelt as in TRAIN."
             )
     schedules = {_key(url): _schedule(url, given) for url, given in weights.items()}
-    sources = [
-        Source(url, key in taught, not tagged or key in tagged, schedules.get(key, ONCE))
-        for url, key in zip(urls, map(_key, urls), strict=True)
-    ]
-    if not any(source.graphs and any(source.weights) for source in sources):
+    untagged = OF_A_GRAPH_BANK - OF_A_TAGGED_CORPUS if tagged else OF_A_GRAPH_BANK
+    lessons = [(url, OF_A_GRAPH_BANK if _key(url) in tagged else untagged) for url in banks]
+    lessons += [(url, OF_A_TAGGED_CORPUS) for url in tags_from if _key(url) not in taught]
+    lessons += [(url, OF_ENTITIES) for url in entities_from]
+    sources = [Source(url, teaches, schedules.get(_key(url), ONCE)) for url, teaches in lessons]
+    if entities_from and not any(any(it.weights) for it in sources if it.teaches == OF_ENTITIES):
+        raise UsageError("Every file of entities has the weight 0. Give one of them more.")
+    if banks and not any(source.graphs and any(source.weights) for source in sources):
         raise UsageError("Every graph bank has the weight 0. Give one of them more.")
     return sources
 

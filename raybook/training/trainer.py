@@ -18,7 +18,7 @@ from raybook.steps.base import Round, Stage
 from raybook.steps.table_step import TableStep
 from raybook.training.bank import Bank
 from raybook.training.checkpoint import State
-from raybook.training.worker import StageState, prepare
+from raybook.training.worker import StageState, heads_of, prepare
 from raybook.training.worker_group import Launcher, WorkerGroup, in_process
 
 _MOST_HELD_OUT = 32
@@ -68,7 +68,8 @@ class Trainer:
             if scored or state.epoch == stage.epochs:
                 arrays = state.arrays | self._finish(stage, held_out)
                 scores = self._score(stage, arrays, group) if scored else None
-                if not (scores and state.best["dev"]) or scores["LF"] > state.best["dev"]["LF"]:
+                best = state.best["dev"]
+                if not (scores and best) or scores[stage.metric] > best[stage.metric]:
                     state.arrays, state.best = arrays, {"epoch": state.epoch, "dev": scores}
             self._checkpoint()
             seconds = time.perf_counter() - started
@@ -97,20 +98,24 @@ class Trainer:
         self._kept_at = time.monotonic()
 
     def _rounds(self, stage: Stage) -> int:
-        """A few workers drift apart slowly, and gain by sending their changes less often."""
+        """How many times this epoch mixes the workers' weights."""
         workers = self._options.workers
         chunks = max(sum(share.chunks_in(self._state.epoch) for share in self._shares), 1)
         # A round is what a killed training loses, and what a worker holds in memory.
-        others = (it.chunks_a_round for it in stage.learners if not isinstance(it, TableStep))
-        longest = min([_LONGEST_TABLE_ROUND, *others])
-        fewest = math.ceil(chunks / (workers * longest))
+        limits = [it.chunks_a_round for it in stage.learners if not isinstance(it, TableStep)]
+        fewest = math.ceil(chunks / (workers * min([_LONGEST_TABLE_ROUND, *limits])))
         if self._options.mixing == "mean":
-            return fewest if any(share.shards for share in self._shares) else 1
-        rounds = math.ceil(chunks / max([workers, *(it.chunks_a_round for it in stage.learners)]))
-        needed = workers**2 * min(workers, 4)
+            is_streamed = any(share.shards for share in self._shares)
+            return fewest if is_streamed else 1
+        chunks_a_round = max([workers, *(step.chunks_a_round for step in stage.learners)])
+        most = math.ceil(chunks / chunks_a_round)
+        if workers == 1:
+            return most
+        # A few workers drift apart slowly, and gain by sending their changes less often.
+        enough = workers**2 * min(workers, 4)
         if stage.folds:  # They multiply what there is to send.
-            needed //= 4
-        return rounds if workers == 1 else min(rounds, max(needed, fewest))
+            enough //= 4
+        return min(most, max(enough, fewest))
 
     def _finish(self, stage: Stage, held_out: Sequence[Example]) -> dict[str, Array]:
         clock = Round(self._options.seed, self._state.epoch, 0, 1).clock(0)
@@ -124,7 +129,11 @@ class Trainer:
     ) -> dict[str, float]:
         assert self._dev is not None
         parsed = group.parse_dev(Model.of(self._state.finished_steps + stage.steps, arrays))
-        return score([self._dev], parsed).as_dict()
+        scores = score([self._dev], parsed).as_dict() if len(self._dev.flat("arcs")) else {}
+        for head in heads_of(stage):
+            if self._dev[head.column].null_count < len(self._dev):
+                scores[head.name] = head.metric(self._dev, Batch.concatenate(parsed))
+        return scores
 
     def _held_out(self, stage: Stage) -> list[Example]:
         if not any(step.calibrates for step in stage.learners):
@@ -132,8 +141,10 @@ class Trainer:
         held = sorted(
             (it for share in self._shares for it in share.chunks), key=lambda it: it.number
         )
-        chunks = [chunk for chunk in held if chunk.held_out] or held
+        chunks = [it for it in held if any(map(it.is_held_out, stage.learners))] or held
         earlier, arrays = self._state.finished, self._state.arrays
+        if len({chunk.weights for chunk in chunks}) > 1:  # Sources follow each other: take of all.
+            chunks = chunks[:: math.ceil(len(chunks) / _MOST_HELD_OUT)]
         return [prepare(chunk, earlier, arrays) for chunk in chunks[:_MOST_HELD_OUT]]
 
     def _stage_state(self) -> StageState:

@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raybook.corpus.batch import Batch
+from raybook.neural.heads.base import Head
+from raybook.neural.heads.registry import HEADS
+from raybook.neural.parameters import NeuralStep
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 from raybook.steps.analysis import Analysis, Example, Gold
@@ -28,11 +31,15 @@ class StageState(NamedTuple):
     augment: float = 0.0
 
 
+def heads_of(stage: Stage) -> list[Head]:
+    return [HEADS[name] for it in stage.learners if isinstance(it, NeuralStep) for name in it.heads]
+
+
 def prepare(chunk: Chunk, earlier: Sequence[Stage], arrays: Arrays) -> Example:
     analysis = Analysis(chunk.batch.replace(pos=None, lemmas=None) if chunk.raw else chunk.batch)
     for stage in earlier:
         for step in stage.holding_out(chunk.number):
-            step.apply(analysis, arrays)
+            (step.apply_trunk if stage.is_frozen else step.apply)(analysis, arrays)
     return Example(analysis, Gold(chunk.batch))
 
 
@@ -64,7 +71,9 @@ class TrainingWorker:
         return changes
 
     def parse_dev(self, model: Model) -> Batch:
-        return Pipeline(model).parse(self._share.dev).batch
+        """What the stage's heads predict is hidden, or a given value would stand for theirs."""
+        hidden = dict.fromkeys(head.column for head in heads_of(self._state.stage))
+        return Pipeline(model).parse(self._share.dev.replace(**hidden)).batch
 
     @cached_property
     def _spool(self) -> Spool:
@@ -83,10 +92,10 @@ class TrainingWorker:
         return chunk, example
 
     def _may_learn(self, step: TrainedStep, chunk: Chunk) -> bool:
-        if step.calibrates and chunk.held_out:
+        if chunk.is_held_out(step):
             return False
-        unaware = {other.name for other in self._state.stage.holding_out(chunk.number)}
-        return not (self._state.stage.folds and step.name in unaware)
+        held_out_fold = {other.name for other in self._state.stage.holding_out(chunk.number)}
+        return not (self._state.stage.folds and step.name in held_out_fold)
 
     def _set_weights(self, values: Mapping[str, Any]) -> None:
         for name, new in values.items():

@@ -6,8 +6,13 @@ import pytest
 from raybook.corpus.arrays import offsets_of
 from raybook.errors import JobError
 from raybook.learning.averaging import Averager
-from raybook.neural.layers.dense import apply_dense, apply_finely, new_layer, round_weights
-from raybook.neural.layers.quantisation import quantise_finely, quantise_rows
+from raybook.neural.layers.dense import (
+    apply_dense,
+    apply_with_residual,
+    new_layer,
+    quantise_weights,
+)
+from raybook.neural.layers.quantisation import quantise_rows, quantise_with_residual
 from raybook.neural.layers.recurrent import Lstm, add_states, schedules
 
 
@@ -17,7 +22,7 @@ def normal(rng, *shape):
 
 def random_layer(rng, outputs, inputs):
     """A layer, and a function that computes the same in floats."""
-    whole, scales = round_weights(normal(rng, outputs, inputs) / np.float32(inputs**0.5))
+    whole, scales = quantise_weights(normal(rng, outputs, inputs) / np.float32(inputs**0.5))
     biases = normal(rng, outputs)
     return new_layer(whole, scales, biases), lambda x: x @ (whole * scales[:, None]).T + biases
 
@@ -65,7 +70,7 @@ def test_a_second_pass_keeps_small_inputs_beside_a_large_one():
     (layer, plain), inputs = random_layer(rng, 70, 64), normal(rng, 9, 64)
     inputs[:, 5] = 100
     expected = plain(inputs / np.sqrt((inputs**2).mean(axis=1, keepdims=True)))
-    fine = abs(apply_finely(layer, *quantise_finely(inputs)) - expected).mean()
+    fine = abs(apply_with_residual(layer, *quantise_with_residual(inputs)) - expected).mean()
     assert (
         fine < abs(apply_dense(layer, quantise_rows(inputs, normalised=True)) - expected).mean() / 5
     )

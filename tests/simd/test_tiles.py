@@ -10,7 +10,7 @@ import numba
 import numpy as np
 import pytest
 
-from raybook.neural.layers.dense import Dense, round_weights
+from raybook.neural.layers.dense import Dense, quantise_weights
 from raybook.neural.layers.quantisation import new_rows
 from raybook.simd import processor
 from raybook.simd.avx2 import AVX2
@@ -52,7 +52,7 @@ def test_products_are_exact(instructions):
         shape = (instructions.columns, width)
         extremes = [np.full(shape, it) for it in (127, -127, -128, 16, -16, 17, -17)]
         mixed = rng.choice([-127, -126, -1, 0, 1, 127], shape)
-        tight = round_weights(rng.normal(size=shape).astype("f4"), with_headroom=True)[0]
+        tight = quantise_weights(rng.normal(size=shape).astype("f4"), with_headroom=True)[0]
         for weights in (it.astype(np.int8) for it in (*extremes, mixed, tight)):
             ones = np.ones(len(weights), "f4")
             layer = Dense(
@@ -74,10 +74,10 @@ def test_products_are_exact(instructions):
 
 def test_weights_with_headroom_need_one_plane_and_stay_close():
     weights = np.random.default_rng(0).standard_t(4, (200, 72)).astype("f4")
-    whole, scales = round_weights(weights, with_headroom=True)
+    whole, scales = quantise_weights(weights, with_headroom=True)
     assert reach(whole).max() <= HEADROOM
     assert (abs(whole * scales[:, None] - weights) <= 0.501 * scales[:, None]).all()
-    assert [tiled(it, AVX2).shape[1] for it in (whole, round_weights(weights)[0])] == [1, 2]
+    assert [tiled(it, AVX2).shape[1] for it in (whole, quantise_weights(weights)[0])] == [1, 2]
 
 
 @pytest.mark.parametrize(

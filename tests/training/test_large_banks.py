@@ -32,7 +32,7 @@ def shards(sample, tmp_path, monkeypatch):
 
 def surveyed(folder):
     bank, source = Bank(), Source(str(folder))
-    bank.survey({source: find_shards(source)})
+    bank.prescan({source: find_shards(source)})
     return bank
 
 

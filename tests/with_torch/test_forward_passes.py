@@ -40,7 +40,7 @@ def test_both_forward_passes_agree(bank):
     scores = network(embedded, torch.tensor(lengths), torch.tensor(np.stack(arcs)))
 
     for ours, theirs in [
-        (np.hstack([reading.top_scores, *reading.class_scores]), scores.words[is_word]),
+        (np.hstack([reading.top_scores, *reading.class_scores.values()]), scores.words[is_word]),
         (reading.arc_scores, scores.arcs[arcs]),
         (reading.label_scores, scores.labels),
     ]:

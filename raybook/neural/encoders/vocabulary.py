@@ -11,7 +11,7 @@ from raybook.jit import writer
 from raybook.learning.strings import SPELLINGS, hash_folded, hash_names, hash_spellings
 from raybook.parsers.census import Census
 
-UNSEEN = 0  # the row of every piece that training saw less than twice; it stays zero
+UNSEEN = 0  # the row of every piece that is not in the vocabulary; it stays zero
 
 _SALTS = hash_names((*SPELLINGS, "prefix5"))
 
@@ -58,10 +58,19 @@ def _look_up(hashes: Hashes, slots: Ints, pieces: Hashes) -> None:
 
 def packed_vocabulary(census: Census, most: int, known: Vocabulary | None = None) -> str:
     """A graph bank's commonest pieces, then other `known` ones, as text for a model's JSON."""
+    chosen = commonest_pieces(census, least=2)
+    if known:
+        chosen = np.append(chosen, known.hashes[~np.isin(known.hashes, chosen)])
+    return packed(chosen[:most])
+
+
+def commonest_pieces(census: Census, least: int) -> Hashes:
+    """Those that occur at least so often, the commonest first."""
     pieces = hash_pieces(census.words)
     hashes, places = np.unique(pieces.ravel(), return_inverse=True)
     counts = np.bincount(places, np.repeat(census.counts, pieces.shape[1]))
-    chosen = hashes[np.argsort(-counts, kind="stable")[: (counts > 1).sum()]]
-    if known:
-        chosen = np.append(chosen, known.hashes[~np.isin(known.hashes, chosen)])
-    return base64.b64encode(chosen[:most].astype("<u4").tobytes()).decode()
+    return hashes[np.argsort(-counts, kind="stable")[: (counts >= least).sum()]]
+
+
+def packed(hashes: Hashes) -> str:
+    return base64.b64encode(hashes.astype("<u4").tobytes()).decode()

@@ -1,4 +1,4 @@
-"""Dense layers. Each row of weights is rounded to 8 bits on a scale of its own."""
+"""Dense layers. Each row of weights is quantised to 8 bits on a scale of its own."""
 
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ class Layer(NamedTuple):
     outputs: int
 
 
-def round_weights(weights: Floats, with_headroom: bool = False) -> tuple[Array, Floats]:
+def quantise_weights(weights: Floats, with_headroom: bool = False) -> tuple[Array, Floats]:
     """Whole numbers, and the scale of each row.
 
     Headroom costs about one bit, and lets AVX2 multiply them in one pass instead of two.
@@ -62,9 +62,9 @@ def apply_dense(layer: Layer, rows: Rows, rectified: bool = False) -> Floats:
     return outputs
 
 
-def apply_finely(layer: Layer, coarse: Rows, fine: Rows) -> Floats:
-    """The layer on what `quantise_finely` gave."""
-    outputs, corrections = apply_dense(layer, coarse), apply_dense(layer, fine)
+def apply_with_residual(layer: Layer, rows: Rows, residuals: Rows) -> Floats:
+    """The layer on what `quantise_with_residual` gave."""
+    outputs, corrections = apply_dense(layer, rows), apply_dense(layer, residuals)
     corrections -= layer.dense.biases[: layer.outputs]
     outputs += corrections
     return outputs

@@ -1,4 +1,4 @@
-"""A layer's inputs in 8 bits, each row on a scale of its own."""
+"""Quantisation of a layer's inputs to 8 bits, each row on a scale of its own."""
 
 from typing import NamedTuple
 
@@ -35,30 +35,30 @@ def quantise_rows(inputs: Floats, normalised: bool = False) -> Rows:
     return rows
 
 
-def quantise_finely(inputs: Floats) -> tuple[Rows, Rows]:
-    """Normalised rows, and further ones for what rounding those has lost."""
-    coarse, fine = new_rows(*inputs.shape), new_rows(*inputs.shape)
-    _quantise_twice(inputs, coarse, fine, np.empty(inputs.shape[1], np.float32))
-    return coarse, fine
+def quantise_with_residual(inputs: Floats) -> tuple[Rows, Rows]:
+    """Residual quantisation: normalised rows, and further ones for the error of those."""
+    rows, residuals = new_rows(*inputs.shape), new_rows(*inputs.shape)
+    _quantise_twice(inputs, rows, residuals, np.empty(inputs.shape[1], np.float32))
+    return rows, residuals
 
 
 @writer
-def _quantise_twice(inputs: Floats, coarse: Rows, fine: Rows, lost: Floats) -> None:
+def _quantise_twice(inputs: Floats, rows: Rows, residuals: Rows, errors: Floats) -> None:
     for row in range(len(inputs)):
-        squares = round_row(inputs[row], coarse, row)
-        zero, scale = coarse.zeros[row], coarse.scales[row]
-        for column in range(len(lost)):
-            lost[column] = inputs[row, column] - f32(coarse.values[row, column] - zero) * scale
-        round_row(lost, fine, row)
-        norm = _norm(squares, scale, len(lost))
-        coarse.scales[row] /= norm
-        fine.scales[row] /= norm
+        squares = quantise_row(inputs[row], rows, row)
+        zero, scale = rows.zeros[row], rows.scales[row]
+        for column in range(len(errors)):
+            errors[column] = inputs[row, column] - f32(rows.values[row, column] - zero) * scale
+        quantise_row(errors, residuals, row)
+        norm = _norm(squares, scale, len(errors))
+        rows.scales[row] /= norm
+        residuals.scales[row] /= norm
 
 
 @writer
 def _quantise(inputs: Floats, normalised: bool, rows: Rows) -> None:
     for row in range(len(inputs)):
-        squares = round_row(inputs[row], rows, row)
+        squares = quantise_row(inputs[row], rows, row)
         if normalised:
             rows.scales[row] /= _norm(squares, rows.scales[row], inputs.shape[1])
 
@@ -69,7 +69,7 @@ def _norm(squares: int, scale: float, width: int) -> float:
 
 
 @inline
-def round_row(inputs: Floats, rows: Rows, row: int) -> int:
+def quantise_row(inputs: Floats, rows: Rows, row: int) -> int:
     """Gives the sum of the squares of the whole numbers.
 
     The bytes span the row's own range: its few large values often lie on one side of zero.

@@ -8,7 +8,7 @@ import numpy as np
 from raybook.corpus.arrays import Flags, Floats, Ints, offsets_of, owners_of
 from raybook.jit import f32, inline, u64, writer
 from raybook.neural.layers.dense import Dense, Layer, multiply, new_outputs
-from raybook.neural.layers.quantisation import Rows, new_rows, round_row
+from raybook.neural.layers.quantisation import Rows, new_rows, quantise_row
 
 GATES = 4  # input, forget, candidate and output, in PyTorch's order
 
@@ -113,7 +113,7 @@ def _read(
         for lane in range(stop - start):
             for unit in range(cells.shape[1] if is_first[start + lane] else 0):
                 cells[lane, unit] = states[lane, unit] = 0
-            round_row(states[lane], previous, lane)
+            quantise_row(states[lane], previous, lane)
         multiply(from_state, previous, lanes[: stop - start], feedback, f32(-np.inf))
         for lane in range(stop - start):
             output = outputs[words[start + lane], column:]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import torch
 from torch import Tensor
 
-_LONGEST_GRADIENT = 2.0
+_MAXIMUM_GRADIENT_NORM = 2.0
 
 
 class Adam:
@@ -26,7 +26,7 @@ class Adam:
     def descend(self, gradients: Iterable[Tensor], rate: float) -> None:
         for tensor, gradient in zip(self._weights, gradients, strict=True):
             tensor.grad = gradient.float().contiguous()
-        torch.nn.utils.clip_grad_norm_(self._weights, _LONGEST_GRADIENT)
+        torch.nn.utils.clip_grad_norm_(self._weights, _MAXIMUM_GRADIENT_NORM)
         self._optimiser.param_groups[0]["lr"] = rate
         self._optimiser.step()
         self._optimiser.zero_grad()

@@ -17,10 +17,11 @@ from raybook.neural.architecture import (
     Architecture,
     distance_classes,
 )
+from raybook.neural.heads.registry import WORD_HEADS
 from raybook.neural.layers.quantisation import NORM_FLOOR
 from raybook.neural.targets import Targets
 
-_SIDE_WEIGHT = 0.5  # of drafts, tags, frames and lemmas in the loss: the graph comes first
+_DRAFT_LOSS_WEIGHT = 0.5
 
 
 class Scores(NamedTuple):
@@ -67,8 +68,8 @@ class TorchNetwork:
                 messages, draft = self._message_passing(f"draft{level}.", states, lengths)
                 states, drafts = states + messages, [*drafts, draft]
             inputs = self._prepared(states)
-            forward = self._lstm(f"forward{level}", inputs)
-            backward = mirrored(self._lstm(f"backward{level}", mirrored(inputs)))
+            forward = lstm(self._weights, f"forward{level}", inputs)
+            backward = mirrored(lstm(self._weights, f"backward{level}", mirrored(inputs)))
             outputs = torch.cat([forward, backward], dim=2)
             states = states + outputs if level else outputs
         return states, drafts
@@ -103,15 +104,15 @@ class TorchNetwork:
         weights = self._weights
         return functional.linear(inputs, weights[f"{name}.weights"], weights[f"{name}.biases"])
 
-    def _lstm(self, name: str, inputs: Tensor) -> Tensor:
-        parts = ("input.weights", "state.weights", "input.biases", "state.biases")
-        weights = [self._weights[f"{name}.{part}"] for part in parts]
-        start = inputs.new_zeros(1, len(inputs), self._architecture.units)
-        options = {"has_biases": True, "num_layers": 1, "dropout": 0.0, "bidirectional": False}
-        training = torch.is_grad_enabled()
-        return torch.lstm(
-            inputs, (start, start), weights, **options, train=training, batch_first=True
-        )[0]
+
+def lstm(weights: Mapping[str, Tensor], name: str, inputs: Tensor) -> Tensor:
+    """One direction of a layer, on inputs by sentence and word."""
+    parts = ("input.weights", "state.weights", "input.biases", "state.biases")
+    own = [weights[f"{name}.{part}"] for part in parts]
+    start = inputs.new_zeros(1, len(inputs), own[1].shape[1])
+    options = {"has_biases": True, "num_layers": 1, "dropout": 0.0, "bidirectional": False}
+    training = torch.is_grad_enabled()
+    return torch.lstm(inputs, (start, start), own, **options, train=training, batch_first=True)[0]
 
 
 def loss_of(
@@ -122,15 +123,14 @@ def loss_of(
     right = torch.zeros_like(scores.arcs)
     right[tuple(targets.arcs)] = 1
     on_page, by_label = scores.labels.tensor_split([PAGES], dim=1)
-    as_top, *by_class = scores.words.split([TOP_SCORES, *architecture.classes], dim=2)
+    as_top, *by_class = scores.words.split([TOP_SCORES, *architecture.heads.values()], dim=2)
     loss = _binary_loss(scores.arcs, right, is_pair) + _binary_loss(on_page, targets.pages)
     loss += _choice_loss(by_label, targets.labels) + _top_loss(as_top, targets.tops, is_word)
     for draft in scores.drafts:
-        loss += _SIDE_WEIGHT * _binary_loss(draft, right, is_pair)
-    for kind, of_kind in enumerate(by_class):
-        if architecture.classes[kind]:
-            answers = targets.classes[:, :, kind].flatten()
-            loss += _SIDE_WEIGHT * _choice_loss(of_kind.flatten(0, 1), answers)
+        loss += _DRAFT_LOSS_WEIGHT * _binary_loss(draft, right, is_pair)
+    for place, (name, of_head) in enumerate(zip(architecture.heads, by_class, strict=True)):
+        answers = targets.classes[:, :, place].flatten()
+        loss += WORD_HEADS[name].loss_weight * _choice_loss(of_head.flatten(0, 1), answers)
     return loss
 
 

@@ -28,13 +28,17 @@ class PieceLearner:
         # Rare pieces are hidden more often, so that the network learns to do without new ones.
         chances = self._dropout * (0.5 + pieces / len(self._vocabulary))
         pieces = np.where(rng.random(chances.shape) < chances, UNSEEN, pieces)
+        sums, needed = self.sums(pieces.reshape(-1, pieces.shape[2]))
+        return sums.unflatten(0, pieces.shape[:2]), needed
+
+    def sums(self, pieces: Array) -> tuple[Tensor, list[Tensor]]:
+        """Like `encode`, for rows of the table by word and piece, without dropout or padding."""
         self._used, bags = (
             torch.from_numpy(it).to(self._embeddings.device)
             for it in np.unique(pieces, return_inverse=True)
         )
         rows = self._embeddings[self._used].requires_grad_()
-        sums = functional.embedding_bag(bags.flatten(0, 1), rows, mode="sum")
-        return sums.unflatten(0, pieces.shape[:2]), [rows]
+        return functional.embedding_bag(bags, rows, mode="sum"), [rows]
 
     def descend(self, gradients: Sequence[Tensor], rate: float) -> None:
         """A row remembers one mean square, over the steps that it took part in."""

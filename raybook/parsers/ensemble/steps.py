@@ -14,12 +14,13 @@ import pyarrow.compute as pc
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
+from raybook.corpus.schema import MENTIONS
 from raybook.features.words import Words
 from raybook.parsers.ensemble.voting import GraphVotes, VoteCount, Votes, numbered
 from raybook.steps.analysis import RESULT, Analysis
 from raybook.steps.base import Arrays, Step
 
-_UNVOTED_COLUMNS = ("lemmas", "pos", "tree_heads", "tree_labels")
+_UNVOTED_COLUMNS = ("lemmas", "pos", "tree_heads", "tree_labels", MENTIONS)
 
 
 class Proposal(Step):

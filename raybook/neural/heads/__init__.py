@@ -1,0 +1,1 @@
+"""What a network predicts beside the graph. `registry` names every head."""
