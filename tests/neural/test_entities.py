@@ -5,7 +5,6 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 import pytest
 
 import raybook
@@ -16,7 +15,6 @@ from raybook.neural.entities.crf import FoundSpans, likely_spans, marginals, tag
 from raybook.neural.entities.labels import allowed_tags, with_labelled_types
 from raybook.neural.heads.entities import EntityHead
 from raybook.pipeline.model import Model
-from raybook.pipeline.runner import Pipeline
 from raybook.pipeline.tensor_file import TensorFile, write_tensors
 from raybook.steps.analysis import Analysis
 from raybook.training.ensemble import build_ensemble
@@ -68,7 +66,9 @@ def test_the_crf_agrees_with_enumeration(seed):
             other = by_span[start, end, 1 - kind]
             if share + other > 0.5 and share > other:
                 expected[words.start + start, words.start + end, kind] = share
-    found = {tuple(span): share for *span, share in zip(*likely_spans(scores, offsets), strict=True)}
+    found = {
+        tuple(span): share for *span, share in zip(*likely_spans(scores, offsets), strict=True)
+    }
     assert found == pytest.approx(expected, abs=1e-3)
 
 

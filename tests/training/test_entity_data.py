@@ -40,7 +40,9 @@ def read(path, content, encoding=None):
     bank = read_entities(path, encoding, (notices := []).append)
     rows = zip(bank["tokens"].to_pylist(), bank[MENTIONS].to_pylist(), strict=True)
     found = [
-        (" ".join(tokens[it["start"] : it["end"]]), it["type"]) for tokens, own in rows for it in own
+        (" ".join(tokens[it["start"] : it["end"]]), it["type"])
+        for tokens, own in rows
+        for it in own
     ]
     return found, " ".join(notices)
 
@@ -57,7 +59,11 @@ def test_every_layout_reads_alike_however_it_was_saved(tmp_path, layout):
 
 def test_tokens_are_split_as_in_parsing_and_may_look_like_syntax(tmp_path):
     text = '{ O\n# O\nanti-TNF B-DRUG\nCOX B-DRUG\n\n" O\nAda B-PER\n'
-    assert read(tmp_path / "a", text)[0] == [("anti - TNF", "DRUG"), ("COX", "DRUG"), ("Ada", "PER")]
+    assert read(tmp_path / "a", text)[0] == [
+        ("anti - TNF", "DRUG"),
+        ("COX", "DRUG"),
+        ("Ada", "PER"),
+    ]
 
 
 def test_what_does_not_fit_the_tokens_is_told(tmp_path):
@@ -95,7 +101,11 @@ def test_a_bad_row_is_named(tmp_path, line, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("Ada B-PER\nsang\nit O\n", "line 2: expected"), ("Ada O\n", "no entities"), ("", "no entities")],
+    [
+        ("Ada B-PER\nsang\nit O\n", "line 2: expected"),
+        ("Ada O\n", "no entities"),
+        ("", "no entities"),
+    ],
 )
 def test_bad_columns_are_refused(tmp_path, text, message):
     with pytest.raises(raybook.InputError, match=message):
