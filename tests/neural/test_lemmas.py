@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import pyarrow as pa
 import pytest
@@ -54,6 +55,21 @@ def test_every_word_of_the_bank_gets_its_own_lemma():
 def test_the_words_of_the_bank_settle_a_doubtful_ending():
     assert lemmatiser("provoked").lemma_of(0, "provoked") == "provok"
     assert lemmatiser("provoked provoke provoke").lemma_of(0, "provoked") == "provoke"
+
+
+@pytest.mark.parametrize(
+    ("tag", "form", "lemma"),
+    [
+        ("VBD", "nodded", "nod"),  # No rule undoubles a d.
+        ("VBD", "accused", "accuse"),
+        ("NNS", "went", "go"),  # another tag's exception
+        ("VBD", "accuses", "accuse"),  # another tag's ending
+        ("VBD", "blorked", "blork"),
+    ],
+)
+def test_the_lemmas_of_a_word_class_mend_endings_and_tags(tag, form, lemma):
+    chooser = replace(lemmatiser(), word_classes=(((0, 1), "accuse go nod"),))
+    assert chooser.lemma_of(TAGS.index(tag), form) == lemma
 
 
 def test_it_can_be_sent_to_a_worker_after_use():
