@@ -9,7 +9,7 @@ from raybook.neural.architecture import initial_weights
 from raybook.neural.encoders.pieces import PieceEncoder
 from raybook.neural.encoders.pretrained import PretrainedEncoder, require_transformers
 from raybook.neural.encoders.vocabulary import packed_vocabulary
-from raybook.neural.entities.step import EntityTagger
+from raybook.neural.entity_step import EntityTagger
 from raybook.neural.graph_steps import ProposedLabels, ScoredBook
 from raybook.neural.heads.registry import WORD_HEADS
 from raybook.neural.lemmas import EndingLemmatiser, count_lemmas

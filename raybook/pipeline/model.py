@@ -10,7 +10,7 @@ from zlib import crc32
 
 from raybook.corpus.arrays import Array
 from raybook.errors import ModelError, UsageError
-from raybook.neural.entities.step import branches_fit
+from raybook.neural.entity_step import branches_fit
 from raybook.parsers.ensemble.steps import ballots_add_up
 from raybook.pipeline.bundled import NAMES, model_url
 from raybook.pipeline.kinds import describe_step, step_of

@@ -2,8 +2,8 @@
 
 from raybook.corpus.batch import Batch
 from raybook.errors import UsageError
-from raybook.neural.entities.recipe import TrainedBranch, new_branch
-from raybook.neural.entities.step import EntityTagger
+from raybook.neural.entity_recipe import TrainedBranch, new_branch
+from raybook.neural.entity_step import EntityTagger
 from raybook.neural.heads.entities import EntityHead
 from raybook.neural.recipe import neural_stages
 from raybook.neural.step import NetworkScorer

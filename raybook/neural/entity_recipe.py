@@ -11,7 +11,7 @@ from raybook.corpus.batch import Batch
 from raybook.corpus.schema import MENTIONS
 from raybook.neural.encoders.vocabulary import commonest_pieces, packed
 from raybook.neural.entities.crf import OUTSIDE, POSITIONS, tag_of
-from raybook.neural.entities.step import EntityTagger
+from raybook.neural.entity_step import EntityTagger
 from raybook.neural.heads.entities import EntityHead
 from raybook.neural.parameters import dequantised, size_of, views_of
 from raybook.neural.spec import NetworkSpec
