@@ -1,9 +1,17 @@
 """How a job tells its caller what is going on."""
 
 import logging
+import re
 from typing import Any, NamedTuple
 
 _log = logging.getLogger("raybook")
+# Control characters but for tabs and newlines, and the bytes of a file name that are not UTF-8.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(message: str) -> str:
+    """A message in which a user's ids and file names cannot act on the terminal."""
+    return _UNPRINTABLE.sub(lambda found: f"\\x{ord(found[0]) & 0xFF:02x}", message)
 
 
 class Epoch(NamedTuple):
@@ -19,7 +27,7 @@ class ProgressCallback:
 
     def notice(self, message: str) -> None:
         """Something that the user should know of, though the job goes on."""
-        _log.warning(message)
+        _log.warning(printable(message))
 
     def stage(self, activity: str) -> None:
         """The job has begun another activity."""

@@ -12,6 +12,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
+import numpy as np
 import typer
 
 import raybook
@@ -61,10 +62,19 @@ def _drive(folder: Path, options: dict[str, bool]) -> tuple[float, int]:
     counts = ("sentences", "tokens", "arcs", "rounds", "bound", "optimal")
     tally = dict.fromkeys(counts, 1) | {f"parse.step{n}_seconds": 0.0012 for n in range(14)}
 
-    def run(task, shards):
+    def run(task, shards, **options):
         for shard in shards:
             (folder / "out" / output_name(shard.stem)).touch()
-            yield [(shard, Finished({"size": 0, "tally": dict(tally)}, 0))]
+            yield [
+                (
+                    shard,
+                    Finished(
+                        {"size": 0, "tally": dict(tally)},
+                        0,
+                        np.array([hash(shard) % 2**63], np.uint64),
+                    ),
+                )
+            ]
 
     parse, started = raybook.parse, time.process_time()
     with patch.object(folder_job, "start_pool", lambda *job: nullcontext(SimpleNamespace(run=run))):

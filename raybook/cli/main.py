@@ -1,7 +1,12 @@
 """The `raybook` command. Each subcommand imports what it needs only when it runs."""
 
+import signal
 import sys
+import threading
+import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -9,6 +14,9 @@ import typer
 import raybook
 from raybook.cli import convert, ensemble, evaluate, events, parse, show, stats, train, warm_up
 from raybook.errors import LossWarning, RaybookError, UsageError
+from raybook.progress import printable
+
+_REPEATED_SIGNAL_SECONDS = 2
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -46,7 +54,7 @@ def _options(
 
 
 def main() -> None:
-    with warnings.catch_warnings():
+    with _interrupting_on_termination(), warnings.catch_warnings():
         warnings.simplefilter("always", LossWarning)
         warnings.showwarning = _show_warning
         try:
@@ -57,10 +65,33 @@ def main() -> None:
             _fail(error, 1)
 
 
+@contextmanager
+def _interrupting_on_termination() -> Iterator[None]:
+    """SIGTERM ends a command as Ctrl-C does, so that it cleans up, but with the status 143."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received_at: list[float] = []
+
+    def interrupt(number: int, frame: object) -> None:
+        # `timeout` signals the process and then its group, which must not cut the clean-up short.
+        if not received_at or time.monotonic() - received_at[-1] > _REPEATED_SIGNAL_SECONDS:
+            received_at.append(time.monotonic())
+            raise KeyboardInterrupt
+
+    usual = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+        if received_at:
+            sys.exit(128 + signal.SIGTERM)
+
+
 def _show_warning(message: Warning | str, *where: Any, **details: Any) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
+    print(printable(f"Warning: {message}"), file=sys.stderr)
 
 
 def _fail(error: Exception, status: int) -> NoReturn:
-    print(f"Error: {error}", file=sys.stderr)
+    print(printable(f"Error: {error}"), file=sys.stderr)
     sys.exit(status)

@@ -1,5 +1,6 @@
 """What the parse job shows: a progress bar, a closing summary, and the plan of a dry run."""
 
+import re
 import sys
 import time
 from typing import Any
@@ -14,7 +15,8 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
-from raybook.progress import ProgressCallback
+from raybook.job.report import COUNTS
+from raybook.progress import ProgressCallback, printable
 
 _LOG_SECONDS = 15
 _NAMES_SHOWN = 20
@@ -48,10 +50,10 @@ class Display(ProgressCallback):
             self._bar.stop()
 
     def notice(self, message: str) -> None:
-        self._console.print(message, soft_wrap=True)
+        self._console.print(printable(message), soft_wrap=True)
 
     def stage(self, activity: str) -> None:
-        self._bar.update(self._task, description=activity)
+        self._bar.update(self._task, description=printable(activity))
         if not (self._live or self._quiet):
             self.notice(activity)
 
@@ -65,14 +67,15 @@ class Display(ProgressCallback):
     def finished(self, report: dict[str, Any]) -> None:
         self.close()
         if not self._quiet:
-            print(*_summary(report), sep="\n", file=sys.stderr)
+            print(printable("\n".join(_summary(report))), file=sys.stderr)
 
 
 def _summary(report: dict[str, Any]) -> list[str]:
     counts, shards, run = report["counts"], report["shards"], report["run"]
     held = _count(counts["sentences"], "sentence")
-    if "events" in counts:
-        held = f"{_count(counts['events'], 'event')} of {held}"
+    if product := next((name for name in counts if name not in COUNTS), None):
+        singular = re.sub(r"(?<=ch)es$|s$", "", product)
+        held = f"{counts[product]:,} {singular if counts[product] == 1 else product} of {held}"
     else:
         held += f", {_count(counts['tokens'], 'token')} and {_count(counts['arcs'], 'arc')}"
     lines = [f"{report['output']} holds {held}."]
@@ -83,11 +86,12 @@ def _summary(report: dict[str, Any]) -> list[str]:
     if run["sentences"]:
         workers = f"; workers: {run['workers']}" * bool(run["workers"])
         lines.append(
-            f"Parsed {_count(run['sentences'], 'sentence')} in {run['seconds']:.1f} s "
+            f"{_work_done(run)} in {run['seconds']:.1f} s "
             f"({run['sentences_per_second']:,.0f} a second after start-up{workers})."
         )
     remarks = {
         "split": "Long sentences parsed in pieces: {:,}.",
+        "non_english": "Sentences that do not look English: {:,}.",
         "empty_rows": "Rows with nothing to parse: {:,}.",
         "rejected_rows": "Rows rejected: {:,}. The reasons are in {rejects}",
     }
@@ -96,9 +100,21 @@ def _summary(report: dict[str, Any]) -> list[str]:
             lines.append(remark.format(counts[name], rejects=report["rejects"]))
     if report["first_reject"]:
         lines.append(f"The first: {report['first_reject']}")
+    if report["input_unfinished"]:
+        marker = ", and has no _SUCCESS" * bool(shards["total"])
+        lines.append(f"The input is unfinished, so the output is incomplete{marker}.")
     if nodes := [node["node"] for node in run["nodes_set_aside"]]:
         lines.append(f"Nodes set aside: {', '.join(nodes)}.")
     return lines
+
+
+def _work_done(run: dict[str, Any]) -> str:
+    given, parsed = run["given_graphs"], run["sentences"] - run["given_graphs"]
+    if not parsed:
+        return f"Read {_count(given, 'graph')}"
+    return f"Parsed {_count(parsed, 'sentence')}" + f" and read {_count(given, 'graph')}" * (
+        given > 0
+    )
 
 
 def _count(number: int, thing: str) -> str:
@@ -106,7 +122,7 @@ def _count(number: int, thing: str) -> str:
 
 
 def print_plan(plan: dict[str, Any]) -> None:
-    print(f"Dry run from {plan['input']} to {plan['output']}. Nothing has been written.")
+    print(printable(f"Dry run from {plan['input']} to {plan['output']}. Nothing has been written."))
     _print_names("Files found", plan["files"], plan["bytes"])
     _print_names("Files left out", plan["left_out"])
     print(f"Shards done already: {plan['shards_done']:,}")
@@ -118,6 +134,6 @@ def print_plan(plan: dict[str, Any]) -> None:
 def _print_names(title: str, names: list[str], size: int | None = None) -> None:
     print(f"{title}: {len(names):,}" + (f" ({size:,} bytes)" if size else ""))
     for name in names[:_NAMES_SHOWN]:
-        print(f"  {name.encode(errors='replace').decode()}")
+        print(f"  {printable(name)}")
     if len(names) > _NAMES_SHOWN:
         print(f"  and {len(names) - _NAMES_SHOWN:,} more")

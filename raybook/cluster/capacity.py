@@ -11,9 +11,9 @@ PARSE_MEMORY = 512 << 20  # bytes for each actor, beside the model that a node's
 
 # The autoscaler buys nodes for the actors that wait for room. Unlike `request_resources`, they
 # vanish with a killed driver, and are met in part where the cluster cannot grow to hold them all.
-_MOST_WAITING = 512
+_MAX_PENDING_ACTORS = 512
 _FIRST_NOTICE_SECONDS = 20.0
-_LOOK_SECONDS = 1.0
+_POLL_SECONDS = 1.0
 _PATIENCE_SECONDS = 900
 
 
@@ -30,9 +30,9 @@ class Capacity:
 
     def wanted(self) -> int:
         """The user's number, or else all the cores and many more, to draw new nodes at once."""
-        if time.monotonic() - self._looked_at > _LOOK_SECONDS:
+        if time.monotonic() - self._looked_at > _POLL_SECONDS:
             self._cores, self._looked_at = _cores(), time.monotonic()
-        return self._workers or self._cores + _MOST_WAITING
+        return self._workers or self._cores + _MAX_PENDING_ACTORS
 
     def check(self, placed: int, wanted: int) -> None:
         """Report a shortage at growing intervals, and give up on a cluster with too little room."""

@@ -65,8 +65,9 @@ def _running_cluster(address: str) -> Iterator[None]:
     import ray
 
     try:
-        _knock(address)
-        ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
+        _check_reachable(address)
+        with _keeping_signal_handlers():
+            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
     except Exception as error:
         raise JobError(
             f"Cannot join the Ray cluster at {address}: {error}\nCheck the address (the head's "
@@ -78,7 +79,7 @@ def _running_cluster(address: str) -> Iterator[None]:
         ray.shutdown()
 
 
-def _knock(address: str) -> None:
+def _check_reachable(address: str) -> None:
     """Fail at once where nothing listens. Ray itself would keep trying for minutes."""
     if address.startswith("http"):
         raise ValueError("this is a dashboard's address, which is for `ray job submit`")
@@ -101,12 +102,12 @@ def _private_ray(workers: int, uses_gpu: bool) -> Iterator[None]:
         # Ray asks cloud metadata services where it runs unless it finds this file at home.
         Path(home, "ray_bootstrap_config.yaml").write_text("{}\n")
         # Packages installed with `pip install --user` must stay in sight of Ray's processes.
-        disguise = {"HOME": home, "PYTHONUSERBASE": site.getuserbase()}
+        own_home = {"HOME": home, "PYTHONUSERBASE": site.getuserbase()}
         import ray
 
         _forget_token()
         try:
-            with _environment(disguise | ONE_THREAD), _switched_off():
+            with _environment(own_home | ONE_THREAD), _switched_off(), _keeping_signal_handlers():
                 ray.init(
                     address="local",
                     num_cpus=max(workers, 1),
@@ -124,8 +125,8 @@ def _private_ray(workers: int, uses_gpu: bool) -> Iterator[None]:
             _forget_token()
 
 
-# Ray has no public way to do the next two things. Each matters only to a program that has used
-# Ray before, so a Ray that lacks these private names still serves the command line.
+# Ray has no public way to do the next three things. None is essential, so a Ray that lacks these
+# private names still serves.
 
 
 def _forget_token() -> None:
@@ -137,12 +138,28 @@ def _forget_token() -> None:
 @contextmanager
 def _switched_off() -> Iterator[None]:
     """Make the settings hold even if the caller imported Ray before they were made."""
-    constants = sys.modules.get("ray._private.ray_constants")
+    with _patched("ray._private.ray_constants", dict.fromkeys(_SWITCHED_OFF.values(), False)):
+        yield
+
+
+@contextmanager
+def _keeping_signal_handlers() -> Iterator[None]:
+    """Ray would make SIGTERM print a stack dump and abort, whatever the program had chosen."""
+    with (
+        _patched("ray._private.ray_constants", {"RAY_DISABLE_FAILURE_SIGNAL_HANDLER": True}),
+        _patched("ray._private.utils", {"set_sigterm_handler": lambda handler: None}),
+    ):
+        yield
+
+
+@contextmanager
+def _patched(module_name: str, values: Mapping[str, object]) -> Iterator[None]:
+    module = sys.modules.get(module_name)
     with ExitStack() as restore:
-        for name in _SWITCHED_OFF.values():
-            if hasattr(constants, name):
-                restore.callback(setattr, constants, name, getattr(constants, name))
-                setattr(constants, name, False)
+        for name, value in values.items():
+            if hasattr(module, name):
+                restore.callback(setattr, module, name, getattr(module, name))
+                setattr(module, name, value)
         yield
 
 

@@ -6,13 +6,13 @@ from typing import Any
 from raybook.formats.input.reading import STANDARD_STREAM
 from raybook.job import lease
 from raybook.job.folder_job import make_plan
-from raybook.job.probes import gather
+from raybook.job.probes import probe_storage
 from raybook.job.report import Report
 from raybook.job.request import Request
 from raybook.job.shards import output_name
 from raybook.job.sources import stored_standard_input
 from raybook.pipeline.model import Model
-from raybook.storage import InputFile, join, look_at, name_of, peek
+from raybook.storage import InputFile, join, name_of, read_current, stat_file
 
 
 def dry_run(
@@ -31,14 +31,14 @@ def dry_run(
         "left_out": report.left_out,
     }
     if not request.to_folder:
-        exists = request.output != STANDARD_STREAM and look_at(request.output)
+        exists = request.output != STANDARD_STREAM and stat_file(request.output)
         replaced = [name_of(request.output)] if exists else []
         whole = {"shards_done": 0, "to_parse": summary["files"], "bytes_to_parse": size}
         return summary | whole | {"to_replace": replaced, "to_remove": []}
 
-    if holder := peek(join(request.output, lease.NAME)):
+    if holder := read_current(join(request.output, lease.NAME)):
         request.callback.notice(f"{request.output} is held by {lease.describe(holder)}.")
-    found = gather(request, files)
+    found = probe_storage(request, files)
     _, planned = make_plan(request, found, model, report)
     to_write = (output_name(shard.stem) for shard in planned.pending)
     obsolete = map(output_name, planned.record.obsolete)

@@ -9,14 +9,15 @@ import pyarrow as pa
 
 from raybook.corpus.validated import Rejection
 from raybook.formats.input.reading import STANDARD_STREAM, read_standard_input
-from raybook.job.prescan import survey_shard, widest_kept
+from raybook.job.duplicate_ids import IdSample
+from raybook.job.prescan import prescan_shard, widest_kept
 from raybook.job.report import Report
 from raybook.job.request import Request
-from raybook.job.shards import Shard
-from raybook.job.sources import Rows, read_shard
+from raybook.job.shards import InputShard
+from raybook.job.sources import NamedBatches, read_shard
 from raybook.job.stream import Reject, parse_stream, rejects_file, start_pipeline
 from raybook.pipeline.model import Model
-from raybook.storage import InputFile, beside, name_of, remove
+from raybook.storage import InputFile, beside, mark_output, name_of, remove
 
 
 class _NothingParsedError(Exception):
@@ -31,7 +32,8 @@ def parse_to_file(
     pipeline = start_pipeline(model, request.options, product)
     report.run.startup_seconds = time.monotonic() - report.started
     counters.restart()
-    callback.stage("Parsing")
+    ids = IdSample()
+    callback.stage("Parsing" if product.is_graphs else f"Making {product.name}")
 
     def announce(source: str, rejection: Rejection) -> None:
         callback.notice(f"Rejected: {rejection.describe(source)}")
@@ -41,9 +43,10 @@ def parse_to_file(
             report.first_reason = report.first_reason or rejection.describe(source)
             store(source, rejection)
 
-        rows = _rows(request, files, report)
+        rows = ids.watching(_rows(request, files, report))
         for table in parse_stream(pipeline, product, rows, counters, reject):
             report.run.sentences = int(counters.sums["sentences"])
+            report.run.given_graphs = int(counters.sums["given_graphs"])
             callback.progress(report.run.sentences)
             yield table
         if report.all_rejected:
@@ -57,8 +60,10 @@ def parse_to_file(
     ):
         product.write_file(tables(store), request.output, request.output_format)
     counters.lap("write")
-    report.tell(report.notices)
+    report.notices.update(ids.notices())
+    report.warn_once(report.notices)
     report.raise_if_all_rejected()
+    mark_output(request.input, request.output)
     if report.rejects and not report.first_reason:
         remove([report.rejects])  # An earlier run's.
     summary = report.as_dict()
@@ -66,11 +71,11 @@ def parse_to_file(
     return summary
 
 
-def _rows(request: Request, files: Sequence[InputFile], report: Report) -> Rows:
+def _rows(request: Request, files: Sequence[InputFile], report: Report) -> NamedBatches:
     reading = request.reading
     if not files:
         yield from read_standard_input(reading, report.notices)
-    surveyed = map(Shard, files if reading.columns.keep else ())
-    kept = widest_kept({shard: survey_shard(shard, reading) for shard in surveyed}, reading)
+    prescanned = map(InputShard, files if reading.columns.keep else ())
+    kept = widest_kept({shard: prescan_shard(shard, reading) for shard in prescanned}, reading)
     for file in files:
-        yield from read_shard(Shard(file, kept=kept), reading, report.notices)
+        yield from read_shard(InputShard(file, kept=kept), reading, report.notices)

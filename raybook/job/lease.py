@@ -5,6 +5,7 @@ enough, and every change to it is a compare-and-swap.
 """
 
 import json
+import math
 import os
 import socket
 import threading
@@ -20,15 +21,19 @@ from fsspec.implementations.local import LocalFileSystem
 
 from raybook.errors import JobError, StorageError
 from raybook.progress import ProgressCallback
-from raybook.storage import join, locate, parent, peek, swap
+from raybook.storage import compare_and_swap, is_atomic, join, locate, parent, read_current
+from raybook.storage.hub import is_on_hub
+from raybook.storage.retry import ATTEMPTS, attempts
 
 NAME = "_raybook/lease.json"
 EXPIRY_SECONDS = 15.0
 RENEWAL_SECONDS = 3.0
 # As in Chubby (Burrows, 2006): time for what a former holder had already sent to arrive.
 LOCK_DELAY_SECONDS = 5.0
-_LOOK_SECONDS = 1.0
+_POLL_SECONDS = 1.0
 _SLOW_RENEWALS = 5
+# On the Hugging Face Hub each write is a commit, so the lease's times are this much longer.
+_HUB_SLOWDOWN = 60
 
 
 class Lease:
@@ -43,10 +48,16 @@ class Lease:
             "since": datetime.now(UTC).isoformat(timespec="seconds"),
             "input": source,
         }
-        self._renewals = 0
+        self._slowdown = _HUB_SLOWDOWN if is_on_hub(folder) else 1
+        self._renewals, self._renewed_at = 0, -math.inf
         self._stored: bytes | None = None
         self._is_lost = False
         self._writing = threading.Lock()
+
+    @property
+    def shortest_save_seconds(self) -> float:
+        """How long the holder should leave between two writes that are not essential."""
+        return RENEWAL_SECONDS * self._slowdown if self._slowdown > 1 else 0
 
     @contextmanager
     def held(self, callback: ProgressCallback) -> Iterator[None]:
@@ -69,10 +80,13 @@ class Lease:
 
     def confirm(self) -> None:
         """Make sure that no rival can take over soon. Call it before a change that matters."""
+        self.raise_if_lost()
+        if time.monotonic() - self._renewed_at < self.shortest_save_seconds:
+            return
         for _ in range(_SLOW_RENEWALS):
             started = time.monotonic()
             self._renew()
-            if time.monotonic() - started < EXPIRY_SECONDS / 2:
+            if time.monotonic() - started < EXPIRY_SECONDS * self._slowdown / 2:
                 return
         raise StorageError(f"{self.folder} answers too slowly for this job to keep its lease.")
 
@@ -85,45 +99,75 @@ class Lease:
             )
 
     def _acquire(self, callback: ProgressCallback) -> None:
-        watched, since = None, 0.0
-        while True:
-            found = peek(self._url)
-            has_expired = found == watched and time.monotonic() - since >= EXPIRY_SECONDS
-            if found is None or has_expired or _has_died(found):
-                self._stored = self._next_value()
-                if swap(self._url, found, self._stored):
-                    break
-            elif watched is None:
-                watched, since = found, time.monotonic()
-                callback.stage(f"Waiting to see whether {describe(found)} is still running")
-            elif found != watched:
-                raise JobError(
-                    f"{self.folder} is in use by {describe(found)}. "
-                    "Wait for that job or end it, or choose another output."
-                )
-            time.sleep(_LOOK_SECONDS)
+        for _ in range(ATTEMPTS):
+            found, value = self._wait_until_free(callback), self._next_value()
+            if compare_and_swap(self._url, found, value):
+                self._stored = value
+                break
+            time.sleep(_POLL_SECONDS)
+        else:
+            raise self._refused()
         if found is not None:
             callback.stage(f"Taking over from {describe(found)}, which has stopped")
-            time.sleep(LOCK_DELAY_SECONDS)
+        elif is_atomic(self._url, value):
+            return
+        else:
+            # Fischer's algorithm: of rivals who wrote at the same moment, the last one wins.
+            callback.stage("Making sure that no other job has just started")
+        time.sleep(LOCK_DELAY_SECONDS)
+        if (holder := read_current(self._url)) and holder != value:
+            raise self._in_use(holder)
+
+    def _wait_until_free(self, callback: ProgressCallback) -> bytes | None:
+        """Returns the lease that has expired, or None if there is none."""
+        watched = found = read_current(self._url)
+        expires = time.monotonic() + EXPIRY_SECONDS * self._slowdown
+        if watched is None or _has_died(watched):
+            return watched
+        callback.stage(f"Waiting to see whether {describe(watched)} is still running")
+        while found == watched:
+            time.sleep(_POLL_SECONDS * self._slowdown)
+            has_expired = time.monotonic() >= expires
+            found = read_current(self._url)
+            if found is None or _has_died(found) or (has_expired and found == watched):
+                return found
+        raise self._in_use(found or b"")
+
+    def _in_use(self, holder: bytes) -> JobError:
+        return JobError(
+            f"{self.folder} is in use by {describe(holder)}. "
+            "Wait for that job or end it, or choose another output."
+        )
+
+    def _refused(self) -> StorageError:
+        return StorageError(
+            f"Cannot write {self._url}, tried {ATTEMPTS} times: the store does not keep what is "
+            "written there. Choose an output on other storage."
+        )
 
     def _renew_until(self, over: threading.Event) -> None:
-        while not over.wait(RENEWAL_SECONDS) and not self._is_lost:
+        while not over.wait(RENEWAL_SECONDS * self._slowdown) and not self._is_lost:
             # An outage does no harm unless a rival comes, and then `confirm` finds out.
             with suppress(JobError, StorageError):
                 self._renew()
 
     def _renew(self) -> None:
+        started = time.monotonic()
         self._replace(self._next_value())
+        self._renewed_at = started
 
     def _replace(self, value: bytes | None) -> None:
         with self._writing:
-            self.raise_if_lost()
-            while not swap(self._url, self._stored, value):
+            for _ in attempts():
+                self.raise_if_lost()
+                if compare_and_swap(self._url, self._stored, value):
+                    self._stored = value
+                    return
                 # A renewal that seemed to fail may have arrived after all.
-                self._stored = peek(self._url)
+                self._stored = read_current(self._url)
                 self._is_lost = _holder(self._stored).get("token") != self.token
                 self.raise_if_lost()
-            self._stored = value
+            raise self._refused()
 
     def _next_value(self) -> bytes:
         self._renewals += 1
@@ -132,7 +176,10 @@ class Lease:
 
 def require_holder(folder: str, token: str) -> None:
     """For a worker, which can outlive its job, to call just before it publishes."""
-    if _holder(peek(join(folder, NAME))).get("token") != token:
+    for _ in attempts():  # On some file systems the lease is missing while it is replaced.
+        if holder := _holder(read_current(join(folder, NAME))):
+            break
+    if holder.get("token") != token:
         raise StorageError(
             f"this worker does not see the job's lease in {folder}. Use storage that all nodes "
             "share, such as S3; or else another job has taken over."

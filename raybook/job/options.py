@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from raybook.formats.base.columns import Columns
+from raybook.formats.base.columns import ColumnSelection
 from raybook.formats.base.source import Reading
 from raybook.formats.registry import checked_format
 from raybook.pipeline.runner import DEFAULT_MAX_TOKENS, check_max_tokens
@@ -27,7 +27,7 @@ class ParseOptions:
 
     def reading(self, gold: bool = False) -> Reading:
         format = self.input_format and checked_format(self.input_format).name
-        columns = Columns(self.text_column, self.id_column, self.keep, gold=gold)
+        columns = ColumnSelection(self.text_column, self.id_column, self.keep, gold=gold)
         return Reading(format, self.encoding, columns)
 
     def chosen(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The looks at storage that a plan is made from. None of them changes anything."""
+"""The probes of storage that a plan is made from. None of them changes anything."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -7,7 +7,7 @@ from raybook.errors import InputError
 from raybook.formats.input.parts import is_divisible, most_parts
 from raybook.formats.input.reading import STANDARD_STREAM
 from raybook.job.output_folder import read_folder
-from raybook.job.planning import Findings, perhaps_deleted
+from raybook.job.planning import StorageState, perhaps_deleted
 from raybook.job.record import JobRecord
 from raybook.job.request import Request
 from raybook.job.shards import ENOUGH_SHARDS, count_parts, identity_of
@@ -15,17 +15,17 @@ from raybook.storage import (
     DanglingLinkError,
     InputFile,
     join,
-    look_at,
     open_file,
     redacted,
     root_of,
+    stat_file,
 )
 
 
-def gather(request: Request, files: Sequence[InputFile]) -> Findings:
+def probe_storage(request: Request, files: Sequence[InputFile]) -> StorageState:
     record, sizes = read_folder(request.output)
     gone = set(_gone(request, record, files))
-    return Findings(files, record, sizes, gone, dict(_limits(request, record, files)))
+    return StorageState(files, record, sizes, gone, dict(_limits(request, record, files)))
 
 
 def _gone(request: Request, record: JobRecord, files: Sequence[InputFile]) -> Iterator[str]:
@@ -36,7 +36,7 @@ def _gone(request: Request, record: JobRecord, files: Sequence[InputFile]) -> It
         root = root_of(request.input)
         for name in names:
             with suppress(DanglingLinkError):
-                if look_at(join(root, name)) is None:
+                if stat_file(join(root, name)) is None:
                     yield name
 
 

@@ -1,14 +1,15 @@
 """What a job makes of the sentences that it has parsed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, BinaryIO
 
 import pyarrow as pa
 
 from raybook.corpus.batch import Batch
+from raybook.corpus.schema import LATER_COLUMNS, published
 from raybook.formats.output.targets import is_single_file, output_format
 from raybook.formats.output.writing import write_batches
-from raybook.formats.tables.parquet import write_parquet
+from raybook.formats.tables.parquet import write_tables
 from raybook.job.options import ParseOptions
 
 
@@ -18,24 +19,52 @@ class Product:
     name = "graphs"
     # Whether rows that come with a graph keep it, so that only the others are parsed.
     reuses_graphs = False
+    # The columns that came after the first release, and so give way to a kept one of their name.
+    later_columns: Collection[str] = tuple(LATER_COLUMNS.values())
+
+    @property
+    def is_graphs(self) -> bool:
+        return self.name == Product.name
+
+    def settings(self) -> dict[str, Any]:
+        """What ties an output folder to this product, beside the model and the options.
+
+        Only the value of `rules` may change between the runs on one folder.
+        """
+        return self.recipe()
 
     def recipe(self) -> dict[str, Any]:
-        """What ties an output folder to this product, beside the model and the options."""
         return {}
 
     def check(self, options: ParseOptions) -> None:
         """Raise UsageError for options that do not suit this product."""
 
     def is_single_file(self, target: str, format: str | None) -> bool:
-        """Or else a folder of shards. Raises UsageError for a file that cannot be written."""
+        """Whether the output is one file, and not a folder. Raises UsageError for a wrong name."""
         return bool(format and output_format(format)) or is_single_file(target)
 
     def convert(self, batch: Batch) -> Iterator[pa.RecordBatch]:
         """At least one table, so that even no rows give the schema."""
         yield batch.rows
 
-    def write_shard(self, tables: Iterable[pa.RecordBatch], file: BinaryIO) -> None:
-        write_parquet(map(Batch, tables), file)
+    def write_parquet(
+        self, tables: Iterable[pa.RecordBatch], file: BinaryIO, schema: pa.Schema | None
+    ) -> None:
+        """Write a shard. `schema` is that of the folder's other shards, if there are any."""
+        if self.is_graphs:
+            tables = map(published, tables)
+        if schema is not None:
+            tables = (_with_schema(table, schema) for table in tables)
+        write_tables(tables, file)
 
     def write_file(self, tables: Iterable[pa.RecordBatch], target: str, format: str | None) -> None:
         write_batches(map(Batch, tables), target, format=format)
+
+
+def _with_schema(table: pa.RecordBatch, schema: pa.Schema) -> pa.RecordBatch:
+    """The columns of another release, chosen by name. A cast leaves out a struct's new fields."""
+    columns = [
+        table[field.name] if field.name in table.schema.names else pa.nulls(len(table), field.type)
+        for field in schema
+    ]
+    return pa.RecordBatch.from_arrays(columns, schema=schema)

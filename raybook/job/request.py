@@ -10,7 +10,7 @@ from raybook.formats.input.reading import STANDARD_STREAM
 from raybook.job.options import ParseOptions
 from raybook.job.product import Product
 from raybook.progress import ProgressCallback
-from raybook.storage import Place
+from raybook.storage import Location
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,11 @@ class Request:
     @cached_property
     def input(self) -> str:
         """The source as any process can reach it, and as it is safe to store."""
-        return _place(self.source, self.input_storage)
+        return _location(self.source, self.input_storage)
 
     @cached_property
     def output(self) -> str:
-        return _place(self.target, self.output_storage)
+        return _location(self.target, self.output_storage)
 
     @cached_property
     def reading(self) -> Reading:
@@ -50,5 +50,5 @@ class Request:
         return is_marked or not self.product.is_single_file(self.output, self.output_format)
 
 
-def _place(url: str, options: Mapping[str, Any] | None) -> str:
-    return url if url == STANDARD_STREAM else Place(url, options)
+def _location(url: str, options: Mapping[str, Any] | None) -> str:
+    return url if url == STANDARD_STREAM else Location(url, options)

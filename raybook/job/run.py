@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
+from raybook.corpus.schema import PREFIX
 from raybook.errors import UsageError
 from raybook.formats.input.folders import choose_files
 from raybook.formats.input.reading import STANDARD_STREAM
 from raybook.job.dry_run import dry_run
 from raybook.job.file_job import parse_to_file
 from raybook.job.folder_job import parse_to_folder
-from raybook.job.overlap import refuse_overlap
 from raybook.job.prescan import refuse_missing_kept
 from raybook.job.report import Report
 from raybook.job.request import Request
 from raybook.job.sources import refuse_unusable
 from raybook.pipeline.model import Model
-from raybook.storage import InputFile, redacted
+from raybook.storage import InputFile, redacted, refuse_overlap
 
 
 def run_parse(request: Request) -> dict[str, Any]:
@@ -37,6 +37,9 @@ def _check_arguments(request: Request) -> None:
     if request.workers is not None and request.workers < 1:
         raise UsageError(f"--workers must be at least 1, not {request.workers}.")
     request.product.check(request.options)
+    if taken := [name for name in request.options.keep if name in request.product.later_columns]:
+        renamed = ", ".join(f"`{name}` is called `{PREFIX}{name}`" for name in taken)
+        request.callback.notice(f"Kept columns keep their names, so raybook's own {renamed}.")
     if not request.to_folder and (request.address or (request.workers or 1) > 1):
         request.callback.notice(
             "One file is written by this process alone. To use workers, make the output a folder."
@@ -47,12 +50,15 @@ def _check_arguments(request: Request) -> None:
 
 def _usable_files(request: Request, report: Report) -> Sequence[InputFile]:
     files, left_out = choose_files(request.input, request.reading, report.notices)
+    # An unfinished job's folder is of no concern where only the text beside it is read.
+    reads_shards = any(file.name.endswith(".parquet") for file in files)
+    report.is_input_unfinished = reads_shards and report.notices.count("unfinished_input") > 0
     report.files, report.left_out = len(files), [file.name for file in left_out]
     refuse_overlap(request.input, files, request.output, request.to_folder)
-    report.tell(report.notices)
-    first_look = refuse_unusable(files, request.reading)
+    report.warn_once(report.notices)
+    sample_notices = refuse_unusable(files, request.reading)
     if request.to_folder or request.dry_run:
-        # One file's job surveys the input in any case, and tells all that it has seen at its end.
+        # One file's job prescans the input in any case, and tells all that it has seen at its end.
         refuse_missing_kept(files, request.reading)
-        report.tell(first_look)
+        report.warn_once(sample_notices)
     return files

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import pyarrow as pa
 
+from raybook.job.isolation import Isolation
 from raybook.storage import InputFile
 
 # A few minutes of parsing: little to lose with a spot machine, and plenty for one upload.
@@ -18,15 +19,17 @@ ENOUGH_SHARDS = 64
 
 
 @dataclass(frozen=True)
-class Shard:
+class InputShard:
     """The unit of work: a file, or one of `parts` even runs of its row groups or its bytes."""
 
     file: InputFile
     part: int = 0
     parts: int = 1
-    # What a survey adds, for shards that need one.
+    # What the driver adds from the prescans, from the finished shards, and after crashes.
     lines_before: int = field(default=0, compare=False)
     kept: pa.Schema | None = field(default=None, compare=False)
+    output_schema: pa.Schema | None = field(default=None, compare=False)
+    isolation: Isolation = field(default=Isolation(), compare=False)
 
     @cached_property
     def stem(self) -> str:

@@ -12,11 +12,11 @@ from raybook.formats.base.columns import ColumnError
 from raybook.formats.base.notices import Notices
 from raybook.formats.base.source import Reading
 from raybook.formats.input.reading import read_part, standard_input
-from raybook.job.shards import Shard
+from raybook.job.shards import InputShard
 from raybook.storage import InputFile, join, open_file, open_planned, publish, remove
 
-# Rows, each lot with the name of its file.
-Rows = Iterator[tuple[str, Validated]]
+# Batches of rows, each with the URL of its file.
+NamedBatches = Iterator[tuple[str, Validated]]
 
 _STDIN = "_raybook/stdin"
 
@@ -26,7 +26,7 @@ def open_input(file: InputFile) -> AbstractContextManager[BinaryIO]:
     return open_file(file.url) if file.url.endswith(_STDIN) else open_planned(file)
 
 
-def read_shard(shard: Shard, reading: Reading, notices: Notices) -> Rows:
+def read_shard(shard: InputShard, reading: Reading, notices: Notices) -> NamedBatches:
     url, name, place = shard.file.url, shard.file.name, (shard.part, shard.parts)
     if shard.kept is not None:
         reading = reading.with_kept(shard.kept)
@@ -44,7 +44,7 @@ def refuse_unusable(files: Sequence[InputFile], reading: Reading) -> Notices:
     errors = []
     for file in samples:
         try:
-            return sample(Shard(file), reading)
+            return sample(InputShard(file), reading)
         except InputError as error:
             errors.append(error)
     if len(samples) == len(files) or all(isinstance(error, ColumnError) for error in errors):
@@ -52,7 +52,7 @@ def refuse_unusable(files: Sequence[InputFile], reading: Reading) -> Notices:
     return Notices()
 
 
-def sample(shard: Shard, reading: Reading) -> Notices:
+def sample(shard: InputShard, reading: Reading) -> Notices:
     notices = Notices()
     with closing(read_shard(shard, reading, notices)) as rows:  # type: ignore[type-var]
         next(rows, None)

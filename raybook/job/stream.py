@@ -1,6 +1,7 @@
 """The loop at the heart of every parse: validated rows in, graphs out, everything counted."""
 
 import json
+import re
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from raybook.corpus.batch import Batch
+from raybook.corpus.schema import IS_ENGLISH
 from raybook.corpus.validated import Rejection, Validated
 from raybook.job.options import ParseOptions
 from raybook.job.product import Product
@@ -22,6 +24,7 @@ from raybook.storage import open_file, publish
 Reject = Callable[[str, Rejection], None]
 
 _POSITION = "raybook_position"
+_SURROGATE = re.compile("[\udc80-\udcff]")
 
 
 class Counters:
@@ -79,7 +82,7 @@ def parse_stream(
         counters.add({"empty_rows": empty_rows, "rejected_rows": len(rejections)})
         counters.lap("parse")
         for table in product.convert(batch):
-            if product.name != Product.name:
+            if not product.is_graphs:
                 counters.add({product.name: len(table)})
                 counters.lap(product.name)
             yield table
@@ -104,7 +107,9 @@ def _fill_in(pipeline: Pipeline, batch: Batch) -> Parsed:
 
 def _counts_of(graphs: Batch) -> Counter[str]:
     tokens, arcs = (int(graphs.offsets(column)[-1]) for column in ("tokens", "arcs"))
-    return Counter(sentences=len(graphs), tokens=tokens, arcs=arcs)
+    counts = Counter(sentences=len(graphs), given_graphs=len(graphs), tokens=tokens, arcs=arcs)
+    counts["non_english"] = graphs[IS_ENGLISH].false_count
+    return counts
 
 
 @contextmanager
@@ -116,9 +121,16 @@ def rejects_file(url: str, guard: Callable[[], None] = lambda: None) -> Iterator
         def reject(source: str, rejection: Rejection) -> None:
             nonlocal file
             file = file or stack.enter_context(publish(url, guard))
-            file.write(json.dumps({"file": source, **rejection._asdict()}).encode() + b"\n")
+            file.write(json_bytes({"file": source, **rejection._asdict()}) + b"\n")
 
         yield reject
+
+
+def json_bytes(value: object, indent: int | None = None) -> bytes:
+    """JSON that any program reads. The bytes of a file name that are not UTF-8 become `\\xe9`."""
+    text = json.dumps(value, indent=indent, ensure_ascii=False)
+    text = _SURROGATE.sub(lambda found: f"\\\\x{ord(found[0]) & 0xFF:02x}", text)
+    return json.dumps(json.loads(text), indent=indent).encode()
 
 
 def first_rejection(url: str) -> str:

@@ -1,6 +1,7 @@
 """What an actor does: read, parse and write whole shards. Sentences never pass the driver."""
 
 import traceback
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -9,21 +10,24 @@ from typing import NamedTuple, TypeVar
 import pyarrow as pa
 
 from raybook.cluster.shard_queue import Failed, Retry
+from raybook.corpus.arrays import Array
 from raybook.corpus.background import read_ahead
 from raybook.errors import RaybookError, StorageError
 from raybook.formats.base.notices import Notices
+from raybook.job.duplicate_ids import IdSample
+from raybook.job.isolation import Isolation
 from raybook.job.lease import require_holder
 from raybook.job.options import ParseOptions
-from raybook.job.prescan import Survey, survey_shard
+from raybook.job.prescan import Prescan, prescan_shard
 from raybook.job.product import Product
 from raybook.job.record import Completion
-from raybook.job.shards import Shard, output_name, rejects_name
-from raybook.job.sources import read_shard
+from raybook.job.shards import InputShard, output_name, rejects_name
+from raybook.job.sources import NamedBatches, read_shard
 from raybook.job.stream import Counters, parse_stream, rejects_file, start_pipeline
 from raybook.machine import peak_memory
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
-from raybook.storage import InputChangedError, join, publish, redacted
+from raybook.storage import DiskFullError, InputChangedError, join, publish, redacted
 from raybook.storage.retry import is_transient
 
 Result = TypeVar("Result")
@@ -32,10 +36,11 @@ Result = TypeVar("Result")
 class Finished(NamedTuple):
     completion: Completion
     peak_memory: int
+    id_hashes: Array
 
 
 @dataclass(frozen=True)
-class Assignment:
+class WorkerConfig:
     options: ParseOptions
     product: Product
     folder: str
@@ -48,46 +53,74 @@ class Assignment:
 
 
 class Worker:
-    def __init__(self, assignment: Assignment, pipeline: Pipeline) -> None:
-        self._job, self._pipeline = assignment, pipeline
+    def __init__(self, config: WorkerConfig, pipeline: Pipeline) -> None:
+        self._config, self._pipeline = config, pipeline
 
-    def survey(self, shard: Shard) -> Survey | Failed:
-        return _attempt(lambda: survey_shard(shard, self._job.options.reading(gold=False)))
+    def prescan(self, shard: InputShard) -> Prescan | Failed:
+        return _attempt(lambda: prescan_shard(shard, self._config.options.reading(gold=False)))
 
-    def parse(self, shard: Shard) -> Finished | Failed:
-        return _attempt(lambda: Finished(self._parse(shard), peak_memory()))
+    def parse(self, shard: InputShard) -> Finished | Failed:
+        return _attempt(lambda: self._parse(shard))
 
-    def _parse(self, shard: Shard) -> Completion:
-        job, counters, notices = self._job, Counters(), Notices()
-        reading = job.options.reading(gold=job.product.reuses_graphs)
-        guard = partial(require_holder, job.folder, job.lease_token)
+    def isolate(self, shard: InputShard) -> Isolation | Failed:
+        """Test the rows that may kill a worker. It returns only if none of those left does."""
+        return _attempt(lambda: self._isolate(shard))
+
+    def _parse(self, shard: InputShard) -> Finished:
+        config, counters, notices, ids = self._config, Counters(), Notices(), IdSample()
+        guard = partial(require_holder, config.folder, config.lease_token)
         with (
-            publish(join(job.folder, output_name(shard.stem)), guard) as file,
-            rejects_file(join(job.folder, rejects_name(shard.stem)), guard) as reject,
+            publish(join(config.folder, output_name(shard.stem)), guard) as file,
+            rejects_file(join(config.folder, rejects_name(shard.stem)), guard) as reject,
         ):
-            rows = read_ahead(read_shard(shard, reading, notices))
-            tables = parse_stream(self._pipeline, job.product, rows, counters, reject)
-            job.product.write_shard(tables, file)
+            batches = read_ahead(ids.watching(self._read(shard, notices)))
+            rows = (batch for _, batch in shard.isolation.divided(batches))
+            tables = parse_stream(self._pipeline, config.product, rows, counters, reject)
+            config.product.write_parquet(tables, file, shard.output_schema)
             size = file.tell()
         counters.lap("write")
-        completion = Completion(size=size, tally=counters.as_dict())
-        if told := notices.as_list():
-            completion["notices"] = told
-        return completion
+        notices.update(ids.notices())
+        completion = Completion(size=size, tally=counters.as_dict(), id_sample=ids.stored())
+        if listed := notices.as_list():
+            completion["notices"] = listed
+        return Finished(completion, peak_memory(), ids.hashes())
+
+    def _isolate(self, shard: InputShard) -> Isolation:
+        isolation = shard.isolation
+
+        def untested() -> NamedBatches:
+            for positions, batch in isolation.divided(self._read(shard, Notices())):
+                if positions and positions.stop > isolation.start:
+                    isolation.save_position(positions)
+                    yield batch
+
+        product = self._config.product
+        tables = parse_stream(self._pipeline, product, untested(), Counters(), lambda *row: None)
+        deque(tables, maxlen=0)
+        return isolation
+
+    def _read(self, shard: InputShard, notices: Notices) -> NamedBatches:
+        reading = self._config.options.reading(gold=self._config.product.reuses_graphs)
+        return read_shard(shard, reading, notices)
 
 
 def _attempt(work: Callable[[], Result]) -> Result | Failed:
+    """The result, or else the failure and whether the shard is to be retried."""
     try:
         return work()
+    except DiskFullError as error:
+        return Failed(str(error), Retry.ELSEWHERE, is_disk_full=True)
     except StorageError as error:
-        may_pass = isinstance(error.__cause__, Exception) and is_transient(error.__cause__)
-        return Failed(str(error), Retry.ANYWHERE if may_pass else Retry.ELSEWHERE)
+        transient = isinstance(error.__cause__, Exception) and is_transient(error.__cause__)
+        return Failed(str(error), Retry.ANYWHERE if transient else Retry.ELSEWHERE)
     except InputChangedError as error:
         # Or this node has not mounted the disk.
         return Failed(str(error), Retry.ELSEWHERE)
     except RaybookError as error:
         return Failed(str(error), Retry.NEVER)
-    except (OSError, MemoryError) as error:
+    except MemoryError as error:
+        return Failed(f"its worker ran out of memory ({error!r})", Retry.ANYWHERE, is_crash=True)
+    except OSError as error:
         return Failed(redacted(f"{type(error).__name__}: {error}"), Retry.ANYWHERE)
     except Exception:
         return Failed(f"a fault in raybook:\n{redacted(traceback.format_exc())}", Retry.NEVER)

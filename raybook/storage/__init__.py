@@ -1,10 +1,10 @@
 """Files at any fsspec URL: finding them, reading them, and writing them whole or not at all."""
 
-from raybook.storage.compare_and_swap import peek, swap
+from raybook.storage.atomic import compare_and_swap, is_atomic, read_current
 from raybook.storage.globs import is_hidden
 from raybook.storage.listing import find_files, list_folder, root_of
 from raybook.storage.locations import (
-    Place,
+    Location,
     absolute,
     beside,
     join,
@@ -13,38 +13,48 @@ from raybook.storage.locations import (
     parent,
     parse_options,
 )
+from raybook.storage.overlap import mark_output, refuse_overlap
+from raybook.storage.own_outputs import EARLIER_OUTPUT, UNFINISHED_INPUT
 from raybook.storage.reading import InputChangedError, open_file, open_planned, read_bytes
-from raybook.storage.stat import DanglingLinkError, InputFile, look_at
+from raybook.storage.renaming import is_temporary
+from raybook.storage.retry import DiskFullError
+from raybook.storage.stat import DanglingLinkError, InputFile, stat_file
 from raybook.storage.urls import Url, innermost, redacted
-from raybook.storage.writing import is_temporary, publish, remove, write_bytes
+from raybook.storage.writing import publish, remove, write_bytes
 
 __all__ = [
+    "EARLIER_OUTPUT",
+    "UNFINISHED_INPUT",
     "DanglingLinkError",
+    "DiskFullError",
     "InputChangedError",
     "InputFile",
-    "Place",
+    "Location",
     "Url",
     "absolute",
     "beside",
+    "compare_and_swap",
     "find_files",
     "innermost",
+    "is_atomic",
     "is_hidden",
     "is_temporary",
     "join",
     "list_folder",
     "locate",
-    "look_at",
+    "mark_output",
     "name_of",
     "open_file",
     "open_planned",
     "parent",
     "parse_options",
-    "peek",
     "publish",
     "read_bytes",
+    "read_current",
     "redacted",
+    "refuse_overlap",
     "remove",
     "root_of",
-    "swap",
+    "stat_file",
     "write_bytes",
 ]

@@ -1,4 +1,4 @@
-"""A direct look at one file: whether it is there, and which version it is."""
+"""The status of one file: whether it is there, and which version it is."""
 
 import hashlib
 import os
@@ -10,8 +10,9 @@ from typing import Any
 from fsspec.implementations.local import LocalFileSystem
 
 from raybook.errors import InputError
-from raybook.storage.locations import FileSystem, absolute, locate, name_of, speaks
-from raybook.storage.retry import disguised_failure, with_retries
+from raybook.storage.hub import is_pinned
+from raybook.storage.locations import FileSystem, absolute, has_protocol, locate, name_of
+from raybook.storage.retry import underlying_http_error, with_retries
 from raybook.storage.urls import WEB, Url
 
 Entry = Mapping[str, Any]  # what fsspec says of a file or a folder
@@ -37,12 +38,12 @@ class InputFile:
     version: str  # changes when the contents do
 
 
-def look_at(url: Url) -> InputFile | None:
+def stat_file(url: Url) -> InputFile | None:
     """The file as it is now. None only if the store says that there is no such file."""
     entry = entry_at(url)
     if entry is None or entry["type"] == "directory":
         return None
-    return described(absolute(url), name_of(url), entry)
+    return input_file(absolute(url), name_of(url), entry)
 
 
 def entry_at(url: Url) -> Entry | None:
@@ -55,14 +56,15 @@ def entry_at(url: Url) -> Entry | None:
 
 
 def fresh_entry(fs: FileSystem, path: str) -> Entry | None:
-    fs.invalidate_cache(path)
+    if not is_pinned(fs, path):
+        fs.invalidate_cache(path)
     try:
         entry = dict(fs.info(path))
     except (FileNotFoundError, NotADirectoryError) as error:
-        if failure := disguised_failure(error):
+        if failure := underlying_http_error(error):
             raise failure from None
         return None
-    if speaks(fs, WEB) and "?" in path and not _version(entry):
+    if has_protocol(fs, WEB) and "?" in path and not _version(entry):
         # A script that names no version: another query may well give another file.
         entry["ETag"] = hashlib.sha256(path.partition("?")[2].encode()).hexdigest()[:16]
     return entry
@@ -76,7 +78,7 @@ def _refuse_dangling(path: Path) -> None:
         )
 
 
-def described(url: str, name: str, entry: Entry) -> InputFile:
+def input_file(url: str, name: str, entry: Entry) -> InputFile:
     return InputFile(url, name, entry.get("size") or 0, _version(entry))
 
 

@@ -7,28 +7,30 @@ from typing import Any, BinaryIO, cast
 from fsspec.asyn import sync
 
 from raybook.errors import InputError
-from raybook.storage.locations import FileSystem, Place, locate, name_of
+from raybook.storage.locations import FileSystem, Location, locate, name_of
 from raybook.storage.retry import with_retries
 from raybook.storage.stat import Entry
 
 _SILENCE_SECONDS = 300
 
 
-def refuse_page(place: Place, entry: Entry) -> None:
+def refuse_page(location: Location, entry: Entry) -> None:
     """A server answers for a folder, and often for a file behind a login, with a page."""
-    if entry.get("mimetype") != "text/html" or name_of(place).lower().endswith((".html", ".htm")):
+    if entry.get("mimetype") != "text/html" or name_of(location).lower().endswith(
+        (".html", ".htm")
+    ):
         return
-    fs, path = locate(place)
+    fs, path = locate(location)
 
     def is_markup() -> bool:
         # Some servers call every file HTML.
         with fs.open(path, "rb", block_size=0) as stream:
             return bool(stream.read(1024).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"))
 
-    if with_retries(is_markup, f"read {place}"):
+    if with_retries(is_markup, f"read {location}"):
         raise InputError(
-            f"{place} is a web page, such as a folder's index, and not a corpus. "
-            f"Name one file, or the files that the page links to, as in {place}/*.txt."
+            f"{location} is a web page, such as a folder's index, and not a corpus. "
+            f"Name one file, or the files that the page links to, as in {location}/*.txt."
         )
 
 
@@ -52,9 +54,9 @@ def _download(fs: FileSystem, path: str) -> BinaryIO:
 
     copy = tempfile.TemporaryFile(prefix="raybook-")  # noqa: SIM115
     # By default a request may take five minutes in all, however well it is going.
-    patience = ClientTimeout(sock_connect=_SILENCE_SECONDS, sock_read=_SILENCE_SECONDS)
+    timeout = ClientTimeout(sock_connect=_SILENCE_SECONDS, sock_read=_SILENCE_SECONDS)
     try:
-        sync(fs.loop, partial(fs._get_file, path, copy, timeout=patience))
+        sync(fs.loop, partial(fs._get_file, path, copy, timeout=timeout))
     except BaseException:
         copy.close()
         raise

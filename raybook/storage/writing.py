@@ -1,8 +1,8 @@
 """Writing files whole or not at all, and removing them."""
 
 import os
+import shutil
 import tempfile
-import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,11 +12,12 @@ from fsspec.implementations.local import LocalFileSystem
 
 from raybook.errors import StorageError
 from raybook.storage.globs import has_wildcards
-from raybook.storage.locations import FileSystem, locate, speaks
-from raybook.storage.retry import with_retries
+from raybook.storage.locations import FileSystem, has_protocol, locate
+from raybook.storage.renaming import rename_over, temporary_path
+from raybook.storage.retry import DiskFullError, http_status, is_disk_full, with_retries
 from raybook.storage.urls import OBJECT_STORES, Url, redacted
 
-_DRAFT_SUFFIX = ".raybook-draft"
+_NEARLY_FULL_BYTES = 1 << 20
 _ONE_AT_A_TIME = {"hf"}  # Its `rm` takes no list.
 _KEYS_AT_ONCE = 1000
 
@@ -34,7 +35,7 @@ def publish(url: Url, guard: Callable[[], None] = lambda: None) -> Iterator[Bina
         return
     # Closing a remote file commits whatever it holds, even after an error. A local copy is
     # uploaded only once it is complete, and can be uploaded again.
-    with tempfile.NamedTemporaryFile(prefix="raybook-") as spool:
+    with _naming_full_disk(url), tempfile.NamedTemporaryFile(prefix="raybook-") as spool:
         yield cast(BinaryIO, spool)
         spool.flush()
         try:
@@ -55,50 +56,60 @@ def _publish_locally(path: Path, guard: Callable[[], None]) -> Iterator[BinaryIO
             yield device
         return
     path = path.resolve()
-    draft = path.with_name(_draft_name(path.name))
+    temporary = Path(temporary_path(str(path)))
     purpose = f"write {path}"
 
     def commit() -> None:
         guard()
-        draft.replace(path)
+        temporary.replace(path)
 
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = draft.open("w+b")
+        with _naming_full_disk(path, path.parent):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file = temporary.open("w+b")
     except OSError as error:
         raise StorageError(f"Cannot {purpose}: {error.strerror}") from error
     try:
-        with file:
-            yield file
-        # A wrapper such as GzipFile may have closed `file`, so syncing takes a handle of its own.
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
+        with _naming_full_disk(path, path.parent):
+            with file:
+                yield file
+            # A wrapper such as GzipFile may have closed `file`, so syncing takes another handle.
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
         with_retries(commit, purpose)
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
+
+
+@contextmanager
+def _naming_full_disk(url: Url, folder: Path | None = None) -> Iterator[None]:
+    """The system does not say which disk is full: that of `folder`, or of temporary files."""
+    try:
+        yield
+    except OSError as error:
+        if not is_disk_full(error):
+            raise
+        spool = Path(tempfile.gettempdir())
+        if folder is None or shutil.disk_usage(spool).free < _NEARLY_FULL_BYTES:
+            disk = f"the disk of the temporary folder {spool}, which TMPDIR sets,"
+        else:
+            disk = f"the disk that holds {folder}"
+        raise DiskFullError(
+            f"Cannot write {redacted(url)}: {disk} is full ({os.strerror(error.errno or 0)}). "
+            "Free some space there."
+        ) from error
 
 
 def _upload(fs: FileSystem, source: str, path: str, guard: Callable[[], None]) -> None:
-    if speaks(fs, OBJECT_STORES):
+    if has_protocol(fs, OBJECT_STORES):
         guard()
         fs.put_file(source, path)
         return
-    folder, _, name = path.rpartition("/")
-    draft = f"{folder}/{_draft_name(name)}"
-    fs.makedirs(folder, exist_ok=True)
-    fs.put_file(source, draft)
-    guard()
-    fs.mv(draft, path)
-
-
-def _draft_name(name: str) -> str:
-    return f"_{name[:40]}.{uuid.uuid4().hex[:12]}{_DRAFT_SUFFIX}"
-
-
-def is_temporary(name: str) -> bool:
-    """Whether a file is what `publish` leaves behind when its process is killed."""
-    return name.endswith(_DRAFT_SUFFIX)
+    temporary = temporary_path(path)
+    fs.makedirs(path.rpartition("/")[0], exist_ok=True)
+    fs.put_file(source, temporary)
+    rename_over(fs, temporary, path, os.path.getsize(source), guard)
 
 
 def remove(urls: Sequence[str]) -> None:
@@ -112,11 +123,17 @@ def remove(urls: Sequence[str]) -> None:
 
 
 def _remove(fs: FileSystem, paths: list[str]) -> None:
-    if speaks(fs, ["s3"]):
-        _remove_on_s3(fs, paths)
-        return
+    if has_protocol(fs, ["s3"]):
+        try:
+            _remove_on_s3(fs, paths)
+            return
+        except OSError as error:
+            # Older MinIO demands a checksum that the client no longer sends, and some stores
+            # have no batch deletion at all.
+            if http_status(error) not in (400, 405, 501):
+                raise
     # `rm` needs one request for many objects, but would expand wildcards in a name.
-    if speaks(fs, OBJECT_STORES - _ONE_AT_A_TIME) and not any(map(has_wildcards, paths)):
+    elif has_protocol(fs, OBJECT_STORES - _ONE_AT_A_TIME) and not any(map(has_wildcards, paths)):
         with suppress(FileNotFoundError):
             fs.rm(paths)
             return

@@ -56,7 +56,7 @@ class Nodes:
         self._ask(_kill_node, {parent.pid for parent in actor.parents()})
 
     def actors(self, title):
-        """This cluster's actor processes whose title, such as `ShardWorker.parse`, so begins."""
+        """This cluster's actor processes whose title, such as `ShardWorker.work`, so begins."""
         family = {process.pid for process in psutil.Process(self._pid).children(recursive=True)}
         return [
             process

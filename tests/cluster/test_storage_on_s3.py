@@ -7,17 +7,17 @@ import pytest
 from raybook.errors import StorageError
 from raybook.storage import (
     InputChangedError,
-    Place,
+    Location,
+    compare_and_swap,
     find_files,
     join,
     locate,
-    look_at,
     open_planned,
-    peek,
     read_bytes,
+    read_current,
     remove,
     retry,
-    swap,
+    stat_file,
     write_bytes,
 )
 from tests.cluster.object_store import deny, fail, lose_answer, refuse
@@ -49,10 +49,10 @@ def test_odd_keys_are_read_and_placeholders_are_not(bucket):
 
 
 def test_a_refused_look_does_not_say_that_a_file_is_gone(bucket, object_store):
-    assert look_at(f"{bucket}/a") is None
+    assert stat_file(f"{bucket}/a") is None
     object_store.inject("HEAD", "/a", deny)
     with pytest.raises(StorageError, match="Cannot look up"):
-        look_at(f"{bucket}/a")
+        stat_file(f"{bucket}/a")
 
 
 def test_no_byte_of_a_later_version_is_read(bucket):
@@ -89,7 +89,7 @@ def test_a_partly_refused_removal_is_an_error(bucket, object_store):
 def test_a_guard_is_asked_again_before_an_upload_is_repeated(bucket, object_store):
     asked = []
     object_store.inject("PUT", "/a", fail, fail)
-    write_bytes(f"{bucket}/a", b"a", lambda: asked.append(look_at(f"{bucket}/a")))
+    write_bytes(f"{bucket}/a", b"a", lambda: asked.append(stat_file(f"{bucket}/a")))
     assert asked == [None] * 3
 
 
@@ -104,10 +104,10 @@ def test_a_swap_loses_to_a_write_just_before_its_own(bucket, object_store, held,
         locate(bucket)[0].pipe_file(f"{bucket}/lease", b"rival")
         return serve(request, respond)
 
-    assert swap(f"{bucket}/lease", None, held)
+    assert compare_and_swap(f"{bucket}/lease", None, held)
     object_store.inject("PUT" if new else "DELETE", "/lease", rival_first)
-    assert not swap(f"{bucket}/lease", held, new)
-    assert peek(f"{bucket}/lease") == b"rival"
+    assert not compare_and_swap(f"{bucket}/lease", held, new)
+    assert read_current(f"{bucket}/lease") == b"rival"
 
 
 @pytest.mark.parametrize(
@@ -117,8 +117,8 @@ def test_a_swap_loses_to_a_write_just_before_its_own(bucket, object_store, held,
 )
 def test_a_swap_outlasts(fault, bucket, object_store):
     object_store.inject("PUT", "/lease", fault)
-    assert swap(f"{bucket}/lease", None, b"a")
-    assert peek(f"{bucket}/lease") == b"a"
+    assert compare_and_swap(f"{bucket}/lease", None, b"a")
+    assert read_current(f"{bucket}/lease") == b"a"
 
 
 def test_options_hold_for_one_place_and_all_below_it(bucket, object_store):
@@ -130,7 +130,7 @@ def test_options_hold_for_one_place_and_all_below_it(bucket, object_store):
 
     fs, path = locate(bucket)
     fs.call_s3("put_object", Bucket=path, Key="in/a", Body=b"a", ACL="public-read")
-    [file] = pickle.loads(pickle.dumps(find_files(Place(f"{bucket}/in/a", {"anon": True}))))
+    [file] = pickle.loads(pickle.dumps(find_files(Location(f"{bucket}/in/a", {"anon": True}))))
     object_store.inject("GET", "/in/a", note)
     object_store.inject("PUT", "/out/a", note)
     write_bytes(join(f"{bucket}/out", file.name), read_bytes(file.url))

@@ -15,9 +15,9 @@ from raybook.storage import (
     join,
     list_folder,
     locate,
-    look_at,
     read_bytes,
     root_of,
+    stat_file,
     write_bytes,
 )
 
@@ -89,7 +89,7 @@ def test_a_link_to_an_absent_disk_is_reported_and_its_files_are_not_gone(tmp_pat
     with pytest.raises(DanglingLinkError):
         find_files(tmp_path / "in/b/*.txt")
     with pytest.raises(DanglingLinkError):
-        look_at(tmp_path / "in/b/2.txt")
+        stat_file(tmp_path / "in/b/2.txt")
 
 
 @pytest.mark.filterwarnings("error")
@@ -113,9 +113,9 @@ def test_a_direct_look_finds_a_file_by_its_listed_name(folder):
     fill(folder, "a/1.txt")
     for source in (folder, f"{folder}/*/*.txt", f"{folder}/a/1.txt"):
         [file] = find_files(source)
-        seen = look_at(join(root_of(source), file.name))
+        seen = stat_file(join(root_of(source), file.name))
         assert (seen.url, seen.size) == (file.url, file.size)
-    assert [look_at(f"{folder}/{name}") for name in ("a", "a/2.txt", "a/1.txt/x")] == [None] * 3
+    assert [stat_file(f"{folder}/{name}") for name in ("a", "a/2.txt", "a/1.txt/x")] == [None] * 3
 
 
 def test_two_colons_in_a_name_are_part_of_it(folder):

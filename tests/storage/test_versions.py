@@ -7,11 +7,11 @@ import pytest
 
 from raybook.storage import (
     InputChangedError,
+    compare_and_swap,
     find_files,
     open_planned,
-    peek,
+    read_current,
     remove,
-    swap,
     write_bytes,
 )
 
@@ -64,19 +64,26 @@ def test_a_pipe_has_no_version_to_keep():
 
 def check_swaps(url):
     steps = [(b"x", b"y"), (None, b"a"), (None, b"b"), (b"b", b"c"), (b"a", b"d"), (b"a", None)]
-    assert [swap(url, *step) for step in steps] == [False, True, False, False, True, False]
-    assert peek(url) == b"d"
-    assert swap(url, b"d", None)
-    assert peek(url) is None
+    assert [compare_and_swap(url, *step) for step in steps] == [
+        False,
+        True,
+        False,
+        False,
+        True,
+        False,
+    ]
+    assert read_current(url) == b"d"
+    assert compare_and_swap(url, b"d", None)
+    assert read_current(url) is None
 
 
 def check_rivals(url, rounds):
     """Of those who expect the same content, exactly one gets to replace it."""
     with ThreadPoolExecutor(4) as threads:
         for number in range(rounds):
-            held, offers = peek(url), [f"{number} {rival}".encode() for rival in range(4)]
-            won = list(threads.map(swap, [url] * 4, [held] * 4, offers))
-            assert won == [offer == peek(url) for offer in offers]
+            held, offers = read_current(url), [f"{number} {rival}".encode() for rival in range(4)]
+            won = list(threads.map(compare_and_swap, [url] * 4, [held] * 4, offers))
+            assert won == [offer == read_current(url) for offer in offers]
             assert any(won)
 
 

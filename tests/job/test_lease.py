@@ -10,7 +10,7 @@ from raybook.errors import JobError
 from raybook.job import lease
 from raybook.job.lease import Lease
 from raybook.progress import ProgressCallback
-from raybook.storage import peek, write_bytes
+from raybook.storage import read_current, write_bytes
 from tests.cluster.corpora import names_in, rows_in
 
 pytestmark = pytest.mark.usefixtures("short_lease")
@@ -39,7 +39,7 @@ def test_a_lease_that_nobody_renews_expires(root, left, monkeypatch):
     monkeypatch.setattr(lease, "EXPIRY_SECONDS", 0.2)
     write_bytes(f"{root}/{lease.NAME}", left)
     with held(root):
-        assert json.loads(peek(f"{root}/{lease.NAME}"))["pid"] == os.getpid()
+        assert json.loads(read_current(f"{root}/{lease.NAME}"))["pid"] == os.getpid()
     assert names_in(root) == []
 
 
@@ -47,10 +47,10 @@ def test_a_lease_that_nobody_renews_expires(root, left, monkeypatch):
 def test_a_dead_holder_on_this_machine_is_not_waited_for(tmp_path, monkeypatch):
     monkeypatch.setattr(lease, "EXPIRY_SECONDS", float("inf"))
     with subprocess.Popen(["true"]) as dead, held(tmp_path):
-        left = json.loads(peek(tmp_path / lease.NAME)) | {"pid": dead.pid}
+        left = json.loads(read_current(tmp_path / lease.NAME)) | {"pid": dead.pid}
     write_bytes(tmp_path / lease.NAME, json.dumps(left).encode())
     with held(tmp_path):
-        assert json.loads(peek(tmp_path / lease.NAME))["token"] != left["token"]
+        assert json.loads(read_current(tmp_path / lease.NAME))["token"] != left["token"]
 
 
 def test_a_job_that_has_lost_its_lease_writes_no_more(root, model_path, in_process, monkeypatch):
@@ -60,4 +60,4 @@ def test_a_job_that_has_lost_its_lease_writes_no_more(root, model_path, in_proce
     with pytest.raises(JobError, match="lost its lease"):
         raybook.parse(f"{root}/a.txt", f"{root}/out", model_path)
     assert names_in(f"{root}/out") == ["_raybook/job.json", lease.NAME]
-    assert peek(f"{root}/out/{lease.NAME}") == b"a rival's"
+    assert read_current(f"{root}/out/{lease.NAME}") == b"a rival's"

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 
 @dataclass
-class Run:
+class RunStatistics:
     """What this run did, as opposed to what the output holds from all runs."""
 
     sentences: int = 0
+    given_graphs: int = 0  # those of the sentences that came with a graph
     shards: int = 0
     workers: int = 0
     nodes: int = 0
@@ -21,4 +22,5 @@ class Run:
     def add_shard(self, tally: Mapping[str, float], worker_peak_bytes: int) -> None:
         self.shards += 1
         self.sentences += int(tally.get("sentences", 0))
+        self.given_graphs += int(tally.get("given_graphs", 0))
         self.worker_peak_bytes = max(self.worker_peak_bytes, worker_peak_bytes)

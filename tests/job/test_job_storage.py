@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 
 import raybook
-from raybook.cluster.shard_queue import STRIKES
+from raybook.cluster.shard_queue import MAX_NODE_FAILURES
 from raybook.storage import locate, read_bytes
 from tests.cluster.corpora import names_in, report_in, rows_in, save, save_shards
 from tests.cluster.nodes import finish
@@ -26,7 +26,7 @@ def test_a_node_that_may_not_read_is_set_aside(
     def deny_the_odd_key(request, respond, serve):
         if key_of(request) == "odd" and "/in/" in request["RAW_URI"]:
             denied.add(request["RAW_URI"])
-            if len(denied) >= STRIKES:
+            if len(denied) >= MAX_NODE_FAILURES:
                 has_failed.set()
             return deny(request, respond, serve)
         if request["REQUEST_METHOD"] == "PUT" and "/out/part-" in request["RAW_URI"]:

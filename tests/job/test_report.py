@@ -7,7 +7,7 @@ import pytest
 import raybook
 from tests.cluster.corpora import report_in
 
-SCHEMA = json.loads((Path(__file__).parents[3] / "schemas/report.json").read_text())
+SCHEMA = json.loads((Path(__file__).parents[2] / "schemas/report.json").read_text())
 
 
 def closed(schema):

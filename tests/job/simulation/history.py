@@ -1,8 +1,9 @@
 """One seeded history: a user who changes the input, and runs jobs that things happen to."""
 
+import re
 import uuid
 import warnings
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from random import Random
@@ -13,6 +14,7 @@ import fsspec
 
 from raybook.errors import JobError, LossWarning, RaybookError
 from raybook.job import (
+    execution,
     folder_job,
     lease,
     output_folder,
@@ -26,15 +28,14 @@ from raybook.job import (
 )
 from raybook.job.request import Request
 from raybook.progress import ProgressCallback
-from raybook.storage import compare_and_swap as swapping
-from raybook.storage import locations as places
-from raybook.storage import retry, urls
-from tests.cluster.parse.simulation import stand_ins
-from tests.cluster.parse.simulation.rules import FOREIGN, OUTPUT, SUCCESS, Rules
-from tests.cluster.parse.simulation.stores import Disk, ObjectStore, Storage
-from tests.cluster.parse.simulation.world import World
+from raybook.storage import conditional_writes, locations, retry, urls
+from tests.job.simulation import stand_ins
+from tests.job.simulation.rules import DERIVED, FOREIGN, OUTPUT, SUCCESS, Rules
+from tests.job.simulation.stores import Conditional, Disk, ObjectStore, PlainDisk, Storage
+from tests.job.simulation.world import World
 
 NEVER = float("inf")
+_LITTER = re.compile(f"{OUTPUT}/.*(raybook-draft|raybook-backup|lease)")
 MAIN, OTHER = "root/in/", "root/other/"
 # fsspec takes longer to parse a URL than the simulation takes to answer it.
 _resolve = cache(fsspec.core.url_to_fs)
@@ -127,13 +128,29 @@ class Job(ProgressCallback):
             self.notice(f"ends: {'done' if self.report else self.error or 'killed'}")
 
 
+class Reader(Job):
+    """A second job, whose input is the output folder, whatever state that is in."""
+
+    def _run(self):
+        history = self.history
+        self.notice("starts to read the output")
+        source, target = (f"{history.protocol}://{path}" for path in (OUTPUT, DERIVED))
+        choices = {"prune": True, "product": stand_ins.Rows(), "callback": self}
+        with suppress(RaybookError, KeyboardInterrupt):
+            self.report = run.run_parse(Request(f"{source}/*.parquet", target, "first", **choices))
+
+
 class History:
     def __init__(self, seed):
         self.random, self.world, self.log = Random(seed), World(), []
         self.rules = Rules(self.world)
         self.storage = Storage(self.world, self.random, self._on_change)
         self.rules.files = self.storage.files
-        self.protocol = self.random.choice([ObjectStore, Disk]).protocol
+        self.protocol = self.random.choices([ObjectStore, Disk, PlainDisk], [4, 3, 1])[0].protocol
+        if self.protocol == PlainDisk.protocol:
+            self.storage.conditions = "not understood"
+        self._fatal_share = self.random.choice([0, 0, 0, 0.03])
+        self._has_readers = self.random.random() < 0
         self.glob = self.random.choice(["", "", "*/*", "**/*.txt"])
         self._unplugged = {}
 
@@ -170,6 +187,8 @@ class History:
         while random.random() < 0.3:
             user = self.world.new_process(None, "user")
             self.world.spawn(user, self._change_input, random.uniform(0.01, random.choice([4, 20])))
+        if self._has_readers:
+            Reader(self).start(random.uniform(0, random.choice([5, 15, 60])))
         self.world.run()
 
     def _undisturbed_run(self):
@@ -192,8 +211,16 @@ class History:
             self.rules.check_success(last)
             again = self._alone().report
             require(again and not again["run"]["shards"], "a finished job was done again")
-            litter = [path for path in self.storage.files if "draft" in path or "lease" in path]
+            litter = [path for path in self.storage.files if _LITTER.match(path)]
             require(not litter, f"a finished job left {litter}")
+            if self._has_readers:
+                self._read_finished_output()
+
+    def _read_finished_output(self):
+        Reader(self).start()
+        self.world.run()
+        is_marked = f"{DERIVED}/_SUCCESS" in self.storage.files
+        self.rules.require(is_marked, "a reader of the finished output left no _SUCCESS")
 
     def _alone(self, **allowed):
         alone = Job(self, **allowed).start()
@@ -231,9 +258,14 @@ class History:
 
     def _write(self, path):
         random, version = self.random, len(self.rules.lines) + 1
+        endings = {
+            "": 0.9,
+            f" {stand_ins.UNREADABLE}": 0.1,
+            f" {stand_ins.FATAL}": self._fatal_share,
+        }
         lines = [
             f"{path} {version} {number}"
-            + f" {stand_ins.UNREADABLE}" * (number > 0 and random.random() < 0.1)
+            + random.choices(list(endings), endings.values())[0] * (number > 0)
             for number in range(random.choice([1, 3, 3, 10, 16]))
         ]
         self.rules.lines[path, version] = lines
@@ -260,7 +292,7 @@ class History:
             (ObjectStore, "storage", self.storage),
             (uuid, "uuid4", lambda: uuid.UUID(int=random.getrandbits(128))),
             (retry, "random", random),
-            (places, "_resolve", lambda access: _resolve(access.url)),
+            (locations, "_resolve", lambda access: _resolve(access.url)),
             *((module, "time", world.as_time()) for module in (retry, lease, output_folder)),
             (lease, "threading", world.as_threading()),
             (lease, "os", world.as_os()),
@@ -271,10 +303,11 @@ class History:
             (prescan, "count_lines", stand_ins.count_lines),
             (probes, "most_parts", lambda *file: None),
             (worker, "read_ahead", iter),
+            (execution, "read_schema", lambda url: None),
             *((module, "peak_memory", int) for module in (worker, report)),
             (shards, "SMALLEST_SHARD_BYTES", 100),
             (shards, "ENOUGH_SHARDS", 12),
-            (output_folder, "_MOST_ADDITIONS", 3),
+            (output_folder, "_MAX_JOURNAL_FILES", 3),
         ]
         with ExitStack() as stack:
             for module, name, value in replacements:
@@ -284,6 +317,7 @@ class History:
 
 
 urls.OBJECT_STORES.add(ObjectStore.protocol)
-for store in (ObjectStore, Disk):
+for store in (ObjectStore, Disk, PlainDisk):
     fsspec.register_implementation(store.protocol, store, clobber=True)
-    swapping.SWAPS[store.protocol] = store.swap
+for store in (ObjectStore, Disk):
+    conditional_writes.STORES[store.protocol] = Conditional

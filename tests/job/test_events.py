@@ -8,7 +8,6 @@ import pytest
 
 import raybook
 from raybook import Graph, RaybookError, UsageError
-from raybook.job import events
 
 # No parser would give this graph, so rows that follow it show that it was used.
 GIVEN = Graph(
@@ -53,7 +52,7 @@ def test_a_folder_has_rejects_and_kept_columns_and_resumes(corpus, tmp_path, in_
 
 
 @pytest.mark.usefixtures("in_process")
-def test_a_folder_never_mixes_graphs_and_events_or_two_sets_of_rules(corpus, tmp_path, monkeypatch):
+def test_a_folder_never_mixes_graphs_and_events(corpus, tmp_path):
     raybook.parse(corpus, tmp_path / "graphs", "en-fast")
     raybook.events(tmp_path / "graphs", tmp_path / "events", "en-fast")
     assert len(said(tmp_path / "events")) == 2
@@ -61,9 +60,6 @@ def test_a_folder_never_mixes_graphs_and_events_or_two_sets_of_rules(corpus, tmp
         raybook.events(corpus, tmp_path / "graphs", "en-fast")
     with pytest.raises(RaybookError, match="--overwrite"):
         raybook.parse(tmp_path / "graphs", tmp_path / "events", "en-fast")
-    monkeypatch.setattr(events, "RULES_VERSION", 0)
-    with pytest.raises(RaybookError, match="--overwrite"):
-        raybook.events(tmp_path / "graphs", tmp_path / "events", "en-fast")
 
 
 def test_a_kept_column_may_not_hide_one_of_the_events(corpus, tmp_path):

@@ -7,7 +7,7 @@ from fsspec.implementations.memory import MemoryFileSystem
 
 from raybook.errors import UsageError
 from raybook.storage import (
-    Place,
+    Location,
     beside,
     innermost,
     join,
@@ -20,11 +20,12 @@ from raybook.storage import (
 
 def test_secrets_travel_with_a_place_but_are_not_in_its_text():
     url = "https://ann:hunter2@127.0.0.1/in/a.txt?Signature=x%2F"
-    place = pickle.loads(pickle.dumps(beside(Place(url, {"headers": {"Key": "k"}}), "b.txt")))
+    place = pickle.loads(pickle.dumps(beside(Location(url, {"headers": {"Key": "k"}}), "b.txt")))
     assert json.dumps(place) == '"https://ann@127.0.0.1/in/b.txt"'
     assert repr(place) == repr(f"{place}")
     fs, path = locate(place)
-    assert (path, fs.kwargs) == (url.replace("a.txt", "b.txt"), {"headers": {"Key": "k"}})
+    assert path == url.replace("a.txt", "b.txt")
+    assert fs.kwargs == {"headers": {"Accept-Encoding": "identity", "Key": "k"}}
 
 
 @pytest.mark.parametrize(
@@ -53,7 +54,7 @@ def test_options_are_json_or_text():
 
 def test_options_for_a_local_path_are_refused(tmp_path):
     with pytest.raises(UsageError, match="takes no storage options"):
-        Place(tmp_path, {"anon": True})
+        Location(tmp_path, {"anon": True})
 
 
 def test_files_on_the_hub_are_removed_singly(monkeypatch):

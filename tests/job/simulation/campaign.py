@@ -1,4 +1,4 @@
-"""The fault campaign: python -m tests.cluster.parse.simulation.campaign [--histories N]
+"""The fault campaign: python -m tests.job.simulation.campaign [--histories N]
 
 The real planning, lease, record, queue and publishing code runs over simulated storage, while
 jobs are killed, stalled and raced, and their input changes. docs/guide/jobs.md gives the rules.
@@ -11,8 +11,8 @@ from typing import Annotated
 import typer
 
 from raybook.machine import local_cores
-from tests.cluster.parse.simulation.history import History
-from tests.cluster.parse.simulation.old_faults import OLD_FAULTS
+from tests.job.simulation.history import History
+from tests.job.simulation.old_faults import OLD_FAULTS
 
 
 def first_failure(seeds):

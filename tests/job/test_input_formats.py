@@ -23,4 +23,6 @@ def test_every_format_with_kept_columns_and_stray_members(model_path, alone, tmp
     assert sorted(rows, key=str) == sorted(expected, key=str)
     assert len(rows) == 3 * (len(files) - 2) + 2
     assert {row["stars"] for row in rows} == {None, "4", "n/a"}
-    assert [(notice["kind"], notice["count"]) for notice in report["notices"]] == [("left_out", 1)]
+    counts = {notice["kind"]: notice["count"] for notice in report["notices"]}
+    # The sample files of the formats that have ids all have the same ones.
+    assert (counts.pop("left_out"), list(counts)) == (1, ["duplicate_ids"])

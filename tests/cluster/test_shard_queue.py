@@ -2,13 +2,13 @@ from collections import Counter
 
 import pytest
 
-from raybook.cluster.shard_queue import ATTEMPTS, STRIKES, Failed, Retry, ShardQueue
-from raybook.job.report import Run
-from raybook.job.shards import Shard
+from raybook.cluster.shard_queue import ATTEMPTS, MAX_NODE_FAILURES, Failed, Retry, ShardQueue
+from raybook.cluster.statistics import RunStatistics
+from raybook.job.shards import InputShard
 from raybook.progress import ProgressCallback
 from raybook.storage import InputFile
 
-SHARDS = [Shard(InputFile(name, name, 1, "")) for name in map(str, range(30))]
+SHARDS = [InputShard(InputFile(name, name, 1, "")) for name in map(str, range(30))]
 REFUSED = Failed("403", Retry.ELSEWHERE)
 
 
@@ -21,7 +21,7 @@ def queue_of(nodes, run):
 
 def work(nodes, fails, retry):
     """A failure takes one tick and a success ten. Returns the run, the failures and the lost."""
-    run, failures, lost, busy, tick = Run(), Counter(), [], {}, 0
+    run, failures, lost, busy, tick = RunStatistics(), Counter(), [], {}, 0
     queue = queue_of(nodes, run)
     while queue or busy:
         tick += 1
@@ -45,7 +45,7 @@ def work(nodes, fails, retry):
 def test_bad_nodes_are_set_aside_after_few_failures_and_nothing_is_lost(bad, retry):
     set_aside, failures, lost = work(f"{bad}z", lambda shard, node: node in bad, retry)
     assert (sorted(set_aside), lost) == (list(bad), [])
-    assert max(failures.values()) <= 2 * STRIKES
+    assert max(failures.values()) <= 2 * MAX_NODE_FAILURES
 
 
 @pytest.mark.parametrize(
@@ -65,16 +65,16 @@ def test_shards_that_fail_everywhere_cost_no_node(nodes, retry, tries):
 
 
 def test_a_shard_does_not_wait_for_ever_for_a_node_without_room():
-    queue = queue_of("ab", Run())
-    for _ in range(STRIKES):
+    queue = queue_of("ab", RunStatistics())
+    for _ in range(MAX_NODE_FAILURES):
         queue.fail(queue.take("a"), "a", REFUSED)
-    assert (queue.take("a"), queue.shunned()) == (None, {"a"})
+    assert (queue.take("a"), queue.excluded_nodes()) == (None, {"a"})
     queue.stop_waiting()
     assert queue.take("a") == SHARDS[0]
 
 
 def test_a_node_that_was_set_aside_is_better_than_none():
-    queue = queue_of("ab", Run())
+    queue = queue_of("ab", RunStatistics())
     queue.set_aside("a", "403")
     assert queue.take("a") is None
     queue.see_nodes({"a": "a"})

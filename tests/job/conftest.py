@@ -8,19 +8,23 @@ from raybook.job.stream import start_pipeline
 from raybook.job.worker import Worker
 
 
+def pytest_configure(config):
+    config.pluginmanager.import_plugin("tests.cluster.fixtures")
+
+
 @pytest.fixture
 def in_process(monkeypatch):
     """Folder jobs without Ray. `before_shard` is called with each shard that is to be parsed."""
     hooks = SimpleNamespace(before_shard=lambda shard: None)
 
-    def start_pool(request, assignment, model, shards, report):
-        worker = Worker(assignment, start_pipeline(model, request.options, request.product))
+    def start_pool(request, config, model, shards, report):
+        worker = Worker(config, start_pipeline(model, request.options, request.product))
 
-        def run(task, shards):
+        def run(task, shards, **options):
             for shard in shards:
-                if task == "parse":
+                if task is Worker.parse:
                     hooks.before_shard(shard)
-                yield [(shard, getattr(worker, task)(shard))]
+                yield [(shard, task(worker, shard))]
 
         return nullcontext(SimpleNamespace(run=run))
 
@@ -35,6 +39,6 @@ def root(request, tmp_path):
 
 @pytest.fixture
 def short_lease(monkeypatch):
-    seconds = {"RENEWAL_SECONDS": 0.05, "LOCK_DELAY_SECONDS": 0, "_LOOK_SECONDS": 0.02}
+    seconds = {"RENEWAL_SECONDS": 0.05, "LOCK_DELAY_SECONDS": 0, "_POLL_SECONDS": 0.02}
     for name, value in seconds.items():
         monkeypatch.setattr(lease, name, value)

@@ -1,5 +1,6 @@
 """Storage against a real S3 server."""
 
+import numpy as np
 import pytest
 from moto.core import DEFAULT_ACCOUNT_ID
 from moto.s3.models import s3_backends
@@ -28,7 +29,7 @@ def test_resuming_makes_no_request_for_each_shard(
 ):
     def parse(worker, shard):
         put_directly(f"{target}/{output_name(shard.stem)}", b"graphs")
-        return Finished({"size": 6, "tally": {"sentences": 2}}, 0)
+        return Finished({"size": 6, "tally": {"sentences": 2}}, 0, np.empty(0, np.uint64))
 
     source, target, data = f"{bucket}/in", f"{bucket}/out", sample.read_bytes()
     for number in range(1100):

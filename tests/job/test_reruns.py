@@ -150,13 +150,13 @@ def test_the_rejects_of_a_mended_input_go(root, model_path, in_process):
         assert len(names_in(f"{root}/out/_rejects")) == rows - 1
 
 
-def test_additions_to_the_record_stay_few_and_complete(local_job, in_process, monkeypatch):
+def test_journal_to_the_record_stay_few_and_complete(local_job, in_process, monkeypatch):
     def look(shard):
         record, sizes = output_folder.read_folder(local_job.output)
         saved.append(sum(bool(entry["done"]) for entry in record.entries.values()))
         assert sum("done-" in name for name in sizes) <= 3
 
-    monkeypatch.setattr(output_folder, "_MOST_ADDITIONS", 3)
+    monkeypatch.setattr(output_folder, "_MAX_JOURNAL_FILES", 3)
     monkeypatch.setattr(output_folder, "_SAVE_SECONDS", 0)
     monkeypatch.setattr(output_folder, "_SAVE_SECONDS_A_SHARD", 0)
     for number in range(7):

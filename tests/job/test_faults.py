@@ -55,7 +55,7 @@ def test_a_killed_actor_is_replaced(job, cluster, object_store):
     with object_store.stalled_upload(VICTIM) as stalled:
         driver = job.start("--workers", 1)
         stalled()
-        [actor] = cluster.actors("ShardWorker.parse")
+        [actor] = cluster.actors("ShardWorker.work")
         actor.kill()
         assert "part-00003.parquet goes back in the queue" in finish(driver)
     run = job.check()
@@ -69,7 +69,7 @@ def test_the_only_node_is_killed_and_a_new_one_finishes(job, cluster, object_sto
     with object_store.stalled_upload(VICTIM) as stalled:
         driver = job.start()
         stalled()
-        [actor] = cluster.actors("ShardWorker.parse")
+        [actor] = cluster.actors("ShardWorker.work")
         cluster.kill_node_of(actor)
         cluster.resize(1)
         finish(driver)
@@ -122,7 +122,7 @@ def test_storage_errors_in_the_middle_of_uploads_lose_nothing(job, object_store)
 
 def test_a_shard_that_kills_every_actor_is_given_up(job, cluster, object_store):
     def kill(request, respond, serve):
-        [actor] = cluster.actors("ShardWorker.parse")
+        [actor] = cluster.actors("ShardWorker.work")
         actor.kill()
         return fail(request, respond, serve)
 

@@ -7,10 +7,12 @@ that line, the number that the job gave it, and the model.
 import json
 from collections import defaultdict
 
-from tests.cluster.parse.simulation.stand_ins import UNREADABLE
+from raybook.storage.renaming import backup_path
+from tests.job.simulation.stand_ins import FATAL, UNREADABLE
 
 OUTPUT = "root/out"
 SUCCESS = f"{OUTPUT}/_SUCCESS"
+DERIVED = "root/derived"  # the output of a job that reads OUTPUT
 FOREIGN = f"{OUTPUT}/notes.txt"
 
 
@@ -25,12 +27,19 @@ class Rules:
         self._world = world
         self._written = {}
         self._writers = []
+        self._finished_outputs = []  # the lines under each _SUCCESS so far
+        self._rejected = set()
 
     def require(self, holds, rule):
         if not holds:
             self.violations.append(f"at {self._world.now:.2f} s, {rule}")
 
     def on_change(self, job, path, data):
+        if path.startswith(f"{DERIVED}/"):
+            if path == f"{DERIVED}/_SUCCESS" and data is not None:
+                is_whole = self._lines_in(DERIVED) in self._finished_outputs
+                self.require(is_whole, "a reader's _SUCCESS covers an unfinished input")
+            return
         self.require(path.startswith(f"{OUTPUT}/") and path != FOREIGN, f"{path} was touched")
         if not (_is_shard(path) or _is_rejects(path) or path.endswith(("_SUCCESS", "job.json"))):
             return
@@ -40,10 +49,15 @@ class Rules:
         if path == SUCCESS and data is not None:
             self.check_success(job)
             job.has_marked_success = True
+            self._finished_outputs.append(self._lines_in(OUTPUT))
         elif _is_shard(path) or _is_rejects(path):
             self.require(SUCCESS not in self.files, f"{path} changed under _SUCCESS")
+        if _is_rejects(path) and data is not None:
+            self._check_rejects(job, data)
         if _is_shard(path):
-            if old := self._rows([path] if path in self.files else []):
+            # The old file may have been renamed to make room.
+            names = [name for name in (path, backup_path(path)) if name in self.files]
+            if old := self._rows(names[:1] if data is not None or path in self.files else []):
                 self._check_loss(job, path, old, None if data is None else json.loads(data))
             self._written[path] = self._world.now, job
 
@@ -55,6 +69,7 @@ class Rules:
         for line, number, _ in [*rows, *self._rejects()]:
             path, version, written_number = line.split()[:3]
             is_in_place = number == int(written_number) or path.endswith(".parquet")
+            is_in_place = is_in_place or number is None  # Its worker died.
             self.require(is_in_place, f"{line} was numbered {number}")
             found[path].append((int(version), line))
         for path, lines in found.items():
@@ -68,6 +83,19 @@ class Rules:
         for path in self._steady_inputs(job):
             is_chosen = path.rpartition(".")[2] in kinds
             self.require(path in found or not is_chosen, f"_SUCCESS does not cover {path}")
+
+    def _check_rejects(self, job, data):
+        """A sound row is blamed only where workers die for no reason, again and again."""
+        for line in (json.loads(row)["id"] for row in data.splitlines()):
+            self._rejected.add(line)
+            is_bad = line.endswith((UNREADABLE, FATAL))
+            self.require(is_bad or job.trouble.lost_workers, f"{line} was rejected")
+
+    def _lines_in(self, folder):
+        shards = (
+            path for path in self.files if path.startswith(folder) and path.endswith(".parquet")
+        )
+        return sorted(line for line, *_ in self._rows(shards))
 
     def _check_loss(self, job, path, old, new):
         """Nothing finished goes unless it has been replaced, or the user has let it go."""
@@ -95,7 +123,7 @@ class Rules:
     def _is_held(self, path, lines):
         versions = (version for _, version in self.seen.get(path, ()) if version)
         return any(
-            all(line in lines or line.endswith(UNREADABLE) for line in self.lines[path, version])
+            all(line in lines or line in self._rejected for line in self.lines[path, version])
             for version in versions
         )
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 import raybook
-from raybook.job.record import UNRECORDED
+from raybook.job.provenance import UNRECORDED
 from tests.cluster.corpora import names_in, rows_in
 
-STORED = Path(__file__).parents[2] / "stored/1"
+STORED = Path(__file__).parents[1] / "stored/1"
 
 
 def test_an_interrupted_job_parses_only_what_it_had_not_recorded(in_process, tmp_path, caplog):

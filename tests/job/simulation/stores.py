@@ -7,7 +7,18 @@ from typing import NamedTuple
 from fsspec import AbstractFileSystem
 from greenlet import getcurrent
 
-from tests.cluster.parse.simulation.world import Killed
+from raybook.storage.conditional_writes import (
+    ConditionalStore,
+    UnsupportedConditionError,
+    Versioned,
+)
+from tests.job.simulation.world import Killed
+
+# What a store does with the condition of a write. On the first two, compare-and-swap is atomic.
+CONDITIONS = ("enforced", "unquoted only", "always refused", "not understood", "ignored")
+# When a rename does nothing, and reports no error.
+SILENT_RENAMES = ("never", "onto a file", "at random")
+_MOST_CALLS = 20_000
 
 
 class File(NamedTuple):
@@ -22,6 +33,17 @@ class Storage:
         self.files = {}
         self._world, self._random, self._on_change = world, random, on_change
         self._versions = 0
+        self.conditions = random.choices(CONDITIONS, [5, 2, 1, 1, 1])[0]
+        self.silent_renames = random.choice(SILENT_RENAMES)
+
+    @property
+    def is_atomic(self):
+        return self.conditions in CONDITIONS[:2]
+
+    def skips_rename(self, job, path):
+        if self.silent_renames == "at random":
+            return self._random.random() < job.trouble.failures
+        return self.silent_renames == "onto a file" and path in self.files
 
     def put(self, path, data):
         self._versions += 1
@@ -43,6 +65,9 @@ class Storage:
         job, trouble = process.job, process.job.trouble
         world.sleep(0)
         job.calls += 1
+        if job.calls == _MOST_CALLS:
+            job.history.rules.require(False, f"a job calls {path} without end")
+            job.kill()
         is_driver = getcurrent() is job.task
         if job.calls == trouble.kill_at:
             job.kill()
@@ -52,8 +77,10 @@ class Storage:
         if is_driver and job.calls >= trouble.interrupt_at:
             trouble.interrupt_at = float("inf")
             raise KeyboardInterrupt
-        # No lease can stop a process that stalls between its check and its write.
-        freezes = is_driver and not is_guarded and job.calls >= trouble.freeze_at
+        # No lease can stop a process that stalls between its check and its write. Where the
+        # store has no atomic write, every renewal of the lease is such a check and write.
+        may_freeze = is_driver and not is_guarded and self.is_atomic
+        freezes = may_freeze and job.calls >= trouble.freeze_at
         if freezes:
             trouble.freeze_at = float("inf")
         self._travel(freezes and random.random() < 0.5)
@@ -129,14 +156,8 @@ class ObjectStore(AbstractFileSystem):
     def rm_file(self, path):
         self.rm([path])
 
-    def swap(self, path, expected, new):
-        def compare_and_swap(job):
-            found = self.storage.files[path].data if path in self.storage.files else None
-            if found == expected:
-                self.storage.change(job, path, new)
-            return found in (expected, new)
-
-        return self.storage.call(path, compare_and_swap)
+    def pipe_file(self, path, data):
+        self._guarded(path, lambda job: self.storage.change(job, path, data))
 
     def _guarded(self, path, effect, half=None):
         self.storage.call(path, effect, half, is_guarded=True)
@@ -171,10 +192,48 @@ class Disk(ObjectStore):
 
     def mv(self, source, path, **options):
         def rename(job):
-            self.storage.change(job, path, self._data(source))
-            del self.storage.files[source]
+            data = self._data(source)
+            if not self.storage.skips_rename(job, path):
+                self.storage.change(job, path, data)
+                del self.storage.files[source]
 
         self._guarded(path, rename)
+
+
+class PlainDisk(Disk):
+    """It has no conditional writes or locks, like HDFS, so the lease is written and renamed."""
+
+    protocol = "plain"
+
+
+class Conditional(ConditionalStore):
+    def read(self, path):
+        return self.fs.storage.call(path, lambda job: self._current(path))
+
+    def write(self, path, new, version):
+        storage = self.fs.storage
+
+        def write_if_unchanged(job):
+            current = self._current(path).version
+            if storage.conditions == "not understood":
+                return None
+            holds = {
+                "enforced": version == current,
+                "unquoted only": version == (current and current.strip('"')),
+                "always refused": False,
+                "ignored": True,
+            }[storage.conditions]
+            if holds:
+                storage.change(job, path, new)
+            return holds
+
+        if (is_written := storage.call(path, write_if_unchanged)) is None:
+            raise UnsupportedConditionError
+        return is_written
+
+    def _current(self, path):
+        file = self.fs.storage.files.get(path)
+        return Versioned(file.data, f'"{file.version}"') if file else Versioned(None, None)
 
 
 class _Reader(io.BytesIO):

@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.cluster.parse.simulation.campaign import first_failure
-from tests.cluster.parse.simulation.history import History
-from tests.cluster.parse.simulation.old_faults import OLD_FAULTS
+from tests.job.simulation.campaign import first_failure
+from tests.job.simulation.history import History
+from tests.job.simulation.old_faults import OLD_FAULTS
 
 
 def test_no_history_breaks_a_rule():
