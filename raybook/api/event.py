@@ -44,6 +44,13 @@ class Event:
     doc_offset: int | None = None
     construction: str | None = None
     factuality: str | None = None
+    speaker: str | None = None
+    subject_entity: str | None = None
+    object_entity: str | None = None
+    others_entities: list[str | None] | None = None
+    subject_type: str | None = None
+    object_type: str | None = None
+    others_types: list[str | None] | None = None
 
     def __post_init__(self) -> None:
         self.others = [Other(**o) if isinstance(o, dict) else Other(*o) for o in self.others]

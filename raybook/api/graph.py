@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyarrow as pa
 
+from raybook.api.arguments import wrong_type
 from raybook.api.event import Event
+from raybook.api.tables import Table, table_of
 from raybook.corpus.schema import COLUMNS, SCHEMA, published
 from raybook.drawing.documents import notebook_fragment, svg_document
 from raybook.drawing.figure import draw
@@ -94,9 +96,11 @@ class Graph:
         )
 
     @classmethod
-    def from_table(cls, table: pa.Table | pa.RecordBatch) -> list["Graph"]:
+    def from_table(cls, table: Table) -> list["Graph"]:
         """A graph for each row of a table of sentences."""
-        batch = batch_of_table(table)
+        if (rows := table_of(table)) is None:
+            raise wrong_type("`table`", "a table", table)
+        batch = batch_of_table(rows)
         if batch["tokens"].null_count:
             raise InputError("The table holds raw text, not sentences. Parse it first.")
         return [cls._of_row(row) for row in batch.rows.to_pylist()]

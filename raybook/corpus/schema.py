@@ -4,6 +4,7 @@ A column's entry says how it is tied to the tokens. Filling, validating, joining
 split sentence and augmenting all follow that, so a new column needs nothing but its entry.
 """
 
+from collections.abc import Container
 from enum import Enum, auto
 from typing import NamedTuple, TypeVar
 
@@ -108,3 +109,10 @@ def published(rows: Rows, version: int = FORMAT_VERSION) -> Rows:
     free = {key: name for key, name in LATER_COLUMNS.items() if name not in names}
     rows = rows.rename_columns([free.get(name, name) for name in names])
     return rows.replace_schema_metadata({VERSION_KEY: str(version)})
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """What raybook calls a column of its own beside the user's."""
+    while name in taken:
+        name = PREFIX + name
+    return name

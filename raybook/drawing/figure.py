@@ -7,6 +7,7 @@ from typing import NamedTuple
 from raybook.drawing.layout import Layout, Route, lay_out
 from raybook.drawing.lettering import escaped, runs_right_to_left, shortened, width
 from raybook.drawing.marks import Mark, Verdict, marks_of
+from raybook.drawing.mentions import BAND_HEIGHT, Band, bands_of
 from raybook.drawing.sides import ABOVE, BELOW
 from raybook.formats.base.rows import Row
 
@@ -43,13 +44,16 @@ def draw(row: Row, gold: Row | None = None) -> Figure:
 
     marks = marks_of(row, gold)
     tags = row["pos"] or [""] * len(tokens)
-    layout = lay_out(
-        list(map(_word_width, tokens, tags)), marks, [label_width(mark) for mark in marks]
-    )
+    widths, bands = list(map(_word_width, tokens, tags)), list(bands_of(row))
+    for band in bands:
+        band.widen(widths)
+    layout = lay_out(widths, marks, [label_width(mark) for mark in marks])
     above, below = (_page_height(layout, side) for side in (ABOVE, BELOW))
-    canvas = _Canvas(layout, above, above + (46 if any(tags) else 32), mirrored)
+    under_words = above + (46 if any(tags) else 32)
+    canvas = _Canvas(layout, above, under_words, under_words + BAND_HEIGHT * bool(bands), mirrored)
     tops = {mark.dependent for mark in marks if mark.head is None and gold is None}
     elements = [_word(canvas, row, word, tags[word], word in tops) for word in range(len(tokens))]
+    elements += [_band(canvas, band) for band in bands]
     elements += [_link(canvas, route, tokens) for route in layout.routes]
     return Figure(
         "\n".join(elements),
@@ -85,7 +89,8 @@ def label(mark: Mark, x: float, y: float) -> str:
 class _Canvas(NamedTuple):
     layout: Layout
     top: int  # of the words
-    bottom: int
+    under_words: int
+    bottom: int  # of the mentions' bands, if there are any
     mirrored: bool
 
     def x(self, position: float) -> float:
@@ -118,9 +123,16 @@ def _word(canvas: _Canvas, row: Row, word: int, tag: str, is_top: bool) -> str:
     return (
         f'<g class="word{" top" * is_top}"><title>{escaped(" · ".join(facts))}</title>'
         f'<rect x="{x - box / 2:.1f}" y="{canvas.top}" width="{box:.1f}" '
-        f'height="{canvas.bottom - canvas.top}" rx="7"/>'
+        f'height="{canvas.under_words - canvas.top}" rx="7"/>'
         f'<text x="{x:.1f}" y="{canvas.top + 21}">{escaped(shortened(token))}</text>{tag}</g>'
     )
+
+
+def _band(canvas: _Canvas, band: Band) -> str:
+    centres, widths = canvas.layout.centres, canvas.layout.widths
+    edges = centres[band.first] - widths[band.first] / 2, centres[band.last] + widths[band.last] / 2
+    left, right = sorted(map(canvas.x, edges))
+    return band.drawn(left, right, canvas.under_words)
 
 
 def _link(canvas: _Canvas, route: Route, tokens: list[str]) -> str:

@@ -6,10 +6,14 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from raybook.corpus.arrays import Flags
 from raybook.corpus.batch import Batch
+from raybook.corpus.schema import IS_ENGLISH
 from raybook.corpus.validated import Rejection
+from raybook.documents.boundaries import paragraph_openers
+from raybook.documents.stage import annotate
 from raybook.errors import UsageError
 from raybook.pipeline.model import Model
 from raybook.steps.analysis import Analysis
@@ -25,13 +29,14 @@ LARGEST_MAX_TOKENS = 2000
 
 # Work is done a slice at a time: enough to hide Python's share, little enough to stay in cache.
 _PAIRS_AT_A_TIME = 400_000
+_ROW = "raybook_input_row"
 
 
 class Parsed(NamedTuple):
     batch: Batch
     counts: Counter[str]
     rejections: Sequence[Rejection]
-    # By stage: `markup`, `splitting`, `tokenising`, each step under its name, and `other`.
+    # By stage: `markup`, `splitting`, `tokenising`, each step under its name, `documents`, `other`.
     seconds: Mapping[str, float]
 
 
@@ -61,7 +66,12 @@ class Pipeline:
         """Parse sentences and documents. A sentence's graph depends on nothing but the sentence."""
         watch = Stopwatch()
         has_given_tokens = batch["tokens"].null_count < len(batch)
-        batch, rejections, empty_rows = split_documents(batch, watch, self.markup)
+        texts, numbered = (
+            batch["text"],
+            batch.rows.append_column(_ROW, pa.array(np.arange(len(batch)))),
+        )
+        batch, rejections, empty_rows = split_documents(Batch(numbered), watch, self.markup)
+        owners, batch = batch[_ROW].to_numpy(), Batch(batch.rows.drop_columns(_ROW))
         batch = batch.replace(**{name: None for step in self.model.steps for name in step.replaces})
         offsets = batch.offsets()
         counts = Counter(sentences=len(batch), tokens=int(offsets[-1]), empty_rows=empty_rows)
@@ -73,6 +83,10 @@ class Pipeline:
         )
         counts["arcs"] = int(batch.offsets("arcs")[-1])
         watch.lap("other")
+        opens_document = np.diff(owners, prepend=-1) != 0
+        batch = annotate(batch, opens_document, paragraph_openers(batch, texts, owners))
+        counts["non_english"] = batch[IS_ENGLISH].false_count
+        watch.lap("documents")
         return Parsed(batch, counts, rejections, dict(watch.seconds))
 
     def _parse_without_blanks(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:

@@ -72,6 +72,13 @@ def test_every_column():
         "doc_offset": None,
         "construction": "verb",
         "factuality": "negated",
+        "speaker": "owner",
+        "subject_entity": None,
+        "object_entity": "mill",
+        "others_entities": ["Arden Foods", "May"],
+        "subject_type": None,
+        "object_type": None,
+        "others_types": [None, None],
     }
     assert [field.name for field in fields(Event)] == event_schema().names
 

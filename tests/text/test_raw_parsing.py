@@ -86,7 +86,9 @@ def test_counts_are_of_sentences_and_seconds_of_stages(model_path):
     assert [parsed.counts[name] for name in ("sentences", "tokens", "split")] == [2, 20, 1]
     assert parsed.counts["optimal"] <= parsed.counts["bound"] <= 2
     steps = {step.name for step in model.steps}
-    assert set(parsed.seconds) == {"markup", "splitting", "tokenising", "other"} | steps
+    assert (
+        set(parsed.seconds) == {"markup", "splitting", "tokenising", "documents", "other"} | steps
+    )
 
 
 @pytest.mark.parametrize("max_tokens", [0, -1, 2001, 2.5])

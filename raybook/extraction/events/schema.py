@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import pyarrow as pa
 
-from raybook.corpus.schema import INTEGERS, PREFIX, STRINGS
+from raybook.corpus.schema import INTEGERS, STRINGS, free_name
 from raybook.errors import UsageError
 
 FORMAT_VERSION = 2
@@ -42,6 +42,13 @@ _LATER = [
     ("doc_offset", pa.int64()),
     ("construction", pa.string()),
     ("factuality", pa.string()),
+    ("speaker", pa.string()),
+    ("subject_entity", pa.string()),
+    ("object_entity", pa.string()),
+    ("others_entities", STRINGS),
+    ("subject_type", pa.string()),
+    ("object_type", pa.string()),
+    ("others_types", STRINGS),
 ]
 LATER_COLUMNS = tuple(name for name, _ in _LATER)
 
@@ -52,7 +59,7 @@ def event_schema(kept: Iterable[pa.Field] = ()) -> pa.Schema:
     check_kept(field.name for field in fields)
     metadata = {"raybook.events_version": str(FORMAT_VERSION)}
     taken = {field.name for field in fields}
-    later = [(_free_name(name, taken), type) for name, type in _LATER]
+    later = [(free_name(name, taken), type) for name, type in _LATER]
     return pa.schema([*_SENTENCE, *fields, *_EVENT, *later], metadata)
 
 
@@ -60,12 +67,6 @@ def in_order(columns: Mapping[str, pa.Array], kept: Sequence[pa.Array]) -> list[
     """raybook's columns, given by their plain names, and the user's, as `event_schema` has them."""
     before, after = ([columns[name] for name, _ in part] for part in (_SENTENCE, _EVENT + _LATER))
     return [*before, *kept, *after]
-
-
-def _free_name(name: str, taken: set[str]) -> str:
-    while name in taken:
-        name = PREFIX + name
-    return name
 
 
 def check_kept(names: Iterable[str]) -> None:

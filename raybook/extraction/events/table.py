@@ -15,6 +15,7 @@ from raybook.extraction.clauses.analysis import ClauseTrees, clause_trees
 from raybook.extraction.clauses.graphs import encode_graphs, lower_lemmas
 from raybook.extraction.events.columns import EventColumns
 from raybook.extraction.events.doubts import UNCLEAR, Rule
+from raybook.extraction.events.entities import entity_columns
 from raybook.extraction.events.event_rows import EventRows, find_rows
 from raybook.extraction.events.excerpts import excerpts
 from raybook.extraction.events.factuality import is_english, judge
@@ -46,6 +47,7 @@ class Extraction(NamedTuple):
         texts, sentences = excerpts(batch, anchored, trees, found), found.rows["sentence"].copy()
         # These are small, or need all rows of a sentence.
         whole = keys(batch["id"], trees, found.rows) | {"score": scores(trees, found)}
+        whole |= entity_columns(batch, trees, found)
         sizes = _sizes(kept, len(batch))[sentences] + texts.end_bytes - texts.first_bytes
         for first, last in runs_by_size(sizes, _BYTES_AT_A_TIME):
             some, owners = found.slice(first, last), sentences[first:last]

@@ -1,0 +1,1 @@
+"""The document stage: language, quotations, and who is who. It sees one document at a time."""

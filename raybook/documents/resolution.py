@@ -1,0 +1,77 @@
+"""Who is who: the three rankings in turn, and what is sure enough to be said."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from raybook.corpus.arrays import Array
+from raybook.documents.antecedents import Antecedents
+from raybook.documents.mention_features import MentionFeatures
+from raybook.documents.mentions import Kind, Mentions
+from raybook.documents.ranker import Choices, bundled_ranker
+from raybook.documents.referents import Beliefs, entity_choices
+from raybook.documents.speakers import speaker_choices
+from raybook.documents.words import NONE, pick
+
+# A wrong name is worse than none. Below these probabilities nothing is said.
+SURE_OF_REFERENT, SURE_OF_SPEAKER = 0.6, 0.5
+
+Rank = Callable[[str, Choices], Array]
+
+
+class Resolution(NamedTuple):
+    """An entity is known by its first name, or else by the noun that introduces it."""
+
+    referents: Array  # by mention, or NONE
+    scores: Array
+    speakers: Array  # by quotation, or NONE
+
+
+def _bundled(name: str, choices: Choices) -> Array:
+    return bundled_ranker(name).probabilities(choices)
+
+
+def resolve(mentions: Mentions, rank: Rank = _bundled) -> Resolution:
+    m, features = mentions, MentionFeatures(mentions)
+    beliefs = _beliefs(features, rank)
+    referents = _decided(beliefs, SURE_OF_REFERENT)[: len(m)]
+    scores = beliefs.shares[: len(m), 0].copy()
+    # A noun that takes up nothing introduces an entity, and one that does passes on its own.
+    is_new = m.is_noun & (referents == NONE)
+    referents[is_new], scores[is_new] = np.flatnonzero(is_new), 1 - scores[is_new]
+    referents = pick(referents, pick(referents, referents, NONE), NONE)
+    quotations = np.arange(len(m), len(beliefs.entities))
+    if len(quotations):
+        beliefs.entities[: len(m)] = pick(
+            np.where(m.is_noun, referents, m.entities), beliefs.entities[: len(m)], NONE
+        )
+        choices = speaker_choices(features, referents)
+        beliefs.propagate(quotations, choices.candidates, rank("speaker", choices))
+    speakers = _decided(beliefs, SURE_OF_SPEAKER)[quotations]
+    is_inner = m.words.covering(*m.quotations[2:])[m.heads] != NONE
+    own = np.flatnonzero((m.kinds == Kind.FIRST_PERSON) & (m.quotation != NONE) & ~is_inner)
+    referents[own] = speakers[m.quotation[own]]
+    scores[own] = beliefs.shares[quotations[m.quotation[own]], 0]
+    return Resolution(referents, scores, speakers)
+
+
+def _beliefs(features: MentionFeatures, rank: Rank) -> Beliefs:
+    """Of the mentions, with room for the quotations after them."""
+    m, antecedents = features.mentions, Antecedents(features)
+    room = np.full(len(m.quotations.starts), NONE)
+    entities = np.append(np.where(m.forms == 0, m.entities, NONE), room)
+    beliefs = Beliefs(entities, entities != NONE)
+    if len(anaphors := antecedents.anaphors):
+        first = antecedents.choices()
+        second = entity_choices(features, antecedents, first, rank("antecedent", first))
+        beliefs.replace(anaphors, second.candidates, rank("entity", second))
+    equated = np.flatnonzero(m.equated != NONE)
+    beliefs.replace(
+        equated, beliefs.entities[m.equated[equated]], beliefs.shares[m.equated[equated]]
+    )
+    return beliefs
+
+
+def _decided(beliefs: Beliefs, least: float) -> Array:
+    return np.where(beliefs.shares[:, 0] >= least, beliefs.entities[:, 0], NONE)
