@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from raybook.corpus.arrays import Array, Ints, offsets_of, owners_of
+from raybook.corpus.arrays import Array, Ints, owners_of
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import TOKEN_COLUMNS
 from raybook.corpus.validated import Rejection, Validated
-from raybook.jit import kernel
-from raybook.text.characters import outline_of
+from raybook.text.characters import NEWLINE
+from raybook.text.lines import hard_breaks
 from raybook.text.markup.prose import Prose
 from raybook.text.markup.stripping import DEFAULT_MARKUP, strip_markup, without_hints
+from raybook.text.repairs import Text, repair
 from raybook.text.sentences import sentence_cuts
 from raybook.text.stopwatch import Stopwatch
 from raybook.text.tokens import tokenise
@@ -107,25 +107,6 @@ def _named(sentences: Batch) -> Batch:
     )
 
 
-class _Text(NamedTuple):
-    """Documents end to end."""
-
-    utf8: Array
-    outline: Array
-    places: Array  # of each character in `utf8`
-    bounds: Ints  # of the documents in `outline`
-
-    @classmethod
-    def of(cls, texts: pa.Array) -> Self:
-        byte_bounds = offsets_of(np.asarray(pc.binary_length(texts)))
-        utf8 = np.frombuffer(texts.buffers()[2] or b"", np.uint8, byte_bounds[-1]).copy()
-        outline, places = outline_of(utf8)
-        return cls(utf8, outline, places, np.searchsorted(places, byte_bounds).astype(np.int32))
-
-    def cut(self, starts: Array, ends: Array) -> pa.Array:
-        return _substrings(self.utf8, self.places[starts], self.places[ends])
-
-
 def _sentences(
     texts: pa.Array, proses: dict[int, Prose], watch: Stopwatch
 ) -> tuple[Array, dict[str, pa.Array]]:
@@ -133,12 +114,16 @@ def _sentences(
 
     Tokens are cut from the prose of the documents that have markup, and all else from their source.
     """
-    source = shown = _Text.of(texts)
+    source = shown = Text.of(texts)
     if proses:
         has_markup = np.isin(np.arange(len(texts)), list(proses))
         stripped = pa.array([prose.text for prose in proses.values()], pa.string())
-        shown = _Text.of(pc.replace_with_mask(texts, has_markup, stripped))
-    cuts = sentence_cuts(shown.outline, shown.bounds)
+        shown = Text.of(pc.replace_with_mask(texts, has_markup, stripped))
+    breaks = hard_breaks(shown.outline, shown.bounds)
+    after_letters = repair(shown)
+    breaks = breaks[shown.outline[breaks] == NEWLINE]  # Others now lie inside a word.
+    cuts = sentence_cuts(shown.outline, np.sort(np.append(shown.bounds, breaks)))
+    cuts = np.sort(np.append(cuts, after_letters))
     watch.lap("splitting")
 
     offsets, starts, ends = tokenise(shown.outline, cuts)
@@ -172,18 +157,3 @@ def _move_to_source(
         starts[own], ends[own] = prose.locate(starts[own], ends[own])
     starts += source_bounds[owners]
     ends += source_bounds[owners]
-
-
-def _substrings(utf8: Array, starts: Array, ends: Array) -> pa.Array:
-    offsets = offsets_of(ends - starts)
-    data = np.empty(offsets[-1], np.uint8)
-    _gather(utf8, starts, offsets, data)
-    return pa.StringArray.from_buffers(len(starts), pa.py_buffer(offsets), pa.py_buffer(data))
-
-
-@kernel
-def _gather(utf8: Array, starts: Array, offsets: Ints, data: Array) -> None:
-    for string in range(len(starts)):
-        shift = starts[string] - offsets[string]
-        for place in range(offsets[string], offsets[string + 1]):
-            data[place] = utf8[place + shift]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from raybook.corpus.arrays import Array
-from raybook.jit import i64, routine
-from raybook.text.characters import ALPHANUMERIC, skip_back
+from raybook.jit import i64, inline, routine
+from raybook.text.characters import ALPHANUMERIC, MARK, skip_back
 
 ABBREVIATION = 1  # keeps its full stop
 TITLE = 2  # ends a sentence only before a starter
@@ -16,6 +16,30 @@ STARTER = 64  # has a capital only where it starts a sentence
 IN_NAME = 128  # a title and a starter that are a name together: Dr. He
 IN_CODE = 256  # a part of a dotted name: Amazon.Com, torch.Tensor
 LINKING = 512  # seldom a sentence's second word, but often after a dotted name: string.Format to
+LEGAL = 1024  # is an abbreviation within a legal citation
+DANGLING = 2048  # needs a word after it, so that no line of prose ends a sentence with it
+TRAILING = 4096  # seldom ends a sentence
+BEFORE_WONT = 8192  # shows that `wont` and `cant` are no contractions
+AUXILIARY = 16384  # comes before a verb
+
+
+def word_set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+LEGAL_ABBREVIATIONS = word_set("""
+    Admin Ann App Appx Bankr Bus Cal Cir Civ Comp Cong Const Crim Ct Dist Ed Educ Eq Evid Exec
+    Fam Fed Gen Id Ins Jud Lab Misc Op Pen Prac Proc Prof Pub Rec Reg Regs Rem Rep Rev Rptr Sess
+    So Stat Sup Super Supp Treas Veh""")
+STATES = word_set("""
+    Ala Ariz Ark Calif Colo Conn Del Fla Ga Ill Ind Kan Ky La Md Mass Mich Minn Miss Mo Mont Neb
+    Nev Okla Ore Pa Tenn Tex Va Vt Wash Wis Wyo""")
+NEGATED_VERBS = word_set("""
+    ai are ca could did do does had has have is might must need sha should was were wo would""")
+# Contractions that are no other word without their apostrophe, unlike `its`, `were` and `well`.
+_CONTRACTIONS = word_set("""
+    i'm i've you're you've you'll you'd he's she's that's there's what's who's we've they're
+    they've they'll they'd it'll could've should've would've""")
 
 _WORDS = {
     ABBREVIATION | TITLE | LEADING: "Mr Mrs Ms Messrs MR MRS vs cf viz approx",
@@ -25,9 +49,7 @@ _WORDS = {
     ABBREVIATION | LEADING: "v eg ie",
     ABBREVIATION: """
         Corp Inc Co Cos Ltd Cie Bros Pty Mfg Dept Univ Assn Jr Sr St Ave Blvd Rd Ft Ph Esq
-        Jan Feb Mar Apr Jun Jul Aug Sep Sept Oct Nov Dec etc al ft CORP INC CO LTD
-        Ala Ariz Ark Calif Colo Conn Del Fla Ga Ill Ind Kan Ky La Md Mass Mich Minn Miss Mo Mont
-        Neb Nev Okla Ore Pa Tenn Tex Va Vt Wash Wis Wyo""",
+        Jan Feb Mar Apr Jun Jul Aug Sep Sept Oct Nov Dec etc al ft CORP INC CO LTD""",
     NUMBERING: "No Nos no Fig Figs fig Vol vol Eq Ch Sec Art p pp c ca",
     CLITIC: "s re ve m ll d",
     WEB: "www",
@@ -44,18 +66,37 @@ _WORDS = {
         Com Net Org Edu Txt Pdf Doc Exe Js Console Math Object String System
         fmt http io java json nn np numpy os pandas pathlib pd std sync tf torch typing""",
     LINKING: "as class for from function in instead method object or to type with",
+    AUXILIARY: "had has have will would",
+    BEFORE_WONT: "are her his is its my of our the their was were your",
+    LEGAL: " ".join(LEGAL_ABBREVIATIONS),
+    DANGLING: "a an and but its my nor or our than the their whose your",
+    TRAILING: """
+        about after against among are as at be been before between by could for from had has have
+        his in into is of on over said that to under was were which who will with would""",
 }
 _LONGEST = 8
 
-KINDS = {
-    spelling: kind
-    for kind, words in _WORDS.items()
-    for word in words.split()
+KINDS = dict.fromkeys(STATES, ABBREVIATION)
+for _kind, _words in _WORDS.items():
     # In capitals, short abbreviations are more often words or acronyms: MS, LA, MISS.
-    for spelling in {word, word.upper() if kind in (CLITIC, WEB) else word}
+    for _word in (f"{_words} {_words.upper()}" if _kind in (CLITIC, WEB) else _words).split():
+        KINDS[_word] = KINDS.get(_word, 0) | _kind
+
+# By a contraction in lower case and without its apostrophe, the length of its first token.
+BARE_CONTRACTIONS = {f"{verb}nt": len(verb) for verb in NEGATED_VERBS} | {
+    contraction.replace("'", ""): contraction.index("'") for contraction in _CONTRACTIONS
 }
 
-_ENTRIES = np.array(sorted((int.from_bytes(word.encode()), kind) for word, kind in KINDS.items()))
+
+def _entries(values: dict[str, int]) -> Array:
+    return np.array(sorted((int.from_bytes(word.encode()), it) for word, it in values.items()))
+
+
+_ENTRIES, _CONTRACTION_ENTRIES = _entries(KINDS), _entries(BARE_CONTRACTIONS)
+# By the last five bits of a word's first and last letters, whether it may be such a contraction.
+_MAY_BE_CONTRACTION = np.zeros((32, 32), np.bool_)
+for _word in BARE_CONTRACTIONS:
+    _MAY_BE_CONTRACTION[ord(_word[0]) & 31, ord(_word[-1]) & 31] = True
 
 
 @routine
@@ -66,11 +107,28 @@ def kind_of(outline: Array, start: int, end: int) -> int:
     key = 0
     for place in range(start, end):
         key = key << 8 | i64(outline[place])
-    low, high = 0, len(_ENTRIES) - 1
+    return _look_up(_ENTRIES, key)
+
+
+@inline
+def bare_contraction(outline: Array, start: int, end: int) -> int:
+    """The length of the `did` in a word such as `didnt`, in any letter case, or 0."""
+    if not _MAY_BE_CONTRACTION[outline[start] & 31, outline[end - 1] & 31]:
+        return 0
+    key = letters = 0
+    for place in range(start, end):
+        if outline[place] != MARK:
+            key, letters = key << 8 | i64(outline[place]) | 0x20, letters + 1
+    return _look_up(_CONTRACTION_ENTRIES, key) if letters <= _LONGEST else 0
+
+
+@inline
+def _look_up(entries: Array, key: int) -> int:
+    low, high = 0, len(entries) - 1
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if _ENTRIES[middle, 0] < key else (low, middle)
-    return _ENTRIES[low, 1] if _ENTRIES[low, 0] == key else 0
+        low, high = (middle + 1, high) if entries[middle, 0] < key else (low, middle)
+    return entries[low, 1] if entries[low, 0] == key else 0
 
 
 @routine

@@ -40,7 +40,6 @@ from raybook.text.characters import (
 )
 from raybook.text.endings import leads_on, overlooked_cuts
 from raybook.text.lexicon import ABBREVIATION, NUMBERING, TITLE, kind_before
-from raybook.text.lines import hard_breaks
 
 # sentencex takes quadratic time on numbered lists, so it sees this many characters at a time.
 _WINDOW = 4096
@@ -64,9 +63,8 @@ def _shown(code: int) -> int:
 _SHOWN = bytes(map(_shown, range(256)))
 
 
-def sentence_cuts(outline: Array, bounds: Ints) -> Ints:
-    """The places that part sentences, `bounds` among them. Some have only blanks between them."""
-    hard = np.sort(np.append(bounds, hard_breaks(outline, bounds)))
+def sentence_cuts(outline: Array, hard: Ints) -> Ints:
+    """The places that part sentences, the `hard` ones among them. Some enclose only blanks."""
     outline = _with_emoticons_as_emoji(outline, hard)
     shown = outline.tobytes().translate(_SHOWN).decode("ascii")
     shown = _ORDINARY.sub("!", shown)

@@ -22,16 +22,26 @@ from raybook.text.characters import (
     JOINER,
     LETTER,
     LOWER,
+    PAUSE,
     REPEATS,
     SPACE,
+    STOP,
     UPPER,
     at,
     has,
     skip,
 )
-from raybook.text.lexicon import ABBREVIATION, CLITIC, NUMBERING, kind_of
+from raybook.text.lexicon import (
+    ABBREVIATION,
+    BEFORE_WONT,
+    CLITIC,
+    NUMBERING,
+    bare_contraction,
+    kind_before,
+    kind_of,
+)
 
-_AMPERSAND, _AT, _DOLLAR, _HASH, _PLUS, _UNDERSCORE, _N, _S, _T = b"&@$#+_nst"
+_AMPERSAND, _AT, _DOLLAR, _HASH, _PLUS, _UNDERSCORE, _C, _N, _S, _T, _W = b"&@$#+_cnstw"
 _SMALL = 0x20  # the bit that makes an ASCII capital small
 _IN_WORD = ALPHANUMERIC | ATTACHED
 
@@ -76,6 +86,9 @@ def _tokenise(outline: Array, cuts: Ints, tokens: Tokens) -> None:
 def _word_end(sentence: Array, start: int, first: int, last: int) -> int:
     """`last` is where the sentence's own full stop would be: `Inc.` gives that one up."""
     part, end = start, skip(sentence, start, _IN_WORD)
+    stem = bare_contraction(sentence, start, end)
+    if stem and _is_contraction(sentence, start, start + stem, end):
+        return start + stem
     if has(sentence, end, BLANK):
         return end
     address = address_end(sentence, start, end)
@@ -94,6 +107,18 @@ def _word_end(sentence: Array, start: int, first: int, last: int) -> int:
             return end + 2
         return end + (after in (_DOLLAR, _HASH))
     return end
+
+
+@routine
+def _is_contraction(sentence: Array, start: int, clitic: int, end: int) -> bool:
+    """Not in `his wont`, `IM` or `hes_id`, nor where the apostrophe comes late, as in `dont's`."""
+    is_before_sign = has(sentence, end, PAUSE | STOP) and not has(sentence, end + 1, _IN_WORD)
+    if not (has(sentence, end, BLANK) or is_before_sign):
+        return False
+    if at(sentence, clitic) | _SMALL != _N:
+        return has(sentence, clitic, LOWER) and has(sentence, end + 1, LOWER)
+    is_also_word = end - start == 4 and at(sentence, start) | _SMALL in (_C, _W)
+    return not (is_also_word and kind_before(sentence, start - 1) & BEFORE_WONT)
 
 
 @routine
@@ -124,7 +149,7 @@ def _is_negation(sentence: Array, place: int) -> bool:
 @routine
 def _clitic_end(sentence: Array, apostrophe: int) -> int:
     end = skip(sentence, apostrophe + 1, _IN_WORD)
-    return end if kind_of(sentence, apostrophe + 1, end) == CLITIC else 0
+    return end if kind_of(sentence, apostrophe + 1, end) & CLITIC else 0
 
 
 @routine
@@ -135,7 +160,7 @@ def _is_abbreviation(sentence: Array, start: int, last_part: int, end: int) -> b
         if has(sentence, start, UPPER):
             return True
     kind = kind_of(sentence, start, end)
-    if kind == NUMBERING:
+    if kind & NUMBERING:
         return has(sentence, skip(sentence, end + 1, BLANK), DIGIT)
     return kind & ABBREVIATION != 0
 

@@ -3,7 +3,15 @@
 import re
 
 from raybook.text import characters as c
-from raybook.text.lexicon import ABBREVIATION, CLITIC, KINDS, NUMBERING, WEB
+from raybook.text.lexicon import (
+    ABBREVIATION,
+    BARE_CONTRACTIONS,
+    BEFORE_WONT,
+    CLITIC,
+    KINDS,
+    NUMBERING,
+    WEB,
+)
 
 
 def chars(*codes):
@@ -45,7 +53,24 @@ def spans(sentence):
     return found
 
 
+def bare_contraction(sentence, start):
+    word = re.compile(f"{WORD}+").match(sentence, start)
+    letters, rest = word[0].replace(chars(c.MARK), "").lower(), sentence[word.end() :]
+    stem = BARE_CONTRACTIONS.get(letters)
+    if not stem or not word[0][-1].isalpha():
+        return None
+    if not re.match(rf"\s|$|[,;:.?!{chars(c.WIDE_STOP)}](?!{WORD})", rest):
+        return None
+    if word[0][stem] not in "nN":
+        return start + stem if word[0][stem].islower() and rest[1:2].islower() else None
+    is_word = len(word[0]) == 4 and letters in ("wont", "cant")
+    after_determiner = re.search(rf"(?<!{ALNUM}){words(BEFORE_WONT)}.$", sentence[:start], re.S)
+    return None if is_word and after_determiner else start + stem
+
+
 def word_end(sentence, start):
+    if stem_end := bare_contraction(sentence, start):
+        return stem_end
     if url := URL.match(sentence, start):
         rest = url[1]
         for size in range(len(rest) + 1):

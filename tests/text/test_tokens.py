@@ -46,36 +46,23 @@ def test_a_spaced_ellipsis_is_one_token():
 
 def test_the_kernel_agrees_with_its_plain_twin():
     parts = [
-        *[
-            "a",
-            "B",
-            "n",
-            "t",
-            "s",
-            "1",
-            "80",
-            "cat",
-            "Inc",
-            "No",
-            "Mr",
-            "www",
-            "://",
-            "n't",
-            "'s",
-            "re",
-            ".",
-            ".",
-            "é",
-            "É",
-            "书",
-            "。",
-            "👍",
-            "🇩",
-            "—",
-            "“",
-            "’",
-        ]
+        "a",
+        "B",
+        "n",
+        "t",
+        "s",
+        "1",
+        "80",
+        "cat",
+        "Inc",
+        "No",
+        "Mr",
+        "www",
+        "://",
+        "n't",
+        "'s",
     ]
+    parts += ["re", "wont", "Im", "his", "did", *"..éÉ书。👍🇩—“’"]
     parts += [*".,:'\"&@#$+_-()[]!/%", *"     \n\u0301\u200d", " . ."]
     rng = random.Random(0)
     for _ in range(20_000):

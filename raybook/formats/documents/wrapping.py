@@ -8,6 +8,7 @@ from itertools import pairwise
 _SENTENCE_END = re.compile(r"[.!?…。！？](?:[\"'”’»)\]*_`]|\[[^\]]{1,30}\])*+$")
 _MARKUP_AT_END = re.compile(r"(</(p|div|li|h\d|tr|td)|<br\s*/?)>$", re.IGNORECASE)
 _TITLE = re.compile(r"\b(Mr|Mrs|Ms|Dr|Prof|St)\.$")
+_DANGLING = re.compile(r" (?:an|and|its|of|or|than|the|their|whose)$|[a-z]-$")
 _LIST_ITEM = re.compile(r"\s*([-*•#>]+|\d+[.)])\s")
 _WRAP_WIDTHS = range(40, 133)
 _NARROWEST = 35  # what the longest lines reach at the least of those widths
@@ -33,6 +34,8 @@ def continues(before: str, after: str) -> bool:
     if _SENTENCE_END.search(first):
         # The full stop may end an abbreviation. In text without capitals, nothing shows that.
         return bool(_TITLE.search(first)) or (second[0].islower() and not first.islower())
+    if _DANGLING.search(first, max(len(first) - 8, 0)):
+        return True
     # Otherwise, a line was wrapped if the next word would have made it longer than its successor.
     width = _with_next_word(first, second)
     return second[0].islower() or (width in _WRAP_WIDTHS and width + _RAGGEDNESS > len(second))

@@ -82,9 +82,12 @@ def prose_of(document: str, markup: str) -> Prose:
         prose = prose.edited(markdown.marks(prose.text, is_certain=not is_guess))
     if markup == "html" or html.has_tags(prose.text):
         prose = prose.edited(html.cdata_marks(prose.text))
+        prose = prose.edited(citations.tagged_numbers(prose.text))
         is_certain = markup == "html" or bool(_PAGE.match(prose.text))
         prose = prose.edited(html.tags(prose.text, is_certain))
     prose = prose.edited(entities.entities(prose.text))
+    prose = prose.edited(citations.bare_numbers(prose.text))
+    prose = prose.edited(citations.after_authors(prose.text))
     return prose.edited(citations.citations(prose.text))
 
 
