@@ -36,7 +36,9 @@ _IN_SECTIONS = word_set("""
     & , / and brief chief clinical course description editor experimental general hospital
     illness key main medical news of past physical present primary principal report research
     source statistical study the""")
-_LABEL = re.compile(r"(?P<label>[TUD](?:[TUw,~]){0,6}?)[:-](?=[^.]{2})|(?P<bare>U+|T)(?=[TA][wa1])")
+_LABEL = re.compile(
+    r"(?P<label>[TUD][TUw,~]{0,6}?)[:-](?=[^.]{2})|(?P<bare>U(?:~?U)*|T)(?=[TA][wa1])"
+)
 _MENTIONS = re.compile(r"(?:U(?=@)|\.(?=@))?(?P<names>@+)[:,-]?(?=.)")
 _AUXILIARIES = word_set("""
     's am are ca can could did do does had has have is may might must should was were will wo
@@ -68,6 +70,7 @@ _BEFORE_LIST = word_set("as comprises includes involves is means provides requir
 _REPORTER = re.compile(
     r"[19]?D+(?:~D+)?(?:[T~w]~?)?[19]+(?:\([1a]\))*(?:,[19](?:-[19])?)*(?:\([D19T,]*9\))?"
 )
+_SERIES = re.compile(r"\.(?:\d(?:d|th))?$")
 _REPORTERS = word_set("A C.F.R Ct F Fed N.E N.W P S.E S.W So Stat Supp U.S U.S.C WL App Rptr")
 _OPENS_PHRASE = word_set("after as before following in like since under unlike")
 
@@ -123,7 +126,7 @@ def authors(sentence: Sentence) -> None:
     for found in _AUTHORS.finditer(sentence.shapes):
         start, end = found.span()
         has_others = sentence.word(start) == "et" and sentence.word(start + 1) in ("al", "al.")
-        is_first_author = found["reference"] and not found["others"] and start <= 3
+        is_first_author = found[0].startswith(("(9", "[")) and start <= 3
         verb = sentence.word(end)
         is_verb = verb.endswith("ed") or verb in _AUXILIARIES | _AFTER_SUBJECT
         if (has_others and found["reference"]) or ((has_others or is_first_author) and is_verb):
@@ -141,15 +144,10 @@ def item_marks(sentence: Sentence) -> None:
         if sentence.tokens[found.start()]
     ]
     for start, end in marks:
-        is_referred_to = sentence.word(start - 1) in _NUMBERED or sentence.word(end) in (
-            "and",
-            "or",
-        )
-        if (
-            is_referred_to
-            or shapes[start - 1 : start] in ("1", "9", ")")
-            or shapes[end : end + 1] in ",.;:)"
-        ):
+        follows_number = shapes[start - 1 : start] in ("1", "9", ")")
+        is_referred_to = follows_number or sentence.word(start - 1) in _NUMBERED
+        has_no_item = sentence.word(end) in ("and", "or") or shapes[end : end + 1] in ",.;:)"
+        if is_referred_to or has_no_item:
             return
     if not marks or not (_is_series(sentence, marks) or shapes[: marks[0][0]][-1:] in ":;"):
         return
@@ -179,7 +177,7 @@ def legal_citations(sentence: Sentence) -> None:
     """A citation is read as a short name, or not at all after the name of its case."""
     for found in _REPORTER.finditer(sentence.shapes):
         start, end = found.span()
-        words = [token.rstrip(".") for token in sentence.tokens[start:end]]
+        words = [_SERIES.sub("", token) for token in sentence.tokens[start:end]]
         has_volume = found[0][0] in "19" and any(word in _REPORTERS for word in words)
         if not has_volume and sum(bool(KINDS.get(word, 0) & LEGAL) for word in words) < 2:
             continue
@@ -199,7 +197,7 @@ def legal_citations(sentence: Sentence) -> None:
 
 # Each with what the shapes of a batch have wherever it may apply.
 RULES: tuple[tuple[re.Pattern[str], Callable[[Sentence], None]], ...] = (
-    (re.compile(r"\n(?:[TUD][TUw,~]{0,6}[:-]|U+[TA][wa1]|T[TA][wa1])"), section_label),
+    (re.compile(r"\n(?:[TUD][TUw,~]{0,6}[:-]|U[U~]*[TA][wa1]|T[TA][wa1])"), section_label),
     (re.compile(r"\n[U.]?@"), addressees),
     (re.compile(r"D(?:(?<=[19D]D)|(?<=~D))[T~w]?~?[19]"), legal_citations),
     (re.compile(r"e(?<=T.)|[\])](?<=T[(\[]..)w"), authors),

@@ -67,7 +67,7 @@ def invisible(text: str, place: int) -> Repair | None:
         len(text) - len(text[place:].lstrip(INVISIBLE)),
     )
     before, after = _letters_before(text, start), _letters_after(text, end)
-    if not (before + after).isascii() or (text[place] == "\u200d" and not before + after):
+    if not (before + after).isascii() or (text[place] == "\u200d" and not (before and after)):
         return None  # Other scripts, and emoji, are spelt with joiners.
     if before and after:
         is_inside = text[place] != "\u200b" or is_word(before + after)

@@ -5,7 +5,7 @@
 | `w`, `a` | A word in lower case; one letter or a Roman numeral in lower case |
 | `e` | The `et` of `et al.` |
 | `T`, `U`, `A` | A word with a capital; in capitals; one capital |
-| `D` | An abbreviation with a capital and a full stop |
+| `D` | An abbreviation with a capital and a full stop, such as `Inc.` or `F.3d` |
 | `1`, `9` | Numbers of up to three digits, perhaps several with commas; any other number |
 | `@` | A user's name |
 | `()[]:;,.-` | The same sign. Any dash is `-` |
@@ -75,7 +75,8 @@ def _shapes(bounds: Ints, utf8: Array, offsets: Ints, is_attached: Flags) -> tup
                 may_need_respelling[token] = True
             elif is_attached[token] and 0 < end - start <= 2 and start > bounds[0]:
                 # It may be the second half of a contraction without its apostrophe.
-                may_need_respelling[token] = _TRAITS[utf8[start - 1]] & traits & LETTER != 0
+                follows_letter = _TRAITS[utf8[start - 1]] & LETTER != 0
+                may_need_respelling[token] = follows_letter and traits & LETTER != 0
     return shapes, may_need_respelling
 
 
@@ -96,7 +97,7 @@ def _shape(utf8: Array, start: int, end: int, traits: int) -> int:
             return _E
         return _MARKER if end - start == 1 or not traits & _NOT_ROMAN else _WORD
     if _TRAITS[first] & UPPER:
-        if utf8[end - 1] == _DOT:
+        if utf8[end - 1] == _DOT or (traits & DIGIT and utf8[start + 1] == _DOT):
             return _DOTTED
         return _TITLE if traits & LOWER else _CAPITALS if end - start > 1 else _CAPITAL
     if _TRAITS[first] & DIGIT:

@@ -64,8 +64,8 @@ READINGS = {
     ),
     "It harms cells¹² and tissue3,4 too.": "It harms cells and tissue too .",
     "See page.12 Then open libc.so.6": None,
-    '<p>It dries [<xref ref-type="bibr">1</xref>–<xref ref-type="bibr">3</xref>].</p>': "It dries .",
-    '<p>See <xref ref-type="fig">Figure 1</xref> for soil<sup>2</sup>.</p>': "See Figure 1 for soil .",
+    '<p>It dries [<xref ref-type="bibr">1</xref>–<xref ref-type="bibr">3</xref>].': "It dries .",
+    '<p>See <xref ref-type="fig">Figure 1</xref> on soil<sup>2</sup>.': "See Figure 1 on soil .",
     # Items
     "We (1) dug, (2) sowed and (3) reaped.": "We dug , sowed and reaped .",
     "You shall not: (a) dig; or (b) sow.": "You shall not dig , or sow .",

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from raybook.formats.base.format import Family
@@ -16,7 +17,16 @@ from raybook.formats.input.manifests import (
     stale_shards,
 )
 from raybook.formats.registry import checked_format, extension_of, format_of, remedy_for
-from raybook.storage import InputFile, Url, absolute, find_files, read_bytes, root_of
+from raybook.storage import (
+    EARLIER_OUTPUT,
+    UNFINISHED_INPUT,
+    InputFile,
+    Url,
+    absolute,
+    find_files,
+    read_bytes,
+    root_of,
+)
 
 _METADATA_FILE = re.compile(
     r"(.*/)?((readme|licen[sc]e|copying|notice)(\.\w+)?|metadata\.(json|csv)"
@@ -45,8 +55,17 @@ class Choice(NamedTuple):
     left_out: list[InputFile]
 
 
-def choose_files(source: Url, reading: Reading, notices: Notices) -> Choice:
-    found = find_files(source, on_dangling=lambda name: notices.add("left_out", _DANGLING, name))
+def choose_files(
+    source: Url, reading: Reading, notices: Notices, *, skip_earlier_outputs: bool = False
+) -> Choice:
+    """`skip_earlier_outputs` leaves out what a run has written into its own input folder."""
+    on_earlier_output = partial(notices.add, "left_out", EARLIER_OUTPUT)
+    found = find_files(
+        source,
+        on_dangling=partial(notices.add, "left_out", _DANGLING),
+        on_unfinished=partial(notices.add, "unfinished_input", UNFINISHED_INPUT),
+        on_earlier_output=on_earlier_output if skip_earlier_outputs else None,
+    )
     manifests = {
         file.name: read_bytes(file.url)
         for file in found
