@@ -50,8 +50,12 @@ def command(
     from raybook.formats.input.companion import with_companion
     from raybook.formats.input.reading import read_batches
     from raybook.formats.output.writing import write_batches
+    from raybook.storage import mark_output
 
     columns = ColumnSelection(text_column, id_column, tuple(keep or ()))
-    batches = read_batches(source, format=input_format, encoding=encoding, columns=columns)
+    batches = read_batches(
+        source, format=input_format, encoding=encoding, columns=columns, skip_earlier_outputs=True
+    )
     batches = with_companion(batches, companion, encoding)
     write_batches(batches, target, format=output_format, shards=shards, overwrite=overwrite)
+    mark_output(source, target)

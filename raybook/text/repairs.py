@@ -71,7 +71,7 @@ def repair(text: Text) -> Ints:
     ends = np.minimum(suspects + _CONTEXT, text.bounds[documents])
     cuts = []
     for place, start, end in zip(suspects.tolist(), starts.tolist(), ends.tolist(), strict=True):
-        around = str(text.utf8[text.places[start] : text.places[end]], "utf-8")
+        around = text.utf8[text.places[start] : text.places[end]].tobytes().decode()
         repairs = _repairs(around, place - start)
         for first, last, code in repairs:
             text.outline[start + first : start + last] = code

@@ -53,7 +53,8 @@ class Shapes(NamedTuple):
         """`is_attached` marks the tokens that follow the one before without a space."""
         offsets = sentences.offsets()
         shapes, flags = _shapes(*buffers_of(sentences.flat("tokens")), offsets, is_attached)
-        return cls(str(shapes, "ascii"), offsets + np.arange(len(offsets), dtype=np.int32), flags)
+        starts = (offsets + np.arange(len(offsets))).astype(np.int32)
+        return cls(shapes.tobytes().decode(), starts, flags)
 
     def of_sentence(self, sentence: int) -> str:
         return self.text[self.starts[sentence] + 1 : self.starts[sentence + 1]]

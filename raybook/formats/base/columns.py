@@ -1,7 +1,7 @@
 """Choosing the columns of a user's table, and giving them raybook's types."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import reduce
 
@@ -10,7 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from raybook.corpus.arrays import offsets_of
-from raybook.corpus.schema import GOLD_COLUMNS, LATER_COLUMNS, SCHEMA, STRINGS, VERSION_KEY
+from raybook.corpus.schema import (
+    GOLD_COLUMNS,
+    IS_ENGLISH,
+    LATER_COLUMNS,
+    QUOTATIONS,
+    SCHEMA,
+    STRINGS,
+    VERSION_KEY,
+)
 from raybook.errors import InputError, UsageError
 from raybook.formats.base.names import leaf_names, path_of
 from raybook.formats.base.word_ranges import HEADS, table_without_ranges
@@ -84,10 +92,7 @@ class ColumnSelection:
         for name in self.required:
             if not path_of(schema, name):
                 raise missing(source, "column", name, leaf_names(schema), name == self.text)
-        # In many corpora `tokens` is a count or a list of subword numbers, beside the text.
-        has_tokens = "tokens" in schema.names and _fits(
-            schema[schema.names.index("tokens")].type, STRINGS
-        )
+        has_tokens = _has_tokens(schema)
         if not has_tokens and not path_of(schema, self.text):
             raise missing(source, "column", self.text, leaf_names(schema), is_text=True)
         paths: ColumnPaths = {}
@@ -127,12 +132,28 @@ Columns = ColumnSelection  # for importers that still use the old name
 
 def later_column(schema: pa.Schema, key: str) -> str | None:
     """The table's column that holds a later column of raybook's. A namesake may be the user's."""
-    if (schema.metadata or {}).get(VERSION_KEY) == b"1":
+    if (schema.metadata or {}).get(VERSION_KEY) == b"1" or not _has_tokens(schema):
         return None
-    for name in (key, LATER_COLUMNS[key]):
-        if schema.names.count(name) == 1:
-            return name if _fits(schema.field(name).type, SCHEMA.field(key).type) else None
-    return None
+    name = key if key in schema.names else LATER_COLUMNS[key]
+    if schema.names.count(name) != 1 or not _fits(schema.field(name).type, SCHEMA.field(key).type):
+        return None
+    # A flag has no type of its own to be known by, so it must come with the spans.
+    is_alone = key == IS_ENGLISH != name and not later_column(schema, QUOTATIONS)
+    return None if is_alone else name
+
+
+def _has_tokens(schema: pa.Schema) -> bool:
+    # In many corpora `tokens` is a count or a list of subword numbers, beside the text.
+    return "tokens" in schema.names and _fits(schema[schema.names.index("tokens")].type, STRINGS)
+
+
+def namesake_notices(kept: Collection[str]) -> list[str]:
+    """What to tell a user whose kept columns have the names of later columns of raybook's."""
+    return [
+        f"In graphs, raybook's own column `{name}` is called `{key}`, as yours has its name."
+        for key, name in LATER_COLUMNS.items()
+        if name in kept
+    ]
 
 
 def users_columns(schema: pa.Schema) -> tuple[str, ...]:

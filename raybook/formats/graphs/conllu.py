@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import count
 
 from raybook.corpus.notes import Notes, notes_of, pack, unpack
+from raybook.corpus.schema import MENTIONS
 from raybook.formats.base.format import Format
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import EMPTY, Row, is_number, known, with_empty_graphs
 from raybook.formats.base.source import Source, batched
-from raybook.formats.graphs import conllu_plus
+from raybook.formats.graphs import conllu_entities, conllu_plus
 from raybook.formats.graphs.blocks import Block, block_text, read_blocks
 from raybook.formats.graphs.head_lists import EMPTY_NODE, Heads, head_lists, is_head, read_graph
 from raybook.formats.graphs.sniffing import looks_like
@@ -41,14 +43,22 @@ _UNIVERSAL_TAG = re.compile(
 
 def read(source: Source) -> Iterator[Row]:
     document = None
-    blocks = conllu_plus.with_ten_columns(read_blocks(source.lines))
-    rows = (_read_sentence(block, plus, source.losses) for block, plus in blocks)
+    rows = _read_sentences(source)
     for row in with_empty_graphs(rows):
         document = row.setdefault("doc_id", document)
         yield row
 
 
-def _read_sentence(block: Block, plus: Notes, losses: Losses) -> Row:
+def _read_sentences(source: Source) -> Iterator[Row]:
+    has_mentions = False
+    for block, plus in conllu_plus.with_ten_columns(read_blocks(source.lines)):
+        for comment in block.comments:
+            if comment.startswith("# global.Entity"):  # Other tools' fields stay in the notes.
+                has_mentions = comment == conllu_entities.HEADER
+        yield _read_sentence(block, plus, has_mentions, source.losses)
+
+
+def _read_sentence(block: Block, plus: Notes, has_mentions: bool, losses: Losses) -> Row:
     block.require_width(_COLUMNS.width, f"CoNLL-U has ten. Write {EMPTY} in an empty one.")
     words, others, empty_nodes = [], [], {}
     for place, cells in enumerate(block.rows):
@@ -69,6 +79,12 @@ def _read_sentence(block: Block, plus: Notes, losses: Losses) -> Row:
     row, notes = _COLUMNS.read(columns)
     more = {"comments": block.comments, "lines": others, "upos": universal, "plus": plus}
     notes |= {name: note for name, note in more.items() if note}
+    if has_mentions:
+        notes["mentions"] = True
+        try:
+            row[MENTIONS] = conllu_entities.read_mentions(columns[_MISC])
+        except ValueError as error:
+            raise block.error(0, f"in MISC, {error}. Mend its `Entity=` values.") from None
     row |= _read_comments(block.comments) | {"source_notes": pack(NAME, notes)}
 
     lists = [_read_heads(block, place, len(words)) for place in words]
@@ -111,20 +127,30 @@ def write_plus(rows: Iterable[Row], losses: Losses) -> Iterator[str]:
 
 
 def _sentences(rows: Iterable[Row], losses: Losses) -> Iterator[conllu_plus.Sentence]:
-    document = None
+    document, has_header, unresolved = None, False, count(1)
     for row in rows:
         notes = notes_of(NAME, row["source_notes"])
         columns = _COLUMNS.write(row, notes, losses)
         columns[_DEPS] = [_deps(heads, losses) for heads in head_lists(NAME, row, _TOP_LABEL)]
         if unpack(row["source_notes"])[0] == NAME:
             comments = [_refreshed(line, row, losses) for line in notes.get("comments", ())]
-            universal = notes.get("upos")
+            universal, writes_mentions = notes.get("upos"), notes.get("mentions")
         else:
-            comments = _new_comments(row, row["doc_id"] != document, losses)
+            writes_mentions, starts_document = row[MENTIONS] is not None, row["doc_id"] != document
+            if writes_mentions:
+                # Entities are numbered within an input row, and several rows may share a `doc_id`.
+                is_first = not row["doc_id"] or row["sentence_number"] == 0
+                starts_document |= is_first or not has_header
+            comments = _new_comments(row, starts_document, losses)
+            if writes_mentions and starts_document:
+                comments, has_header = _with_entity_header(comments, row), True
             columns[_MISC] = _spacing(row)
             universal = row["pos"] and all(map(_UNIVERSAL_TAG.fullmatch, row["pos"]))
         if universal:
             columns[_UPOS], columns[_XPOS] = columns[_XPOS], columns[_UPOS]
+        if writes_mentions:
+            mentions = row[MENTIONS] or []
+            columns[_MISC] = conllu_entities.with_mentions(columns[_MISC], mentions, unresolved)
         document = row["doc_id"]
 
         lines = [list(cells) for cells in zip(*columns, strict=True)]
@@ -145,6 +171,11 @@ def _deps(heads: Heads, losses: Losses) -> str:
 def _new_comments(row: Row, starts_document: bool, losses: Losses) -> list[str]:
     fields = [field for field in _FIELDS if starts_document or field != "newdoc id"]
     return [_comment(field, row, losses) for field in fields if row[_FIELDS[field]]]
+
+
+def _with_entity_header(comments: list[str], row: Row) -> list[str]:
+    newdoc, *others = comments if row["doc_id"] else ["# newdoc", *comments]
+    return [newdoc, conllu_entities.HEADER, *others]
 
 
 def _refreshed(comment: str, row: Row, losses: Losses) -> str:

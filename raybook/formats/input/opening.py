@@ -3,6 +3,7 @@
 import codecs
 from typing import BinaryIO
 
+from raybook.formats.base.columns import namesake_notices
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.notices import Notices
 from raybook.formats.base.source import Reading, Source
@@ -65,6 +66,8 @@ def notice_unused_options(format: Format, source: Source, reading: Reading) -> N
 
     if format.family is Family.ARCHIVES:
         return  # They are for its members.
+    for text in namesake_notices(reading.columns.keep):
+        source.notices.add("unused_option", text, source.name)
     if reading.format and checked_format(reading.format) is not format:
         unused(f"--from {reading.format}", f"the file is {format.title}")
     if reading.encoding and format.is_binary:

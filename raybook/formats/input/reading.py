@@ -44,11 +44,17 @@ def read_batches(
     encoding: str | None = None,
     columns: ColumnSelection = ALL_COLUMNS,
     notices: Notices | None = None,
+    skip_earlier_outputs: bool = False,
 ) -> Iterator[Batch]:
     """The rows of an input, in order. A row that cannot be used is an InputError."""
     losses = Losses()
     found = validate_batches(
-        source, format=format, encoding=encoding, columns=columns, notices=notices
+        source,
+        format=format,
+        encoding=encoding,
+        columns=columns,
+        notices=notices,
+        skip_earlier_outputs=skip_earlier_outputs,
     )
     for url, rows in found:
         losses.add("rows with neither text nor tokens", rows.empty_rows)
@@ -78,6 +84,7 @@ def validate_batches(
     encoding: str | None = None,
     columns: ColumnSelection = ALL_COLUMNS,
     notices: Notices | None = None,
+    skip_earlier_outputs: bool = False,
 ) -> Iterator[tuple[str, Validated]]:
     """Like `read_batches`, with rejected rows set aside, and with the URL of each batch's file."""
     reading, notices = Reading(format, encoding, columns), notices or Notices()
@@ -85,7 +92,9 @@ def validate_batches(
         yield from read_standard_input(reading, notices)
     else:
         of_choice = Notices()
-        files = choose_files(source, reading, of_choice).files
+        files, _ = choose_files(
+            source, reading, of_choice, skip_earlier_outputs=skip_earlier_outputs
+        )
         of_choice.warn()  # before an error that the choice may explain
         inputs = [_Input(file.url, file.name, partial(open_file, file.url)) for file in files]
         yield from _read_inputs(inputs, reading, notices)

@@ -26,7 +26,7 @@ from raybook.formats.tables.shards import write_shards
 from raybook.storage import Url, innermost, publish, redacted
 
 _ROWS_AT_ONCE = 512
-_LAYOUT_NOTES = {"layout", "width", "upos"}  # these say how a file looked, and hold no content
+_LAYOUT_NOTES = {"layout", "width", "upos", "mentions"}  # how a file looked, not its content
 # Columns that only say more about another one, such as `ends`, are not worth a word of their own.
 _CONTENTS = {
     "doc_id": "document ids",

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from raybook.corpus.schema import LATER_COLUMNS, SCHEMA
+from raybook.corpus.schema import IS_ENGLISH, LATER_COLUMNS, QUOTATIONS, SCHEMA
 from raybook.corpus.validated import Validated
 from raybook.formats.base.columns import OF_DOCUMENTS, ColumnSelection, missing
 from raybook.formats.base.kept import as_text
@@ -91,6 +91,8 @@ def _selected(given: Row, columns: ColumnSelection) -> Row:
     for key in LATER_COLUMNS.keys() & row.keys():
         value = given.get(key, given.get(LATER_COLUMNS[key]))
         row[key] = value if _is_of_type(value, SCHEMA.field(key).type) else None
+    if IS_ENGLISH not in given and row.get(QUOTATIONS) is None:
+        row.pop(IS_ENGLISH, None)  # as in `later_column`
     for name, field in zip(OF_DOCUMENTS, (columns.id, "doc_id", columns.text), strict=True):
         value = value_of(given, field)
         row[name] = None if value is ABSENT else value

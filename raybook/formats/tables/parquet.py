@@ -13,10 +13,10 @@ import pyarrow.parquet as pq
 
 from raybook.corpus.background import write_behind
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import FORMAT_VERSION, SCHEMA, VERSION_KEY, published
+from raybook.corpus.schema import FORMAT_VERSION, PREFIX, SCHEMA, VERSION_KEY, published
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError, LossWarning
-from raybook.formats.base.columns import ColumnSelection, conform, select
+from raybook.formats.base.columns import ColumnSelection, conform, namesake_notices, select
 from raybook.formats.base.format import Family, Format
 from raybook.formats.base.source import Source, holds_events
 from raybook.formats.tables.batching import (
@@ -58,6 +58,9 @@ def validate_table(
     paths = columns.paths(table.schema, "The table" if name == "row" else name)
     if "id" not in paths and _is_ray_worker():
         warnings.warn(_IDS_REPEAT, LossWarning, stacklevel=2)
+    newly_kept = [name for name in columns.keep if PREFIX + name not in table.schema.names]
+    for text in namesake_notices(newly_kept):
+        warnings.warn(text, LossWarning, stacklevel=2)
     chunks = table.to_batches() if isinstance(table, pa.Table) else [table]
     parts = [conform(select(chunk, paths)) for chunk in chunks or [no_rows(table.schema)]]
     return validate(pa.concat_batches(parts) if len(parts) > 1 else parts[0], name, first_row)
