@@ -6,9 +6,8 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
-from raybook.corpus.arrays import Flags
+from raybook.corpus.arrays import Flags, runs_by_size
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import IS_ENGLISH
 from raybook.corpus.validated import Rejection
@@ -16,10 +15,13 @@ from raybook.documents.boundaries import paragraph_openers
 from raybook.documents.stage import annotate
 from raybook.errors import UsageError
 from raybook.pipeline.model import Model
+from raybook.pipeline.sections import EntityNumbers, with_kept_in_slices
 from raybook.steps.analysis import Analysis
+from raybook.steps.table_step import TableStep
 from raybook.text.blanks import WithoutBlanks, have_blanks
-from raybook.text.documents import split_documents
+from raybook.text.documents import split_in_sections
 from raybook.text.markup.stripping import DEFAULT_MARKUP, check_markup
+from raybook.text.normalisation import Normalised
 from raybook.text.pieces import Pieces
 from raybook.text.stopwatch import Stopwatch
 
@@ -29,7 +31,6 @@ LARGEST_MAX_TOKENS = 2000
 
 # Work is done a slice at a time: enough to hide Python's share, little enough to stay in cache.
 _PAIRS_AT_A_TIME = 400_000
-_ROW = "raybook_input_row"
 
 
 class Parsed(NamedTuple):
@@ -57,6 +58,8 @@ class Pipeline:
         self.model = model
         self.max_tokens = max_tokens
         self.markup = markup
+        # Networks are trained on other letter cases too, and linear models are not.
+        self._folds_case = any(isinstance(step, TableStep) for step in model.steps)
 
     def warm_up(self) -> None:
         """Load or compile the kernels that this model needs."""
@@ -64,30 +67,54 @@ class Pipeline:
 
     def parse(self, batch: Batch) -> Parsed:
         """Parse sentences and documents. A sentence's graph depends on nothing but the sentence."""
-        watch = Stopwatch()
+        parts = list(self.parse_in_batches(batch))
+        if len(parts) == 1:
+            return parts[0]
+        counts: Counter[str] = Counter()
+        seconds: Counter[str] = Counter()
+        for part in parts:
+            counts.update(part.counts)
+            seconds.update(part.seconds)
+        rejections = [rejection for part in parts for rejection in part.rejections]
+        return Parsed(Batch.concatenate(part.batch for part in parts), counts, rejections, seconds)
+
+    def parse_in_batches(self, batch: Batch) -> Iterator[Parsed]:
+        """What `parse` gives, in one or more batches of a bounded size, however large it is."""
+        watch, entities = Stopwatch(), EntityNumbers()
         has_given_tokens = batch["tokens"].null_count < len(batch)
-        texts, numbered = (
-            batch["text"],
-            batch.rows.append_column(_ROW, pa.array(np.arange(len(batch)))),
-        )
-        batch, rejections, empty_rows = split_documents(Batch(numbered), watch, self.markup)
-        owners, batch = batch[_ROW].to_numpy(), Batch(batch.rows.drop_columns(_ROW))
+        for sentences, rows, rejections, empty_rows in split_in_sections(batch, watch, self.markup):
+            counts = Counter(empty_rows=empty_rows)
+            sentences = self._parse_sentences(sentences, has_given_tokens, counts, watch)
+            opens_paragraph = paragraph_openers(sentences, batch["text"], rows)
+            sentences = annotate(sentences, np.diff(rows, prepend=-1) != 0, opens_paragraph)
+            sentences = entities.continued(sentences, rows)
+            counts["non_english"] = sentences[IS_ENGLISH].false_count
+            watch.lap("documents")
+            for part in with_kept_in_slices(sentences, batch, rows):
+                watch.lap("other")
+                yield Parsed(part, counts, rejections, dict(watch.seconds))
+                counts, rejections = Counter(), ()
+                watch.seconds.clear()
+                watch.restart()
+
+    def _parse_sentences(
+        self, batch: Batch, has_given_tokens: bool, counts: Counter[str], watch: Stopwatch
+    ) -> Batch:
         batch = batch.replace(**{name: None for step in self.model.steps for name in step.replaces})
-        offsets = batch.offsets()
-        counts = Counter(sentences=len(batch), tokens=int(offsets[-1]), empty_rows=empty_rows)
-        batch = _routed(
-            batch,
-            have_blanks(batch) if has_given_tokens else np.zeros(len(batch), np.bool_),
+        plain = Normalised(batch, folds_case=self._folds_case)
+        watch.lap("tokenising")
+        may_have_blanks = has_given_tokens or plain.has_asides
+        parsed = _routed(
+            plain.batch,
+            have_blanks(plain.batch) if may_have_blanks else np.zeros(len(batch), np.bool_),
             usual=partial(self._parse_words, counts=counts, watch=watch),
             special=partial(self._parse_without_blanks, counts=counts, watch=watch),
         )
-        counts["arcs"] = int(batch.offsets("arcs")[-1])
+        tokens, arcs = (int(parsed.offsets(column)[-1]) for column in ("tokens", "arcs"))
+        counts.update(sentences=len(parsed), tokens=tokens, arcs=arcs)
+        parsed = plain.restore(parsed)
         watch.lap("other")
-        opens_document = np.diff(owners, prepend=-1) != 0
-        batch = annotate(batch, opens_document, paragraph_openers(batch, texts, owners))
-        counts["non_english"] = batch[IS_ENGLISH].false_count
-        watch.lap("documents")
-        return Parsed(batch, counts, rejections, dict(watch.seconds))
+        return parsed
 
     def _parse_without_blanks(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:
         words = WithoutBlanks(batch)
@@ -139,7 +166,6 @@ def _routed(
 
 def _slices(batch: Batch) -> Iterator[Batch]:
     lengths = np.diff(batch.offsets()).astype(np.int64)
-    work = np.cumsum(lengths * (lengths + 20) // 2) // _PAIRS_AT_A_TIME
-    starts = np.flatnonzero(np.diff(work, prepend=-1)).tolist()
-    for start, stop in zip(starts, [*starts[1:], len(batch)], strict=False):
+    pairs = lengths * (lengths + 20) // 2
+    for start, stop in runs_by_size(pairs, _PAIRS_AT_A_TIME) if len(batch) else ():
         yield batch.slice(start, stop - start)

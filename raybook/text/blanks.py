@@ -1,4 +1,4 @@
-"""Given tokens that are only spaces, as spaCy makes them: the parser never sees them."""
+"""Tokens that the parser never sees: spaces, as spaCy makes them, and those that were emptied."""
 
 import numpy as np
 import pyarrow as pa
@@ -13,12 +13,12 @@ from raybook.text.token_lists import heads_within, lists, renumbered
 _UNKNOWN = "_"
 
 
-def blank_tokens(sentences: Batch) -> Flags:
+def _blank_tokens(sentences: Batch) -> Flags:
     return np.asarray(pc.binary_length(pc.utf8_ltrim(sentences.flat("tokens"), BLANKS))) == 0
 
 
 def have_blanks(sentences: Batch) -> Flags:
-    return np.diff(offsets_after(sentences.offsets(), blank_tokens(sentences))) > 0
+    return np.diff(offsets_after(sentences.offsets(), _blank_tokens(sentences))) > 0
 
 
 class WithoutBlanks:
@@ -27,7 +27,7 @@ class WithoutBlanks:
     def __init__(self, sentences: Batch) -> None:
         self._sentences = sentences
         self._offsets = offsets = sentences.offsets()
-        self._is_blank = blank_tokens(sentences)
+        self._is_blank = _blank_tokens(sentences)
         self._kept = ~self._is_blank
         self._kept[offsets[:-1][np.diff(offsets_after(offsets, self._kept)) == 0]] = True
         self._kept_offsets = offsets_after(offsets, self._kept)

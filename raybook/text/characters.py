@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from raybook.corpus.arrays import Array
-from raybook.jit import i64, inline
+from raybook.jit import i64, inline, kernel
 
 # Classes take the codes of control characters, which are themselves read as spaces.
 CLASSES = MARK, JOINER, PICTURE, FLAG_HALF, IDEOGRAPH, WIDE_STOP, DASH, SYMBOL = range(1, 9)
@@ -98,20 +98,39 @@ BLANKS = "".join(
 )
 
 _ASCII = bytes(stand_in(chr(code)) for code in range(128)) + bytes(128)
+_CHARACTERS_AT_A_TIME = 1 << 20
 
 
 def outline_of(utf8: Array) -> tuple[Array, Array]:
     """The outline of valid UTF-8, and the byte offset of each character and of the end."""
-    places = np.flatnonzero(np.append(utf8 & 0xC0 != 0x80, True))
-    first_bytes = utf8 if len(places) > len(utf8) else utf8.take(places[:-1])
+    places = np.empty(len(utf8) + 1, np.int32)
+    places = places[: _find_characters(utf8, places)]
+    first_bytes = utf8 if len(places) > len(utf8) else utf8[utf8 & 0xC0 != 0x80]
     outline = np.frombuffer(bytearray(first_bytes.data).translate(_ASCII), np.uint8)
-    others = utf8[utf8 >= 0x80].tobytes().decode().encode("utf-32-le")
-    distinct, which = np.unique(np.frombuffer(others, "<u4"), return_inverse=True)
-    stand_ins = np.array([stand_in(chr(code)) for code in distinct.tolist()], np.uint8)
-    outline[first_bytes >= 0x80] = stand_ins[which]
+    for start in range(0, len(outline) if first_bytes is not utf8 else 0, _CHARACTERS_AT_A_TIME):
+        stop = min(start + _CHARACTERS_AT_A_TIME, len(outline))
+        is_beyond_ascii = first_bytes[start:stop] >= 0x80
+        outline[start:stop][is_beyond_ascii] = _stand_ins(utf8[places[start] : places[stop]])
     returns = np.flatnonzero(first_bytes[:-1] == ord("\r"))
     outline[returns[first_bytes[returns + 1] == NEWLINE]] = SPACE
     return outline, places
+
+
+def _stand_ins(utf8: Array) -> Array:
+    """For the characters beyond ASCII."""
+    others = utf8[utf8 >= 0x80].tobytes().decode().encode("utf-32-le")
+    distinct, which = np.unique(np.frombuffer(others, "<u4"), return_inverse=True)
+    return np.array([stand_in(chr(code)) for code in distinct.tolist()], np.uint8)[which]
+
+
+@kernel
+def _find_characters(utf8: Array, places: Array) -> int:
+    count = 0
+    for place in range(len(utf8)):
+        places[count] = place
+        count += utf8[place] & 0xC0 != 0x80
+    places[count] = len(utf8)
+    return count + 1
 
 
 @inline

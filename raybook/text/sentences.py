@@ -6,7 +6,7 @@ their style.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -70,7 +70,7 @@ def sentence_cuts(outline: Array, hard: Ints) -> Ints:
     shown = _ORDINARY.sub("!", shown)
     for name in _EXCLAIMED:
         shown = shown.replace(f"{name}.", f"{name[:-1]}q.")
-    proposed = [np.fromiter(_proposals(shown, hard.tolist()), np.int32)]
+    proposed = [np.fromiter(_proposals(shown, hard.data), np.int32)]
     proposed.append(np.flatnonzero(outline == WIDE_STOP).astype(np.int32) + 1)
     cuts = np.sort(np.concatenate(proposed))
     _repair(outline, hard, cuts)
@@ -90,7 +90,7 @@ def _with_emoticons_as_emoji(outline: Array, hard: Ints) -> Array:
     return outline
 
 
-def _proposals(shown: str, hard: list[int]) -> Iterator[int]:
+def _proposals(shown: str, hard: Iterable[int]) -> Iterator[int]:
     for start, stop in pairwise(hard):
         while stop - start > 2:
             end = min(start + _WINDOW, stop)

@@ -55,13 +55,13 @@ class Tokens(NamedTuple):
 def tokenise(outline: Array, cuts: Ints) -> Tokens:
     """The tokens between each cut and the next. Only blanks are left out of them."""
     offsets = np.zeros(len(cuts), np.int32)
-    starts, ends = np.empty((2, len(outline)), np.int32)
-    _tokenise(outline, cuts, Tokens(offsets, starts, ends))
-    return Tokens(offsets, starts[: offsets[-1]], ends[: offsets[-1]])
+    starts, ends = np.empty((2, cuts[-1] - cuts[0] if len(cuts) else 0), np.int32)
+    count = _tokenise(outline, cuts, Tokens(offsets, starts, ends))
+    return Tokens(offsets, starts[:count], ends[:count])
 
 
 @kernel
-def _tokenise(outline: Array, cuts: Ints, tokens: Tokens) -> None:
+def _tokenise(outline: Array, cuts: Ints, tokens: Tokens) -> int:
     count = 0
     for number in range(len(cuts) - 1):
         origin = cuts[number]
@@ -80,6 +80,7 @@ def _tokenise(outline: Array, cuts: Ints, tokens: Tokens) -> None:
             count += 1
             start = skip(sentence, end, BLANK)
         tokens.offsets[number + 1] = count
+    return count
 
 
 @routine

@@ -1,5 +1,6 @@
 import random
 import textwrap
+from itertools import chain
 
 import pyarrow as pa
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from raybook.corpus.batch import Batch
 from raybook.text import documents
 from raybook.text.documents import MAX_DOCUMENT_BYTES, split_documents
+from raybook.text.stopwatch import Stopwatch
 from tests.text.splitting import sentences, split
 
 
@@ -86,6 +88,23 @@ def test_documents_and_tokenised_rows_keep_their_order_and_columns():
         ("b", None, None, None, ["Left.", "Alone."], "y"),
         ("c-0", "c", 0, 0, ["Three", "."], "z"),
     ]
+
+
+def test_a_long_document_is_cut_in_sections_that_change_no_sentence(monkeypatch):
+    texts = ["Before.", "<p>It <b>rains</b> in Köln.\n\n</p>" * 40, "", "After."]
+    whole = split(*texts)
+    monkeypatch.setattr(documents, "SECTION_CHARACTERS", 100)
+    assert split(*texts) == whole
+    batch = Batch.from_rows([{"id": "a", "text": text} for text in texts])
+    rows = [set(part.rows) for part in documents.split_in_sections(batch, Stopwatch(), "auto")]
+    assert rows == [{0}, *[{1}] * (len(rows) - 2), {3}]
+    assert len(rows) > 6
+
+
+def test_a_sentence_longer_than_a_section_is_cut_between_words(monkeypatch):
+    monkeypatch.setattr(documents, "SECTION_CHARACTERS", 12)
+    tokens = split("and so   on " * 3 + "x" * 30).batch["tokens"].to_pylist()
+    assert (len(tokens), [*chain(*tokens)]) == (3, ["and", "so", "on"] * 3 + ["x" * 30])
 
 
 def test_blank_text_is_counted():

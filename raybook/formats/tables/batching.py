@@ -1,14 +1,13 @@
 """Rows in batches of a like size, from a table whose own chunks are tiny or huge."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from raybook.corpus.arrays import Array
+from raybook.corpus.arrays import Array, runs_by_size
 from raybook.corpus.validated import Validated
 from raybook.formats.base.columns import ColumnPaths, conform, plain_type, select
 from raybook.formats.tables.validation import validate
@@ -52,10 +51,17 @@ def no_rows(schema: pa.Schema) -> pa.RecordBatch:
 
 
 def _slices(rows: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
-    sizes = sum(map(decoded_sizes, rows.columns), np.zeros(rows.num_rows, np.int64))
-    batch = (np.cumsum(sizes) - sizes) // BATCH_BYTES + np.arange(rows.num_rows) // BATCH_ROWS
-    for start, stop in pairwise([0, *(np.flatnonzero(np.diff(batch)) + 1), rows.num_rows]):
-        yield rows.slice(start, stop - start)
+    sizes = sum(map(_rough_sizes, rows.columns), np.zeros(rows.num_rows, np.int64))
+    for start, stop in runs_by_size(sizes, BATCH_BYTES):
+        for first in range(start, stop, BATCH_ROWS) or [start]:
+            yield rows.slice(first, min(BATCH_ROWS, stop - first))
+
+
+def _rough_sizes(values: pa.Array) -> Array:
+    """Nested values are taken to be of one size, as measuring them would slow reading."""
+    if pa.types.is_nested(values.type):
+        return np.full(len(values), values.nbytes // max(len(values), 1))
+    return decoded_sizes(values)
 
 
 def decoded_sizes(values: pa.Array) -> Array:
@@ -69,4 +75,10 @@ def decoded_sizes(values: pa.Array) -> Array:
         return views[4 * values.offset :: 4].astype(np.int64)
     if plain_type(values.type) in (pa.string(), pa.binary()):
         return np.asarray(pc.binary_length(values).fill_null(0), np.int64)
+    if pa.types.is_struct(values.type):
+        return sum(map(decoded_sizes, values.flatten()), np.zeros(len(values), np.int64))
+    if pa.types.is_list(values.type):
+        ends = np.cumsum(pc.list_value_length(values).fill_null(0).to_numpy())
+        before = np.append(0, np.cumsum(decoded_sizes(values.flatten())))
+        return np.diff(before[ends], prepend=0)
     return np.full(len(values), values.nbytes // len(values))
