@@ -60,6 +60,8 @@ file_mounts:
   /tmp/raybook-dist: ./dist
 
 setup_commands:
+  # pip would keep an installed raybook of the same version, though the wheel has changed.
+  - pip uninstall --yes raybook
   # The autoscaler needs boto3. In one command, pip finds a botocore that suits it and s3fs both.
   - pip install "$(ls -t /tmp/raybook-dist/raybook-*.whl | head -1)[s3]" boto3
 

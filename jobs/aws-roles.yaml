@@ -5,6 +5,13 @@ Parameters:
   Bucket:
     Type: String
     Description: The bucket that holds the corpus, the model and the output
+  KmsKey:
+    Type: String
+    Default: ""
+    Description: The ARN of the bucket's KMS key, if it is encrypted with a key of your own
+
+Conditions:
+  HasKmsKey: {Fn::Not: [{Fn::Equals: [{Ref: KmsKey}, ""]}]}
 
 Resources:
   BucketAccess:
@@ -19,6 +26,12 @@ Resources:
           - Effect: Allow
             Action: [s3:GetObject, s3:PutObject, s3:DeleteObject, s3:AbortMultipartUpload]
             Resource: {Fn::Sub: "arn:aws:s3:::${Bucket}/*"}
+          - Fn::If:
+              - HasKmsKey
+              - Effect: Allow
+                Action: [kms:Decrypt, kms:GenerateDataKey]
+                Resource: {Ref: KmsKey}
+              - {Ref: AWS::NoValue}
 
   WorkerRole:
     Type: AWS::IAM::Role

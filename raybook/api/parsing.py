@@ -32,6 +32,7 @@ def parse(
     keep: Sequence[str] = (),
     max_tokens: int = DEFAULT_MAX_TOKENS,
     markup: str = DEFAULT_MARKUP,
+    names: Path | None = None,
     encoding: str | None = None,
     input_format: str | None = None,
     output_format: str | None = None,
@@ -60,6 +61,7 @@ def parse(
         keep=keep,
         max_tokens=max_tokens,
         markup=markup,
+        names=names,
         encoding=encoding,
         input_format=input_format,
         output_format=output_format,
@@ -87,6 +89,8 @@ def _checked(options: Mapping[str, Any]) -> dict[str, Any]:
         raise UsageError(f"There is no option `{min(unknown)}`. There are: {', '.join(given)}.")
     given |= options
     given["keep"] = names_of("keep", given["keep"])
+    check(PATH, optional=True, names=given["names"])
+    given["names"] = None if given["names"] is None else os.fspath(given["names"])
     check(INTEGER, optional=True, workers=given["workers"])
     check(TEXT, text_column=given["text_column"], id_column=given["id_column"])
     for name in ("address", "encoding", "input_format", "output_format"):

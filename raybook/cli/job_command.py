@@ -1,8 +1,9 @@
 """The arguments of the parse job, which every command that runs it shares."""
 
+import inspect
 from collections.abc import Callable
 from contextlib import closing
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -51,6 +52,12 @@ Markup = Annotated[
         "colour codes in each document), none, html or markdown.",
     ),
 ]
+Names = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE", help="A CSV or TSV table of alias, name and type. It wins over the model."
+    ),
+]
 InputStorage = Annotated[
     list[str] | None,
     typer.Option(metavar="KEY=VALUE", help="An fsspec option for INPUT: anon=true. Repeatable."),
@@ -62,9 +69,14 @@ OutputStorage = Annotated[
 
 
 def job_command(
-    load_product: Callable[[], "Product"], output_help: str, doc: str
+    load_product: Callable[..., "Product"], output_help: str, doc: str
 ) -> Callable[..., None]:
-    """The function of a command. `load_product` is called, and may import, only when it runs."""
+    """The function of a command. `load_product` is called, and may import, only when it runs.
+
+    Its parameters become further options of the command. One that is called `model` gets --model.
+    """
+    own = dict(inspect.signature(load_product).parameters)
+    takes_model = own.pop("model", None) is not None
 
     def command(
         source: Input,
@@ -80,11 +92,13 @@ def job_command(
         keep: Keep = None,
         max_tokens: MaxTokens = 200,
         markup: Markup = "auto",
+        names: Names = None,
         input_format: InputFormat = None,
         output_format: OutputFormat = None,
         encoding: Encoding = None,
         input_storage: InputStorage = None,
         output_storage: OutputStorage = None,
+        **own_options: Any,
     ) -> None:
         from raybook.cli.parse_display import Display, print_plan
         from raybook.job.options import ParseOptions
@@ -95,6 +109,8 @@ def job_command(
         options = ParseOptions(
             text_column, id_column, tuple(keep or ()), encoding, input_format, max_tokens, markup
         )
+        if takes_model:
+            own_options["model"] = model
         with closing(Display(target)) as display:
             request = Request(
                 source,
@@ -109,7 +125,8 @@ def job_command(
                 output_format=output_format,
                 input_storage=parse_options(input_storage or ()),
                 output_storage=parse_options(output_storage or ()),
-                product=load_product(),
+                names=names,
+                product=load_product(**own_options),
                 callback=display,
             )
             try:
@@ -120,5 +137,10 @@ def job_command(
         if dry_run:
             print_plan(result)
 
+    # typer reads the options from the signature.
+    *shared, _ = inspect.signature(command).parameters.values()
+    parameters = [*shared, *(it.replace(kind=it.KEYWORD_ONLY) for it in own.values())]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     command.__doc__ = doc
     return command

@@ -44,7 +44,7 @@ def parse_to_file(
             store(source, rejection)
 
         rows = ids.watching(_rows(request, files, report))
-        for table in parse_stream(pipeline, product, rows, counters, reject):
+        for table in parse_stream(pipeline, product, request.aliases, rows, counters, reject):
             report.run.sentences = int(counters.sums["sentences"])
             report.run.given_graphs = int(counters.sums["given_graphs"])
             callback.progress(report.run.sentences)
@@ -67,6 +67,8 @@ def parse_to_file(
     if report.rejects and not report.first_reason:
         remove([report.rejects])  # An earlier run's.
     summary = report.as_dict()
+    for notice in product.notices(summary["counts"]):
+        callback.notice(notice)
     callback.finished(summary)
     return summary
 

@@ -55,12 +55,16 @@ def parse_to_folder(
         folder.begin(planned.pending)
         try:
             if planned.pending:
-                config = WorkerConfig(request.options, request.product, folder.url, lease.token)
+                config = WorkerConfig(
+                    request.options, request.product, request.aliases, folder.url, lease.token
+                )
                 with start_pool(request, config, model, len(planned.pending), report) as pool:
                     Execution(request, pool, folder, report).run(planned.shards)
         finally:
             # After Ctrl-C too, so that the next run finds everything that was finished.
             summary = _close(folder, report)
+            for notice in request.product.notices(summary["counts"]):
+                request.callback.notice(notice)
             request.callback.finished(summary)
     if report.failures:
         raise JobError(_failure_message(report))
@@ -82,6 +86,8 @@ def make_plan(
         report.model = {"url": name, "fingerprint": model.fingerprint}
     settings: dict[str, Any] = {"model": model.fingerprint, "options": request.options.chosen()}
     settings |= request.product.settings()
+    if request.aliases:
+        settings["names"] = request.aliases.fingerprint
     provenance = Provenance(raybook_version(), model.fingerprint, name, settings.get("rules"))
     spec = JobSpec(
         request.input, request.output, settings, provenance, request.overwrite, request.prune

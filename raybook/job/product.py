@@ -1,12 +1,13 @@
 """What a job makes of the sentences that it has parsed."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, BinaryIO
 
 import pyarrow as pa
 
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import LATER_COLUMNS, published
+from raybook.corpus.schema import published
 from raybook.formats.output.targets import is_single_file, output_format
 from raybook.formats.output.writing import write_batches
 from raybook.formats.tables.parquet import write_tables
@@ -20,7 +21,10 @@ class Product:
     # Whether rows that come with a graph keep it, so that only the others are parsed.
     reuses_graphs = False
     # The columns that came after the first release, and so give way to a kept one of their name.
-    later_columns: Collection[str] = tuple(LATER_COLUMNS.values())
+    # The job tells the user when that happens. For the columns of graphs, the readers do.
+    later_columns: Collection[str] = ()
+    # What `convert_and_count` counts for the report, beside the product's rows.
+    own_counts: tuple[str, ...] = ()
 
     @property
     def is_graphs(self) -> bool:
@@ -42,6 +46,23 @@ class Product:
     def is_single_file(self, target: str, format: str | None) -> bool:
         """Whether the output is one file, and not a folder. Raises UsageError for a wrong name."""
         return bool(format and output_format(format)) or is_single_file(target)
+
+    def select(self, graphs: Batch) -> Batch:
+        """Those of the given graphs that can give rows, so that the others cost no more work."""
+        return graphs
+
+    def convert_and_count(self, batch: Batch, counts: Counter[str]) -> Iterator[pa.RecordBatch]:
+        """`convert`, for a product that adds its `own_counts` to `counts`."""
+        return self.convert(batch)
+
+    def notices(self, counts: Mapping[str, int]) -> Iterator[str]:
+        """What to tell the user at the end, given the report's counts."""
+        if count := counts["without_entities"]:
+            yield (
+                f"{count:,} of the sentences have no entities, since their graphs are from an "
+                "earlier release or a model without them. Their phrases are grouped by bare "
+                "terms. To get names, parse the text again with the default model."
+            )
 
     def convert(self, batch: Batch) -> Iterator[pa.RecordBatch]:
         """At least one table, so that even no rows give the schema."""

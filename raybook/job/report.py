@@ -18,7 +18,16 @@ from raybook.machine import peak_memory
 from raybook.progress import printable
 
 FORMAT_VERSION = 1
-COUNTS = ("sentences", "tokens", "arcs", "split", "non_english", "rejected_rows", "empty_rows")
+COUNTS = (
+    "sentences",
+    "tokens",
+    "arcs",
+    "split",
+    "non_english",
+    "without_entities",
+    "rejected_rows",
+    "empty_rows",
+)
 STAGES = ("read", "parse", "write")
 
 
@@ -27,7 +36,8 @@ class Report:
     source: str
     target: str
     options: dict[str, Any]
-    product: str = Product.name
+    product: Product = field(default_factory=Product)
+    names: dict[str, str] | None = None
     model: dict[str, Any] = field(default_factory=dict)
     started: float = field(default_factory=time.monotonic)
     ended: float | None = None  # before Ray is stopped
@@ -73,7 +83,7 @@ class Report:
         is_done = self.shards_done == self.shards and not self.all_rejected
         is_complete = is_done and not self.is_input_unfinished
         versions = dict.fromkeys(made.raybook_version for made in self.made_by)
-        extra = () if self.product == Product.name else (self.product,)
+        extra = () if self.product.is_graphs else (self.product.name,)
         return {
             "format_version": FORMAT_VERSION,
             "raybook_version": raybook_version(),
@@ -89,10 +99,13 @@ class Report:
             "rejects": self.rejects if sums["rejected_rows"] else None,
             "first_reject": self.first_reason,
             "model": self.model,
+            "names": self.names,
             "options": self.options,
             "files": {"read": self.files, "left_out": len(self.left_out)},
             "notices": self.notices.as_list(),
-            "counts": {name: int(sums[name]) for name in (*COUNTS, *extra)},
+            "counts": {
+                name: int(sums[name]) for name in (*COUNTS, *extra, *self.product.own_counts)
+            },
             "binding": {
                 "agreed": sums["bound"] / sentences,
                 "optimal": sums["optimal"] / sentences,

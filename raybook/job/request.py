@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from raybook.documents.aliases import Aliases, load_aliases
+from raybook.errors import InputError
 from raybook.formats.base.source import Reading
 from raybook.formats.input.reading import STANDARD_STREAM
 from raybook.job.options import ParseOptions
@@ -29,6 +31,7 @@ class Request:
     dry_run: bool = False
     input_storage: Mapping[str, Any] | None = None
     output_storage: Mapping[str, Any] | None = None
+    names: str | None = None  # the URL of a table of aliases
 
     @cached_property
     def input(self) -> str:
@@ -42,6 +45,18 @@ class Request:
     @cached_property
     def reading(self) -> Reading:
         return self.options.reading(gold=self.product.reuses_graphs)
+
+    @cached_property
+    def aliases(self) -> Aliases | None:
+        if self.names is None:
+            return None
+        try:
+            return load_aliases(self.names)
+        except InputError:
+            # The encoding is the corpus's, and would garble a table that is in UTF-8.
+            if self.options.encoding is None:
+                raise
+            return load_aliases(self.names, self.options.encoding)
 
     @cached_property
     def to_folder(self) -> bool:

@@ -22,7 +22,9 @@ def run_parse(request: Request) -> dict[str, Any]:
     """Parse, and return the report; or the plan of a dry run. Work left undone is a JobError."""
     _check_arguments(request)
     names = redacted(request.source), redacted(request.target)
-    report = Report(*names, request.options.chosen(), request.product.name)
+    report = Report(*names, request.options.chosen(), request.product)
+    if request.names and request.aliases:
+        report.names = {"url": redacted(request.names), "fingerprint": request.aliases.fingerprint}
     files = [] if request.source == STANDARD_STREAM else _usable_files(request, report)
     model = Model.load(request.model)
     report.model = {"url": request.model and redacted(request.model)}
@@ -49,7 +51,9 @@ def _check_arguments(request: Request) -> None:
 
 
 def _usable_files(request: Request, report: Report) -> Sequence[InputFile]:
-    files, left_out = choose_files(request.input, request.reading, report.notices)
+    files, left_out = choose_files(
+        request.input, request.reading, report.notices, skip_earlier_outputs=True
+    )
     # An unfinished job's folder is of no concern where only the text beside it is read.
     reads_shards = any(file.name.endswith(".parquet") for file in files)
     report.is_input_unfinished = reads_shards and report.notices.count("unfinished_input") > 0

@@ -13,8 +13,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import IS_ENGLISH
+from raybook.corpus.schema import IS_ENGLISH, MENTIONS
 from raybook.corpus.validated import Rejection, Validated
+from raybook.documents.aliases import Aliases
+from raybook.documents.stage import annotate_each
 from raybook.job.options import ParseOptions
 from raybook.job.product import Product
 from raybook.pipeline.model import Model
@@ -64,6 +66,7 @@ def start_pipeline(model: Model, options: ParseOptions, product: Product) -> Pip
 def parse_stream(
     pipeline: Pipeline,
     product: Product,
+    aliases: Aliases | None,
     rows: Iterable[tuple[str, Validated]],
     counters: Counters,
     reject: Reject,
@@ -72,44 +75,60 @@ def parse_stream(
     for source, (batch, rejections, empty_rows) in rows:
         counters.lap("read")
         if len(batch):
-            parsed = _fill_in(pipeline, batch) if product.reuses_graphs else pipeline.parse(batch)
+            parsed = _graphs(pipeline, product, batch)
             # Raw documents can turn out to be unusable only once they are split.
             batch, rejections = parsed.batch, [*rejections, *parsed.rejections]
             counters.add(parsed.counts)
             counters.add({f"parse.{step}_seconds": spent for step, spent in parsed.seconds.items()})
+            batch = aliases.apply(batch) if aliases else batch
         for rejection in rejections:
             reject(source, rejection)
         counters.add({"empty_rows": empty_rows, "rejected_rows": len(rejections)})
         counters.lap("parse")
-        for table in product.convert(batch):
+        counts: Counter[str] = Counter()
+        for table in product.convert_and_count(batch, counts):
             if not product.is_graphs:
-                counters.add({product.name: len(table)})
+                counts[product.name] += len(table)
                 counters.lap(product.name)
             yield table
             counters.lap("write")
+        counters.add(counts)
 
 
-def _fill_in(pipeline: Pipeline, batch: Batch) -> Parsed:
-    """Parse the rows that have no graph, and leave the others as they are and where they are."""
+def _graphs(pipeline: Pipeline, product: Product, batch: Batch) -> Parsed:
+    """Parse the rows that need it. A product may keep given graphs, which stay in their places."""
+    if not product.reuses_graphs:
+        return pipeline.parse(batch)
     has_graph = pc.and_(batch["arcs"].is_valid(), batch["tokens"].is_valid())
     if not has_graph.true_count:
-        return pipeline.parse(batch.without_gold())
+        return _parse_without_gold(pipeline, batch)
     if not has_graph.false_count:
-        return Parsed(batch, _counts_of(batch), (), {})
+        return _given(product, batch)
     # A document becomes several rows, each with a copy of the kept columns.
     rows = batch.rows.append_column(_POSITION, pa.array(np.arange(len(batch))))
-    given = Batch(rows.filter(has_graph))
-    parsed = pipeline.parse(Batch(rows.filter(pc.invert(has_graph))).without_gold())
-    parsed.counts.update(_counts_of(given))
-    rows = Batch.concatenate([given, parsed.batch]).rows.sort_by(_POSITION)
+    given = _given(product, Batch(rows.filter(has_graph)))
+    parsed = _parse_without_gold(pipeline, Batch(rows.filter(pc.invert(has_graph))))
+    parsed.counts.update(given.counts)
+    rows = Batch.concatenate([given.batch, parsed.batch]).rows.sort_by(_POSITION)
     return parsed._replace(batch=Batch(rows.drop_columns(_POSITION)))
 
 
-def _counts_of(graphs: Batch) -> Counter[str]:
+def _parse_without_gold(pipeline: Pipeline, batch: Batch) -> Parsed:
+    parsed = pipeline.parse(batch.without_gold())
+    parsed.counts["without_entities"] = parsed.batch[MENTIONS].null_count
+    return parsed
+
+
+def _given(product: Product, graphs: Batch) -> Parsed:
+    """The graphs that the product wants, with the document stage's columns. All are counted."""
     tokens, arcs = (int(graphs.offsets(column)[-1]) for column in ("tokens", "arcs"))
     counts = Counter(sentences=len(graphs), given_graphs=len(graphs), tokens=tokens, arcs=arcs)
-    counts["non_english"] = graphs[IS_ENGLISH].false_count
-    return counts
+    counts["without_entities"] = graphs[MENTIONS].null_count
+    selected = product.select(graphs)
+    annotated = annotate_each(selected)
+    newly_marked = annotated[IS_ENGLISH].false_count - selected[IS_ENGLISH].false_count
+    counts["non_english"] = graphs[IS_ENGLISH].false_count + newly_marked
+    return Parsed(annotated, counts, (), {})
 
 
 @contextmanager

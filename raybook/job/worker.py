@@ -12,6 +12,7 @@ import pyarrow as pa
 from raybook.cluster.shard_queue import Failed, Retry
 from raybook.corpus.arrays import Array
 from raybook.corpus.background import read_ahead
+from raybook.documents.aliases import Aliases
 from raybook.errors import RaybookError, StorageError
 from raybook.formats.base.notices import Notices
 from raybook.job.duplicate_ids import IdSample
@@ -43,6 +44,7 @@ class Finished(NamedTuple):
 class WorkerConfig:
     options: ParseOptions
     product: Product
+    aliases: Aliases | None
     folder: str
     lease_token: str
 
@@ -75,7 +77,9 @@ class Worker:
         ):
             batches = read_ahead(ids.watching(self._read(shard, notices)))
             rows = (batch for _, batch in shard.isolation.divided(batches))
-            tables = parse_stream(self._pipeline, config.product, rows, counters, reject)
+            tables = parse_stream(
+                self._pipeline, config.product, config.aliases, rows, counters, reject
+            )
             config.product.write_parquet(tables, file, shard.output_schema)
             size = file.tell()
         counters.lap("write")
@@ -94,8 +98,15 @@ class Worker:
                     isolation.save_position(positions)
                     yield batch
 
-        product = self._config.product
-        tables = parse_stream(self._pipeline, product, untested(), Counters(), lambda *row: None)
+        config = self._config
+        tables = parse_stream(
+            self._pipeline,
+            config.product,
+            config.aliases,
+            untested(),
+            Counters(),
+            lambda *row: None,
+        )
         deque(tables, maxlen=0)
         return isolation
 

@@ -71,3 +71,33 @@ def test_the_rayjob_shuts_down_and_runs_a_valid_command():
     program, name, *arguments = shlex.split(job["entrypoint"])
     parsed = get_command(app).commands[name].make_context(name, arguments).params
     assert (program, parsed["target"]) == ("raybook", "s3://my-bucket/graphs/")
+
+
+def test_a_second_launch_replaces_a_wheel_of_the_same_version(config):
+    for commands in (config["head_setup_commands"], config["worker_setup_commands"]):
+        assert commands[0] == "pip uninstall --yes raybook"
+
+
+def test_the_rayjobs_head_is_on_demand_and_the_job_waits_for_no_spot_node():
+    job = yaml.safe_load((ROOT / "jobs/rayjob.yaml").read_text())["spec"]
+    cluster = job["rayClusterSpec"]
+    assert list(cluster["headGroupSpec"]["template"]["spec"]["nodeSelector"].values()) == [
+        "ON_DEMAND"
+    ]
+    assert [group["replicas"] for group in cluster["workerGroupSpecs"]] == [0]
+    assert job["preRunningDeadlineSeconds"] > 0
+
+
+def test_the_image_has_the_clusters_ray_and_warms_bundled_models(config):
+    from typer.main import get_command
+
+    from raybook.cli.main import app
+    from raybook.pipeline.bundled import DEFAULT, NAMES
+
+    lines = (ROOT / "Dockerfile").read_text().splitlines()
+    cluster = yaml.safe_load((ROOT / "jobs/rayjob.yaml").read_text())["spec"]["rayClusterSpec"]
+    assert f"FROM {config['docker']['image']}" in lines
+    assert f":{cluster['rayVersion']}-" in config["docker"]["image"]
+    [(name, *arguments)] = [line.split()[2:] for line in lines if line.startswith("RUN raybook")]
+    parsed = get_command(app).commands[name].make_context(name, arguments).params
+    assert {DEFAULT} <= set(parsed["model"]) <= set(NAMES)

@@ -10,6 +10,7 @@ from raybook.storage import (
     Location,
     compare_and_swap,
     find_files,
+    is_atomic,
     join,
     locate,
     open_planned,
@@ -135,3 +136,50 @@ def test_options_hold_for_one_place_and_all_below_it(bucket, object_store):
     object_store.inject("PUT", "/out/a", note)
     write_bytes(join(f"{bucket}/out", file.name), read_bytes(file.url))
     assert signed == [False, True]
+
+
+def refuse_quoted_etags(request, respond, serve):
+    if '"' in request.get("HTTP_IF_MATCH", ""):
+        return refuse(412, "PreconditionFailed")(request, respond, serve)
+    return serve(request, respond)
+
+
+def refuse_conditions(status, code):
+    def fault(request, respond, serve):
+        is_conditional = request.keys() & {"HTTP_IF_MATCH", "HTTP_IF_NONE_MATCH"}
+        return (
+            refuse(status, code)(request, respond, serve)
+            if is_conditional
+            else serve(request, respond)
+        )
+
+    return fault
+
+
+def ignore_conditions(request, respond, serve):
+    return serve({key: value for key, value in request.items() if "HTTP_IF_" not in key}, respond)
+
+
+@pytest.mark.parametrize(
+    ("store", "atomic"),
+    [
+        (None, True),
+        (refuse_quoted_etags, True),
+        (refuse_conditions(412, "PreconditionFailed"), False),
+        (refuse_conditions(400, "InvalidArgument"), False),
+        (ignore_conditions, False),
+    ],
+    ids=["S3", "Ceph", "always 412", "always 400", "ignored"],
+)
+def test_a_swap_works_on_imitations_of_s3(store, atomic, bucket, object_store, monkeypatch):
+    monkeypatch.setattr(object_store, "meddler", store)
+    check_swaps(f"{bucket}/lease")
+    assert compare_and_swap(f"{bucket}/held", None, b"a")
+    assert is_atomic(f"{bucket}/held", b"a") == atomic
+
+
+def test_files_are_removed_one_by_one_where_a_batch_is_refused(bucket, object_store):
+    fill(bucket, "a", "b", "c")
+    object_store.inject("POST", "delete", refuse(400, "MissingContentMD5"))
+    remove([join(bucket, name) for name in ("a", "b", "gone")])
+    assert names(bucket) == ["c"]

@@ -73,3 +73,25 @@ def test_another_scheme_leaves_no_file(tmp_path):
     with pytest.raises(RaybookError, match="need DM graphs"):
         raybook.events(tmp_path / "in.conllu", tmp_path / "out.csv", "en-fast")
     assert not (tmp_path / "out.csv").exists()
+
+
+@pytest.mark.usefixtures("in_process")
+@pytest.mark.parametrize("output", ["out", "out.parquet"])
+def test_given_graphs_without_entities_are_counted_before_the_names_apply(output, tmp_path, caplog):
+    raybook.write(GIVEN, tmp_path / "in.sdp")
+    (tmp_path / "names.csv").write_text("alias,name,type\nAna,Ana Lind,PERSON\n")
+    report = raybook.events(tmp_path / "in.sdp", tmp_path / output, names=tmp_path / "names.csv")
+    assert report["names"]["url"] == str(tmp_path / "names.csv")
+    assert report["counts"]["without_entities"] == 1
+    assert caplog.text.count("have no entities") == 1
+
+
+@pytest.mark.usefixtures("in_process")
+def test_a_folder_is_tied_to_its_table_of_names(tmp_path):
+    (tmp_path / "in.txt").write_text("Ana saw Ben.")
+    (names := tmp_path / "names.csv").write_text("alias,name,type\nAna,Ana Lind,PERSON\n")
+    raybook.parse(tmp_path / "in.txt", tmp_path / "out", "en-fast", names=names)
+    [row] = pq.read_table(tmp_path / "out").to_pylist()
+    assert row["mentions"][0]["name"] == "Ana Lind"
+    with pytest.raises(RaybookError, match="another value of `names`"):
+        raybook.parse(tmp_path / "in.txt", tmp_path / "out", "en-fast")

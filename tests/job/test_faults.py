@@ -7,7 +7,7 @@ import pytest
 
 from raybook.job.output_folder import read_folder
 from raybook.storage.retry import ATTEMPTS as REQUESTS
-from tests.cluster.corpora import names_in, report_in, rows_in, save_shards
+from tests.cluster.corpora import RAYBOOK, names_in, report_in, rows_in, save_shards
 from tests.cluster.nodes import finish
 from tests.cluster.object_store import PATIENCE, fail, hang_up, lose_answer
 
@@ -19,10 +19,10 @@ class Job:
     def __init__(self, cluster, bucket, model_path, undisturbed):
         self.output, self.undisturbed = f"{bucket}/out", undisturbed
         self._cluster = cluster
-        self._command = ["parse", f"{bucket}/in", self.output, "--model", model_path]
+        self.command = ["parse", f"{bucket}/in", self.output, "--model", model_path]
 
     def start(self, *options, **settings):
-        return self._cluster.start(*self._command, *options, **settings)
+        return self._cluster.start(*self.command, *options, **settings)
 
     def shards_recorded(self):
         record, _ = read_folder(self.output)
@@ -92,8 +92,8 @@ def test_a_node_that_joins_is_put_to_work(job, cluster, object_store):
 
 @pytest.mark.parametrize(
     ("ending", "status"),
-    [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 1)],
-    ids=["kill", "ctrl-c"],
+    [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 1), (signal.SIGTERM, 143)],
+    ids=["kill", "ctrl-c", "terminate"],
 )
 def test_an_ended_driver_resumes(ending, status, job, cluster, object_store):
     with object_store.stalled_upload(VICTIM) as stalled:
@@ -103,7 +103,7 @@ def test_an_ended_driver_resumes(ending, status, job, cluster, object_store):
         driver.send_signal(ending)
         output = finish(driver, status)
         wait_until(lambda: not cluster.actors("ShardWorker"))
-    assert ("Run the same command to resume" in output) == (ending == signal.SIGINT)
+    assert ("Run the same command to resume" in output) == (ending != signal.SIGKILL)
     assert "_SUCCESS" not in names_in(job.output)
     assert rows_in(job.output) == job.undisturbed[:120]
     finish(job.start())
@@ -150,3 +150,12 @@ def test_a_cluster_without_room_is_reported(job, cluster):
     cluster.resize(0)
     output = finish(job.start("--workers", 3, RAYBOOK_PATIENCE="1"), status=1)
     assert "0 of 3 workers found a free CPU" in output
+
+
+def test_a_node_with_other_code_is_named(job, cluster):
+    """Here it is the driver that has another copy of raybook."""
+    program = "import raybook.cluster.code_version as v; v.code_digest = lambda: 'other'; "
+    command = [*RAYBOOK[:2], program + RAYBOOK[2], *job.command, "--address", cluster.address]
+    output = finish(cluster.spawn([*command, "--workers", 1]))
+    assert output.count("runs other code of raybook than the driver") == 1
+    job.check()

@@ -124,3 +124,16 @@ def test_a_file_of_the_same_size_and_another_date_has_changed(server, tmp_path):
     os.utime(tmp_path / "in/a.bin", (1, 1))
     with pytest.raises(InputChangedError):
         read(file)
+
+
+def test_ranges_are_asked_for_without_compression(server, monkeypatch):
+    send_head, accepted = Handler.send_head, set()
+
+    def noting(handler):
+        accepted.add(handler.headers["Accept-Encoding"])
+        return send_head(handler)
+
+    monkeypatch.setattr(Handler, "send_head", noting)
+    server.has_ranges = True
+    assert read(*find_files(f"{server.url}/in/a.bin")) == DATA
+    assert accepted == {"identity"}

@@ -88,3 +88,18 @@ def test_stored_events_keep_their_columns_and_types(tmp_path):
         pq.read_schema, (STORED.parent / "2/events.parquet", tmp_path / "events.parquet")
     )
     assert [now.field(name) for name in then.names] == list(then)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(STORED.parent.glob("*/graphs.parquet")), ids=lambda path: path.parent.name
+)
+def test_stored_graphs_with_kept_columns_give_their_events(path, tmp_path):
+    """Their `mentions` and `speaker` are the user's, whatever columns raybook has gained."""
+    assert raybook.read(path, keep=["mentions"])["mentions"].to_pylist() == [3, 3, 5]
+    raybook.events(path, tmp_path / "events.parquet", keep=["speaker"])
+    then, now = (
+        pq.read_table(path.with_name("events.parquet")),
+        pq.read_table(tmp_path / "events.parquet"),
+    )
+    assert [now.field(name) for name in then.schema.names] == list(then.schema)
+    assert set(now["speaker"].to_pylist()) == {"Ana", "Ben"}

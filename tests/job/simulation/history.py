@@ -150,7 +150,7 @@ class History:
         if self.protocol == PlainDisk.protocol:
             self.storage.conditions = "not understood"
         self._fatal_share = self.random.choice([0, 0, 0, 0.03])
-        self._has_readers = self.random.random() < 0
+        self._has_readers = self.random.random() < 0.25
         self.glob = self.random.choice(["", "", "*/*", "**/*.txt"])
         self._unplugged = {}
 

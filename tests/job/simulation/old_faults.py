@@ -113,6 +113,7 @@ OLD_FAULTS = (
     remove_before_replacing,
     read_any_version,
     take_no_lease,
+    take_an_unfinished_input_for_whole,
     trust_a_rename,
     retry_a_refused_condition_for_ever,
     give_up_a_shard_for_one_row,
