@@ -19,7 +19,7 @@ test: install
 
 # Several Ray nodes, some of them killed. Most of the time goes into starting processes.
 test-nodes: install
-	$(BIN)/pytest tests/cluster -m nodes
+	$(BIN)/pytest tests/cluster tests/job -m nodes
 
 install-neural: .venv/neural
 
@@ -41,7 +41,7 @@ test-processors: install
 	$(BIN)/pytest tests/simd/processors.py
 
 campaign: install
-	$(BIN)/python -m tests.cluster.parse.simulation.campaign
+	$(BIN)/python -m tests.job.simulation.campaign
 
 chaos: install
 	$(BIN)/pytest --capture no tests/cluster/chaos.py
