@@ -73,50 +73,64 @@ def parse_stream(
 ) -> Iterator[pa.RecordBatch]:
     """Parse the rows of named files. Time spent outside this generator counts as writing."""
     for source, (batch, rejections, empty_rows) in rows:
+        counters.add({"empty_rows": empty_rows})
         counters.lap("read")
-        if len(batch):
-            parsed = _graphs(pipeline, product, batch)
+        nothing = Parsed(batch, Counter(), (), {})
+        for parsed in _graphs(pipeline, product, batch) if len(batch) else [nothing]:
             # Raw documents can turn out to be unusable only once they are split.
-            batch, rejections = parsed.batch, [*rejections, *parsed.rejections]
+            for rejection in (*rejections, *parsed.rejections):
+                reject(source, rejection)
+                counters.add({"rejected_rows": 1})
+            rejections = ()
             counters.add(parsed.counts)
             counters.add({f"parse.{step}_seconds": spent for step, spent in parsed.seconds.items()})
-            batch = aliases.apply(batch) if aliases else batch
-        for rejection in rejections:
-            reject(source, rejection)
-        counters.add({"empty_rows": empty_rows, "rejected_rows": len(rejections)})
-        counters.lap("parse")
-        counts: Counter[str] = Counter()
-        for table in product.convert_and_count(batch, counts):
-            if not product.is_graphs:
-                counts[product.name] += len(table)
-                counters.lap(product.name)
-            yield table
-            counters.lap("write")
-        counters.add(counts)
+            graphs = aliases.apply(parsed.batch) if aliases else parsed.batch
+            counters.lap("parse")
+            yield from _converted(product, graphs, counters)
 
 
-def _graphs(pipeline: Pipeline, product: Product, batch: Batch) -> Parsed:
-    """Parse the rows that need it. A product may keep given graphs, which stay in their places."""
+def _converted(product: Product, graphs: Batch, counters: Counters) -> Iterator[pa.RecordBatch]:
+    counts: Counter[str] = Counter()
+    for table in product.convert_and_count(graphs, counts):
+        if not product.is_graphs:
+            counts[product.name] += len(table)
+            counters.lap(product.name)
+        yield table
+        counters.lap("write")
+    counters.add(counts)
+
+
+def _graphs(pipeline: Pipeline, product: Product, batch: Batch) -> Iterable[Parsed]:
+    """Parse the rows that need it, in batches of bounded size. A product may keep given graphs."""
     if not product.reuses_graphs:
-        return pipeline.parse(batch)
+        return pipeline.parse_in_batches(batch)
     has_graph = pc.and_(batch["arcs"].is_valid(), batch["tokens"].is_valid())
     if not has_graph.true_count:
         return _parse_without_gold(pipeline, batch)
     if not has_graph.false_count:
-        return _given(product, batch)
+        return [_given(product, batch)]
     # A document becomes several rows, each with a copy of the kept columns.
     rows = batch.rows.append_column(_POSITION, pa.array(np.arange(len(batch))))
     given = _given(product, Batch(rows.filter(has_graph)))
-    parsed = _parse_without_gold(pipeline, Batch(rows.filter(pc.invert(has_graph))))
-    parsed.counts.update(given.counts)
-    rows = Batch.concatenate([given.batch, parsed.batch]).rows.sort_by(_POSITION)
-    return parsed._replace(batch=Batch(rows.drop_columns(_POSITION)))
+    return _merged(given, _parse_without_gold(pipeline, Batch(rows.filter(pc.invert(has_graph)))))
 
 
-def _parse_without_gold(pipeline: Pipeline, batch: Batch) -> Parsed:
-    parsed = pipeline.parse(batch.without_gold())
-    parsed.counts["without_entities"] = parsed.batch[MENTIONS].null_count
-    return parsed
+def _merged(given: Parsed, batches: Iterable[Parsed]) -> Iterator[Parsed]:
+    """Given and parsed graphs together, in the order of their positions in the input."""
+    rest = given.batch
+    for parsed in batches:
+        last = pc.max(parsed.batch[_POSITION]).as_py() or 0
+        count = int(np.searchsorted(rest[_POSITION].to_numpy(), last))
+        rows = Batch.concatenate([rest.slice(0, count), parsed.batch]).rows.sort_by(_POSITION)
+        yield parsed._replace(batch=Batch(rows.drop_columns(_POSITION)))
+        rest = rest.slice(count, len(rest) - count)
+    yield given._replace(batch=Batch(rest.rows.drop_columns(_POSITION)))
+
+
+def _parse_without_gold(pipeline: Pipeline, batch: Batch) -> Iterator[Parsed]:
+    for parsed in pipeline.parse_in_batches(batch.without_gold()):
+        parsed.counts["without_entities"] = parsed.batch[MENTIONS].null_count
+        yield parsed
 
 
 def _given(product: Product, graphs: Batch) -> Parsed:

@@ -87,13 +87,13 @@ class Pool:
             for _, process, _ in pool._busy.values():
                 process.dies_at = world.now
 
-    def parse(self, batch):
+    def parse_in_batches(self, batch):
         self._world.sleep(self._random.choice([0.1, 0.5, 1, 1, 2, self._job.trouble.longest_shard]))
         if any(line.endswith(FATAL) for line, _ in batch):
             self._world.process.dies_at = self._world.now
             self._world.sleep(0)
         rows = [(*row, self._model.fingerprint) for row in batch]
-        return Parsed(rows, Counter(sentences=len(rows)), (), {})
+        yield Parsed(rows, Counter(sentences=len(rows)), (), {})
 
     def run(self, task, shards, keeps_idle_workers=False, retries_crashes=True):
         self._queue.add(shards, retries_crashes)
