@@ -125,6 +125,17 @@ def _private_ray(workers: int, uses_gpu: bool) -> Iterator[None]:
             _forget_token()
 
 
+@contextmanager
+def _explaining_failed_start() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # Ray raises no narrower kind.
+        raise JobError(
+            f"Cannot start Ray: {error}\nThe machine may be overloaded. Run the same command "
+            "again, or name one file as the output, which needs no Ray."
+        ) from error
+
+
 # Ray has no public way to do the next three things. None is essential, so a Ray that lacks these
 # private names still serves.
 
