@@ -107,7 +107,12 @@ def _private_ray(workers: int, uses_gpu: bool) -> Iterator[None]:
 
         _forget_token()
         try:
-            with _environment(own_home | ONE_THREAD), _switched_off(), _keeping_signal_handlers():
+            with (
+                _environment(own_home | ONE_THREAD),
+                _switched_off(),
+                _keeping_signal_handlers(),
+                _explaining_failed_start(),
+            ):
                 ray.init(
                     address="local",
                     num_cpus=max(workers, 1),
