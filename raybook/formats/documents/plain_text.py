@@ -2,8 +2,10 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from raybook.corpus.validated import Validated
 from raybook.formats.base.format import Family, Format
@@ -20,13 +22,33 @@ _JOINED = (
     "Lines were joined to the next, as they seem to be parts of one sentence. "
     "If each line is a document, say --from lines."
 )
+_ONE_TEXT = (
+    "Files look like the paragraphs of one text, but each paragraph is read as a document of its "
+    "own. To resolve pronouns and quotations across them, say --from document."
+)
+_DEPENDENT_START = re.compile(r"""\s*(?:["“‘]|(?:He|She|They|His|Her)\b)""")
+_INNER_STOP = re.compile(r"""[a-z]{3}[.?!]["”’]? ["“‘]?[A-Z]""")
+_FEWEST_PARAGRAPHS, _JUDGED_LINES = 8, 300
+_DEPENDENT_SHARE = _LONG_SHARE = 0.25
 
 
 def read(source: Source) -> Iterator[Validated]:
+    if not source.part.number and _are_paragraphs(source.head.lines):
+        source.notice(_ONE_TEXT)
     wrapping = wrapping_of(source.head.lines)
     if wrapping is Wrapping.NONE:
         return read_lines(source)
     return read_records(_unwrapped(source, is_doubtful=wrapping is Wrapping.UNCLEAR), source)
+
+
+def _are_paragraphs(lines: list[str]) -> bool:
+    """Whether lines lean on the ones before, as in a story, and are not a sentence each."""
+    lines = [line for line in lines if line.strip()][:_JUDGED_LINES]
+    starts = [after for before, after in pairwise(lines) if not continues(before, after)]
+    dependent = sum(bool(_DEPENDENT_START.match(line)) for line in starts)
+    if len(starts) < _FEWEST_PARAGRAPHS or dependent < _DEPENDENT_SHARE * len(starts):
+        return False
+    return sum(bool(_INNER_STOP.search(line)) for line in lines) >= _LONG_SHARE * len(starts)
 
 
 def read_lines(source: Source) -> Iterator[Validated]:

@@ -179,6 +179,9 @@ def _check_origin(metadata: dict[bytes, bytes], name: str) -> None:
         raise InputError(f"{name} was written by a newer raybook. Upgrade raybook to read it.")
     if b"raybook.events_version" in metadata:
         raise holds_events(name)
+    for table in ("matches", "relations"):
+        if f"raybook.{table}_version".encode() in metadata:
+            raise InputError(f"{name} holds {table}, not sentences. Name the graphs or the text.")
 
 
 def count_row_groups(file: BinaryIO, name: str) -> int:

@@ -112,6 +112,13 @@ def test_prose_that_resembles_a_format(tmp_path, text):
     assert texts(tmp_path / "nameless") == [text]
 
 
+def test_the_paragraphs_of_a_story_suggest_reading_it_whole(tmp_path):
+    story = save(tmp_path / "story.txt", "Ann came. It rained.\n\n“Sit,” she said. He sat.\n\n" * 5)
+    assert ["--from document" in warning for warning in read(story).warnings] == [True]
+    assert read(story, format="lines").warnings == []
+    assert read(save(story, "He sat.\nShe left.\n" * 10)).warnings == []
+
+
 def test_a_foreign_format_is_not_taken_for_prose(tmp_path):
     (tmp_path / "in.yaml").write_text("text: Owls hoot.\n")
     with pytest.raises(InputError, match="--from text"):
