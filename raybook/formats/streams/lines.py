@@ -54,13 +54,14 @@ class Lines:
             while line := text.readline(MAX_LINE_CHARACTERS + 1):
                 number += 1
                 line = line.removesuffix("\n")
-                if len(line) <= MAX_LINE_CHARACTERS:
-                    # Joined files have a mark each.
+                if len(line) > MAX_LINE_CHARACTERS:
+                    yield number, "", f"{TOO_LONG}. Break it into shorter lines"
+                    while line and not line.endswith("\n"):
+                        line = text.readline(MAX_LINE_CHARACTERS)
+                elif line.isascii() and "\0" not in line:
+                    yield number, line, None
+                else:  # Joined files have a byte-order mark each.
                     yield number, line.removeprefix("\ufeff"), self.flaw_of(line)
-                    continue
-                yield number, "", f"{TOO_LONG}. Break it into shorter lines"
-                while line and not line.endswith("\n"):
-                    line = text.readline(MAX_LINE_CHARACTERS)
 
     @contextmanager
     def decoded(self) -> Iterator[TextIO]:

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from raybook.corpus.schema import IS_ENGLISH, LATER_COLUMNS, QUOTATIONS, SCHEMA
 from raybook.corpus.validated import Validated
-from raybook.formats.base.columns import OF_DOCUMENTS, ColumnSelection, missing
+from raybook.formats.base.columns import ColumnSelection, missing
 from raybook.formats.base.kept import as_text
 from raybook.formats.base.names import ABSENT, value_of
 from raybook.formats.base.rows import Row
@@ -87,15 +87,20 @@ def _field_names(row: Row, levels: int = 5) -> Iterator[str]:
 
 
 def _selected(given: Row, columns: ColumnSelection) -> Row:
-    row = {name: given.get(name) for name in columns.of_sentences} if _has_tokens(given) else {}
+    row = _sentence_fields(given, columns) if "tokens" in given and _has_tokens(given) else {}
+    for name, field in (("id", columns.id), ("doc_id", "doc_id"), ("text", columns.text)):
+        value = given[field] if field in given else value_of(given, field)
+        row[name] = None if value is ABSENT else value
+    return row
+
+
+def _sentence_fields(given: Row, columns: ColumnSelection) -> Row:
+    row = {name: given.get(name) for name in columns.of_sentences}
     for key in LATER_COLUMNS.keys() & row.keys():
         value = given.get(key, given.get(LATER_COLUMNS[key]))
         row[key] = value if _is_of_type(value, SCHEMA.field(key).type) else None
     if IS_ENGLISH not in given and row.get(QUOTATIONS) is None:
         row.pop(IS_ENGLISH, None)  # as in `later_column`
-    for name, field in zip(OF_DOCUMENTS, (columns.id, "doc_id", columns.text), strict=True):
-        value = value_of(given, field)
-        row[name] = None if value is ABSENT else value
     return row
 
 
@@ -133,6 +138,8 @@ def _checked(record: Record, row: Row, texts: list[str], columns: ColumnSelectio
     elif row["text"] is None and not has_content(record.row, columns.text):
         flaw = flaw or f"there is no `{columns.text}` and no list of `tokens`"
     for name in texts:
+        if row[name] is None or type(row[name]) is str:
+            continue
         try:
             row[name] = as_text(row[name])
         except RecursionError:

@@ -1,6 +1,7 @@
 """Rows that stand alone in their file, so that a bad one can be rejected and the rest read."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -64,13 +65,22 @@ def _rejection(record: Record) -> Rejection:
 def _table(records: list[Record], schema: pa.Schema) -> pa.RecordBatch:
     rows = [record.row for record in records if not record.flaw]
     given = set().union(*rows)
-    arrays = [
-        pa.array([row.get(name) for row in rows], kind)
-        if name in given
-        else pa.nulls(len(rows), kind)
-        for name, kind in zip(schema.names, schema.types, strict=True)
-    ]
+    arrays = [*_null_columns(schema, len(rows))]
+    for name in given.intersection(schema.names):
+        place = schema.get_field_index(name)
+        arrays[place] = pa.array([row.get(name) for row in rows], arrays[place].type)
     return pa.RecordBatch.from_arrays(arrays, schema=schema)
+
+
+def _null_columns(schema: pa.Schema, length: int) -> tuple[pa.Array, ...]:
+    kept = () if schema is SCHEMA else schema.types[len(SCHEMA) :]
+    return (*_own_null_columns(length), *(pa.nulls(length, kind) for kind in kept))
+
+
+@lru_cache(16)
+def _own_null_columns(length: int) -> tuple[pa.Array, ...]:
+    """Shared, since making them is much of the cost of an archive's small member."""
+    return tuple(pa.nulls(length, kind) for kind in SCHEMA.types)
 
 
 def _misfit(row: Row, schema: pa.Schema) -> str | None:

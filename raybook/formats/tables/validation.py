@@ -34,7 +34,8 @@ def validate(rows: pa.RecordBatch, name: str, first_row: int = 0) -> Validated:
 
     kept = lengths > 0
     if not kept.all():
-        batch = batch.replace(tokens=pc.if_else(kept, batch["tokens"], None))
+        if batch["tokens"].null_count < len(batch):
+            batch = batch.replace(tokens=pc.if_else(kept, batch["tokens"], None))
         kept |= _flags(pc.match_substring_regex(batch["text"], _NOT_BLANK))
     kept[list(reasons)] = False
     valid = batch if kept.all() else Batch(batch.rows.filter(kept))

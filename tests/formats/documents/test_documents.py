@@ -10,6 +10,7 @@ from raybook import InputError, LossWarning
 from raybook.formats.base.columns import ColumnSelection
 from raybook.formats.input.reading import validate_batches
 from raybook.formats.streams import lines
+from tests.formats.reading import read, save
 
 PROSE = [
     "The ferry left the harbour long before dawn, and Mr. Okafor watched it from the old stone "
