@@ -14,7 +14,7 @@ PARSE_MEMORY = 512 << 20  # bytes for each actor, beside the model that a node's
 _MAX_PENDING_ACTORS = 512
 _FIRST_NOTICE_SECONDS = 20.0
 _POLL_SECONDS = 1.0
-_PATIENCE_SECONDS = 900
+_DEFAULT_TIMEOUT_SECONDS = 900
 
 
 class Capacity:
@@ -23,15 +23,15 @@ class Capacity:
     ) -> None:
         self._workers, self._callback = workers, callback
         self._enough = (workers or 1) if all_or_nothing else 1
-        self._patience = _patience()
-        self._cores, self._looked_at = _cores(), time.monotonic()
+        self._timeout = _timeout()
+        self._cores, self._counted_at = _cores(), time.monotonic()
         self._short_since = self._idle_since = time.monotonic()
         self._next_notice = 0.0 if (workers or 1) > self._cores else _FIRST_NOTICE_SECONDS
 
     def wanted(self) -> int:
         """The user's number, or else all the cores and many more, to draw new nodes at once."""
-        if time.monotonic() - self._looked_at > _POLL_SECONDS:
-            self._cores, self._looked_at = _cores(), time.monotonic()
+        if time.monotonic() - self._counted_at > _POLL_SECONDS:
+            self._cores, self._counted_at = _cores(), time.monotonic()
         return self._workers or self._cores + _MAX_PENDING_ACTORS
 
     def check(self, placed: int, wanted: int) -> None:
@@ -39,10 +39,10 @@ class Capacity:
         now = time.monotonic()
         if placed >= self._enough:
             self._idle_since = now
-        elif now - self._idle_since > self._patience:
+        elif now - self._idle_since > self._timeout:
             raise JobError(
                 f"{placed} of {wanted} workers found a free CPU and memory in "
-                f"{self._patience:g} seconds; the cluster has {_size()}. Add a node or end other "
+                f"{self._timeout:g} seconds; the cluster has {_size()}. Add a node or end other "
                 "jobs, then run this command again. RAYBOOK_PATIENCE sets the seconds to wait."
             )
         if placed >= (wanted if self._workers else 1):
@@ -75,8 +75,8 @@ def _total(resource: str) -> float:
     return float(ray.cluster_resources().get(resource, 0))
 
 
-def _patience() -> float:
+def _timeout() -> float:
     try:
-        return float(os.environ.get("RAYBOOK_PATIENCE", _PATIENCE_SECONDS))
+        return float(os.environ.get("RAYBOOK_PATIENCE", _DEFAULT_TIMEOUT_SECONDS))
     except ValueError as error:
         raise UsageError(f"RAYBOOK_PATIENCE must be a number of seconds: {error}") from error

@@ -1,4 +1,4 @@
-"""Reading a shard, and looking at a few before a cluster is put to work."""
+"""Reading a shard, and sampling a few before a cluster is put to work."""
 
 import hashlib
 import os
@@ -27,18 +27,18 @@ def open_input(file: InputFile) -> AbstractContextManager[BinaryIO]:
 
 
 def read_shard(shard: InputShard, reading: Reading, notices: Notices) -> NamedBatches:
-    url, name, place = shard.file.url, shard.file.name, (shard.part, shard.parts)
+    url, name, part = shard.file.url, shard.file.name, (shard.part, shard.parts)
     if shard.kept is not None:
         reading = reading.with_kept(shard.kept)
     with open_input(shard.file) as file:
-        for validated in read_part(file, url, name, reading, *place, shard.lines_before, notices):
+        for validated in read_part(file, url, name, reading, *part, shard.lines_before, notices):
             yield url, validated
 
 
 def refuse_unusable(files: Sequence[InputFile], reading: Reading) -> Notices:
     """Fail now if the input as a whole is of no use. One bad file among others fails alone.
 
-    Returns what a first look has shown, such as options that have no use.
+    Returns the notices of a first batch, such as options that have no use.
     """
     samples = dict.fromkeys([files[0], files[len(files) // 2], files[-1]])
     errors = []

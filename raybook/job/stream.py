@@ -2,8 +2,7 @@
 
 import json
 import re
-import time
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import BinaryIO
@@ -22,6 +21,7 @@ from raybook.job.product import Product
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Parsed, Pipeline
 from raybook.storage import open_file, publish
+from raybook.text.stopwatch import Stopwatch
 
 Reject = Callable[[str, Rejection], None]
 
@@ -29,24 +29,19 @@ _POSITION = "raybook_position"
 _SURROGATE = re.compile("[\udc80-\udcff]")
 
 
-class Counters:
+class Counters(Stopwatch):
     """Counts, and under `*_seconds` the time that each stage took."""
 
     def __init__(self) -> None:
-        self.sums: defaultdict[str, float] = defaultdict(int)
-        self._clock = time.perf_counter()
+        super().__init__()
+        self.sums = self.seconds
 
     def add(self, amounts: Mapping[str, float]) -> None:
         for name, amount in amounts.items():
             self.sums[name] += amount
 
-    def restart(self) -> None:
-        self._clock = time.perf_counter()
-
     def lap(self, stage: str) -> None:
-        """Charge the time since the last lap to `stage`."""
-        started, self._clock = self._clock, time.perf_counter()
-        self.sums[f"{stage}_seconds"] += self._clock - started
+        super().lap(f"{stage}_seconds")
 
     def as_dict(self) -> dict[str, float]:
         return {
@@ -161,7 +156,7 @@ def rejects_file(url: str, guard: Callable[[], None] = lambda: None) -> Iterator
 
 def json_bytes(value: object, indent: int | None = None) -> bytes:
     """JSON that any program reads. The bytes of a file name that are not UTF-8 become `\\xe9`."""
-    text = json.dumps(value, indent=indent, ensure_ascii=False)
+    text = json.dumps(value, ensure_ascii=False)
     text = _SURROGATE.sub(lambda found: f"\\\\x{ord(found[0]) & 0xFF:02x}", text)
     return json.dumps(json.loads(text), indent=indent).encode()
 

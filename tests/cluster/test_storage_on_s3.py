@@ -49,7 +49,7 @@ def test_odd_keys_are_read_and_placeholders_are_not(bucket):
     assert names(f"{bucket}/in/*/*") == names(f"{bucket}/in/a*") == ["a/1.txt"]
 
 
-def test_a_refused_look_does_not_say_that_a_file_is_gone(bucket, object_store):
+def test_a_refused_stat_does_not_say_that_a_file_is_gone(bucket, object_store):
     assert stat_file(f"{bucket}/a") is None
     object_store.inject("HEAD", "/a", deny)
     with pytest.raises(StorageError, match="Cannot look up"):
@@ -122,7 +122,7 @@ def test_a_swap_outlasts(fault, bucket, object_store):
     assert read_current(f"{bucket}/lease") == b"a"
 
 
-def test_options_hold_for_one_place_and_all_below_it(bucket, object_store):
+def test_options_hold_for_one_location_and_all_below_it(bucket, object_store):
     signed = []
 
     def note(request, respond, serve):

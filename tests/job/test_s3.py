@@ -45,7 +45,7 @@ def test_resuming_makes_no_request_for_each_shard(
     assert len(object_store.requests) < 50
 
 
-def test_reading_outlasts_passing_errors(bucket, object_store, sentences):
+def test_reading_outlasts_transient_errors(bucket, object_store, sentences):
     save(sentences, f"{bucket}/a.parquet")
     object_store.inject("GET", "a.parquet", fail, hang_up, fail)
     assert table_of(f"{bucket}/a.parquet").equals(sentences)

@@ -1,10 +1,12 @@
 """The folders that releases wrote go on, though the models, the rules and the columns change."""
 
+import io
 import json
 import os
 import shutil
 from pathlib import Path
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
@@ -112,3 +114,11 @@ def test_a_folder_of_the_first_release_goes_on_after_an_input_is_added(tmp_path)
     assert (report["run"]["shards"], len(raybook.read(folder))) == (1, 9)
     old, new = map(pq.read_schema, sorted(folder.glob("*.parquet")))
     assert (old, old.metadata) == (new, new.metadata)
+
+
+def test_a_shard_follows_its_folder_when_fields_come_and_columns_go():
+    then = pa.schema([("gone", pa.int8()), ("spans", pa.list_(pa.struct([("start", pa.int32())])))])
+    now = pa.record_batch({"new": [1], "spans": [[{"start": 2, "colour": "red"}]]})
+    file = io.BytesIO()
+    events.Events().write_parquet([now], file, then)
+    assert pq.read_table(file).to_pylist() == [{"gone": None, "spans": [{"start": 2}]}]

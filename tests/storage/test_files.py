@@ -110,7 +110,7 @@ def test_an_open_file_can_seek(folder):
     ("error", "attempts"),
     [(ConnectionResetError(), retry.ATTEMPTS), (PermissionError(), 1), (ValueError(), 1)],
 )
-def test_only_passing_failures_are_retried(error, attempts, monkeypatch):
+def test_only_transient_failures_are_retried(error, attempts, monkeypatch):
     pauses = []
     monkeypatch.setattr(retry.time, "sleep", pauses.append)
 

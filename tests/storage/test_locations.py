@@ -18,7 +18,7 @@ from raybook.storage import (
 )
 
 
-def test_secrets_travel_with_a_place_but_are_not_in_its_text():
+def test_secrets_travel_with_a_location_but_are_not_in_its_text():
     url = "https://ann:hunter2@127.0.0.1/in/a.txt?Signature=x%2F"
     place = pickle.loads(pickle.dumps(beside(Location(url, {"headers": {"Key": "k"}}), "b.txt")))
     assert json.dumps(place) == '"https://ann@127.0.0.1/in/b.txt"'
