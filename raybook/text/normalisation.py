@@ -6,13 +6,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from raybook.corpus.arrays import Array, ranges
+from raybook.corpus.arrays import Array, offsets_of, owners_of, ranges
 from raybook.corpus.batch import Batch
+from raybook.corpus.schema import MENTION, MENTIONS
 from raybook.text.asides import RULES, Sentence
 from raybook.text.shapes import Shapes
 from raybook.text.spellings import in_sentence_case, plain_spelling
 
 _HEADLINE = re.compile(r"\n(?=(?:[^\nw]*+w){0,4}+[^\nw]*+\n)(?:[^\nTU]*+[TU]){3}")
+# In the training part of the Broad Twitter Corpus, that share of the handles are people's.
+_HANDLE = {"kind": "name", "type": "PERSON", "score": 0.58}
 
 
 def plain_tokens(sentences: Batch) -> pa.Array:
@@ -59,12 +62,29 @@ class Normalised:
         if self.batch is given:
             return parsed
         parsed = parsed.replace(tokens=given["tokens"])
+        parsed = _with_addressees(parsed, self._asides)
         if not self.has_asides or parsed["lemmas"].null_count:
             return parsed
         own = given.flat("tokens").take(self._asides)
         lemmas = _replaced(parsed.flat("lemmas"), self._asides, own)
         lemmas = pa.ListArray.from_arrays(given.offsets(), lemmas)
         return parsed.replace(lemmas=pc.coalesce(given["lemmas"], lemmas))
+
+
+def _with_addressees(parsed: Batch, asides: Array) -> Batch:
+    """A handle that the model did not see is a name all the same, if the model finds names."""
+    if not len(asides) or parsed[MENTIONS].null_count:
+        return parsed
+    is_handle = pc.match_substring_regex(parsed.flat("tokens").take(asides), r"^@\w")
+    handles, offsets = asides[np.asarray(is_handle)], parsed.offsets()
+    sentences, spans = np.searchsorted(offsets, handles, "right") - 1, parsed.spans(MENTIONS)
+    starts = handles - offsets[sentences]
+    added = pa.array([_HANDLE | {"start": it, "end": it + 1} for it in starts.tolist()], MENTION)
+    owners = np.append(sentences, owners_of(spans.offsets))
+    order = np.lexsort((np.append(starts, spans.starts), owners))
+    mentions = pa.concat_arrays([added, parsed.flat(MENTIONS)]).take(order)
+    bounds = offsets_of(np.bincount(owners, minlength=len(parsed)))
+    return parsed.replace(**{MENTIONS: pa.ListArray.from_arrays(bounds, mentions)})
 
 
 class _Changes:

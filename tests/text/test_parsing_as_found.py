@@ -11,6 +11,8 @@ from raybook.pipeline import sections
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 from raybook.text import documents
+from raybook.text.normalisation import Normalised
+from tests.text.splitting import split
 
 
 @pytest.fixture(scope="module")
@@ -59,3 +61,10 @@ def test_sections_change_no_graph(parser, monkeypatch):
     whole = [(graph.id, graph.doc_offset, graph.arcs) for graph in parser(text)]
     monkeypatch.setattr(documents, "SECTION_CHARACTERS", 100)
     assert [(graph.id, graph.doc_offset, graph.arcs) for graph in parser(text)] == whole
+
+
+def test_a_hidden_addressee_is_a_mention_where_the_model_finds_names():
+    plain = Normalised(split("@ann_lee I paid.").batch)
+    found = Batch.from_rows([{MENTIONS: [{"start": 1, "end": 2, "kind": "pronoun"}]}])[MENTIONS]
+    [mentions] = plain.restore(plain.batch.replace(**{MENTIONS: found}))[MENTIONS].to_pylist()
+    assert [(it["start"], it["type"]) for it in mentions] == [(0, "PERSON"), (1, None)]
