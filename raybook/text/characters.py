@@ -7,6 +7,7 @@ tell one style of quotation mark, or one kind of space, from another.
 
 import unicodedata
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -99,18 +100,30 @@ BLANKS = "".join(
 
 _ASCII = bytes(stand_in(chr(code)) for code in range(128)) + bytes(128)
 _CHARACTERS_AT_A_TIME = 1 << 20
+_BLOCK_BITS = 6  # 63 characters have at most 252 bytes
 
 
-def outline_of(utf8: Array) -> tuple[Array, Array]:
-    """The outline of valid UTF-8, and the byte offset of each character and of the end."""
-    places = np.empty(len(utf8) + 1, np.int32)
-    places = places[: _find_characters(utf8, places)]
-    first_bytes = utf8 if len(places) > len(utf8) else utf8[utf8 & 0xC0 != 0x80]
+class BytePlaces(NamedTuple):
+    """The byte offset of each character and of the end, in little more than a byte each."""
+
+    blocks: Array  # of every 64th character
+    within: Array  # of each character, from the start of its block
+
+    def of(self, characters: Any) -> Any:
+        return self.blocks[characters >> _BLOCK_BITS] + self.within[characters]
+
+
+def outline_of(utf8: Array) -> tuple[Array, BytePlaces]:
+    """The outline of valid UTF-8, and where its characters are in the bytes."""
+    blocks = np.empty((len(utf8) >> _BLOCK_BITS) + 1, np.int32)
+    places = BytePlaces(blocks, np.empty(len(utf8) + 1, np.uint8))
+    is_ascii = _find_characters(utf8, places) == len(utf8)
+    first_bytes = utf8 if is_ascii else utf8[utf8 & 0xC0 != 0x80]
     outline = np.frombuffer(bytearray(first_bytes.data).translate(_ASCII), np.uint8)
-    for start in range(0, len(outline) if first_bytes is not utf8 else 0, _CHARACTERS_AT_A_TIME):
+    for start in range(0, 0 if is_ascii else len(outline), _CHARACTERS_AT_A_TIME):
         stop = min(start + _CHARACTERS_AT_A_TIME, len(outline))
         is_beyond_ascii = first_bytes[start:stop] >= 0x80
-        outline[start:stop][is_beyond_ascii] = _stand_ins(utf8[places[start] : places[stop]])
+        outline[start:stop][is_beyond_ascii] = _stand_ins(utf8[places.of(start) : places.of(stop)])
     returns = np.flatnonzero(first_bytes[:-1] == ord("\r"))
     outline[returns[first_bytes[returns + 1] == NEWLINE]] = SPACE
     return outline, places
@@ -124,13 +137,15 @@ def _stand_ins(utf8: Array) -> Array:
 
 
 @kernel
-def _find_characters(utf8: Array, places: Array) -> int:
-    count = 0
-    for place in range(len(utf8)):
-        places[count] = place
-        count += utf8[place] & 0xC0 != 0x80
-    places[count] = len(utf8)
-    return count + 1
+def _find_characters(utf8: Array, places: BytePlaces) -> int:
+    count = block_start = 0
+    for place in range(len(utf8) + 1):
+        if place == len(utf8) or utf8[place] & 0xC0 != 0x80:
+            if count & (1 << _BLOCK_BITS) - 1 == 0:
+                places.blocks[count >> _BLOCK_BITS] = block_start = place
+            places.within[count] = place - block_start
+            count += 1
+    return count - 1
 
 
 @inline

@@ -71,6 +71,8 @@ def _sizes(batch: Batch) -> Array:
 
 
 def _split(batch: Batch, watch: Stopwatch, markup: str) -> Iterator[Section]:
+    if batch["text"].nbytes > SECTION_CHARACTERS:
+        pa.default_memory_pool().release_unused()  # Reading it left several times its size.
     is_raw, sizes = np.asarray(batch["tokens"].is_null()), _sizes(batch)
     reasons = {
         row: f"the document has {sizes[row]:,} bytes, and the limit is {MAX_DOCUMENT_BYTES:,}; "

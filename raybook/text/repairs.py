@@ -8,8 +8,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from raybook.corpus.arrays import Array, Ints
+from raybook.corpus.arrays import Array, Ints, offsets_of
 from raybook.corpus.strings import buffers_of, substrings
 from raybook.jit import i64, inline, kernel
 from raybook.text import broken_words, full_stops
@@ -23,6 +24,7 @@ from raybook.text.characters import (
     LETTER,
     LOWER,
     MARK,
+    BytePlaces,
     at,
     has,
     outline_of,
@@ -47,7 +49,7 @@ class Text(NamedTuple):
 
     utf8: Array
     outline: Array
-    places: Array  # of each character in `utf8`
+    places: BytePlaces  # of each character in `utf8`
     bounds: Ints  # of the documents in `outline`
 
     @classmethod
@@ -55,23 +57,24 @@ class Text(NamedTuple):
         byte_bounds, data = buffers_of(texts)
         utf8 = data[byte_bounds[0] : byte_bounds[-1]]
         outline, places = outline_of(utf8)
-        bounds = np.searchsorted(places, byte_bounds - byte_bounds[0]).astype(np.int32)
+        bounds = offsets_of(np.asarray(pc.utf8_length(texts).fill_null(0)))
         return cls(utf8, outline, places, bounds)
 
     def cut(self, starts: Array, ends: Array) -> pa.Array:
-        return substrings(self.utf8, self.places[starts], self.places[ends])
+        return substrings(self.utf8, self.places.of(starts), self.places.of(ends))
 
 
 def repair(text: Text) -> Ints:
     """Change the text's outline in place. Returns further places where sentences end."""
     suspects = np.empty(len(text.outline), np.int32)
-    suspects = suspects[: _find(text.utf8, text.outline, text.places, _IS_UNUSUAL, suspects)]
+    suspects = suspects[: _find(text.utf8, text.outline, _IS_UNUSUAL, suspects)]
     documents = np.searchsorted(text.bounds, suspects, side="right")
     starts = np.maximum(suspects - _CONTEXT, text.bounds[documents - 1])
     ends = np.minimum(suspects + _CONTEXT, text.bounds[documents])
     cuts = []
-    for place, start, end in zip(suspects.tolist(), starts.tolist(), ends.tolist(), strict=True):
-        around = text.utf8[text.places[start] : text.places[end]].tobytes().decode()
+    windows = (suspects, starts, text.places.of(starts), text.places.of(ends))
+    for place, start, first_byte, end_byte in zip(*(it.tolist() for it in windows), strict=True):
+        around = text.utf8[first_byte:end_byte].tobytes().decode()
         repairs = _repairs(around, place - start)
         for first, last, code in repairs:
             text.outline[start + first : start + last] = code
@@ -88,11 +91,13 @@ def _repairs(around: str, place: int) -> list[Repair]:
 
 
 @kernel
-def _find(utf8: Array, outline: Array, places: Array, is_unusual: Array, suspects: Ints) -> int:
-    count = 0
+def _find(utf8: Array, outline: Array, is_unusual: Array, suspects: Ints) -> int:
+    count = next_byte = 0
     for place in range(len(outline)):
-        code, size = outline[place], places[place + 1] - places[place]
-        if size > 1 and size < 4 and is_unusual[_code_point(utf8, places[place], size)]:
+        code, byte, lead = outline[place], next_byte, utf8[next_byte]
+        size = 1 if lead < 0x80 else 2 if lead < 0xE0 else 3 if lead < 0xF0 else 4
+        next_byte += size
+        if 1 < size < 4 and is_unusual[_code_point(utf8, i64(byte), i64(size))]:
             is_suspect = True
         elif has(outline, place, ALPHANUMERIC):
             is_suspect = False

@@ -1,6 +1,7 @@
 """One open file to a `Source`: decompressed, with its format known and its options checked."""
 
 import codecs
+from dataclasses import replace
 from typing import BinaryIO
 
 from raybook.formats.base.columns import namesake_notices
@@ -36,7 +37,9 @@ def open_source(
         head, stream = read_head(stream, blank)
     if is_compressed and file.seekable() and not limit:
         check_for_bomb(file, url, head.data[:HEAD_BYTES])
-    name = printable_name(name)
+    format, name = detect(url, head, reading.format), printable_name(name)
+    if head.size > HEAD_BYTES:  # Only detection needed the rest.
+        head = replace(head, data=head.data[:HEAD_BYTES], size=HEAD_BYTES)
     source = Source(
         url,
         name,
@@ -49,7 +52,7 @@ def open_source(
         notices,
         limit=limit,
     )
-    return detect(url, head, reading.format), source
+    return format, source
 
 
 def has_parts(format: Format, source: Source) -> bool:

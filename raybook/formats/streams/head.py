@@ -62,6 +62,8 @@ def read_head(stream: BinaryIO, blank: Head) -> tuple[Head, BinaryIO]:
         head = replace(blank, data=data, size=size)
         if head.is_whole or size > MAX_LINE_CHARACTERS or b"{" not in data[:64]:
             return head, stream
+        if head.extension in (".jsonl", ".ndjson"):
+            return head, stream
         if not head.text.lstrip().startswith("{") or head.text.strip().count("\n") > 1:
             return head, stream
         size = min(4 * size, MAX_LINE_CHARACTERS + HEAD_BYTES)

@@ -30,28 +30,33 @@ def read_fields(
     records: Iterable[Record], source: Source, decode: Callable[[Any], Any] = lambda value: value
 ) -> Iterator[Validated]:
     """`decode` gives a kept value its type, in formats that have only text."""
-    columns = source.columns
     for count, group in enumerate(record_batches(records)):
         if not count and not source.part.number:
             _require_fields([record.row for record in group if not record.flaw], source)
             source.notice_events(group[0].row)
-        group = [_without_ranges(record) if "head" in record.row else record for record in group]
-        rows = [_selected(record.row, columns) for record in group]
-        schema, texts = SCHEMA, ["id", "doc_id"]
-        for name in columns.keep:
-            found = [value_of(record.row, name) for record in group]
-            if all(value is ABSENT for value in found):
-                continue
-            values = [None if value is ABSENT else decode(value) for value in found]
-            for row, value in zip(rows, values, strict=True):
-                row[name] = value
-            kind = columns.type_of(name) or _type_of(values)
-            schema = schema.append(pa.field(name, kind))
-            texts += [name] * (kind == pa.string())
-        group = [
-            _checked(record, row, texts, columns) for record, row in zip(group, rows, strict=True)
-        ]
-        yield validate_records(group, source.id_prefix, schema)
+        validated = _validated(group, source, decode)
+        for record in group:  # Python's copy of a long text must not stay while it is parsed.
+            record.row.clear()
+        yield validated
+
+
+def _validated(records: list[Record], source: Source, decode: Callable[[Any], Any]) -> Validated:
+    columns = source.columns
+    records = [_without_ranges(it) if "head" in it.row else it for it in records]
+    rows = [_selected(record.row, columns) for record in records]
+    schema, texts = SCHEMA, ["id", "doc_id"]
+    for name in columns.keep:
+        found = [value_of(record.row, name) for record in records]
+        if all(value is ABSENT for value in found):
+            continue
+        values = [None if value is ABSENT else decode(value) for value in found]
+        for row, value in zip(rows, values, strict=True):
+            row[name] = value
+        kind = columns.type_of(name) or _type_of(values)
+        schema = schema.append(pa.field(name, kind))
+        texts += [name] * (kind == pa.string())
+    checked = [_checked(it, row, texts, columns) for it, row in zip(records, rows, strict=True)]
+    return validate_records(checked, source.id_prefix, schema)
 
 
 def _without_ranges(record: Record) -> Record:

@@ -32,7 +32,11 @@ def record_batches(records: Iterable[Record]) -> Iterator[list[Record]]:
 
 def read_records(records: Iterable[Record], source: Source) -> Iterator[Validated]:
     """Batches of records whose rows have the names of `SCHEMA`."""
-    return (validate_records(group, source.id_prefix) for group in record_batches(records))
+    for group in record_batches(records):
+        validated = validate_records(group, source.id_prefix)
+        for record in group:  # Python's copy of a long text must not stay while it is parsed.
+            record.row.clear()
+        yield validated
 
 
 def validate_records(
