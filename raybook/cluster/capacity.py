@@ -7,7 +7,9 @@ from raybook.cluster.connection import is_own_ray
 from raybook.errors import JobError, UsageError
 from raybook.progress import ProgressCallback
 
-PARSE_MEMORY = 512 << 20  # bytes for each actor, beside the model that a node's actors share
+# Bytes for each actor, beside the model that a node's actors share. It holds a document of 16 MB,
+# as jobs/benchmarks/growth.py checks.
+PARSE_MEMORY = 1 << 30
 
 # The autoscaler buys nodes for the actors that wait for room. Unlike `request_resources`, they
 # vanish with a killed driver, and are met in part where the cluster cannot grow to hold them all.

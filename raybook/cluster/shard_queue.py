@@ -39,6 +39,7 @@ class _History:
     preemptions: int = 0
     failures: dict[str, Failed] = field(default_factory=dict)  # by node
     is_overdue: bool = False
+    has_crashed: bool = False
 
 
 class ShardQueue(Generic[Shard]):
@@ -120,6 +121,9 @@ class ShardQueue(Generic[Shard]):
             self._failures[node] += 1
             history.attempts += 1
             history.failures[node] = failure
+            history.has_crashed |= failure.is_crash
+        # The last attempt may have been on a bad node, which must not hide the earlier crashes.
+        failure = failure._replace(is_crash=history.has_crashed)
         # A whole group of nodes can be bad, as with a wrong role, and use up the attempts at once.
         is_unproven = self._proven.isdisjoint(history.failures) and not history.is_overdue
         has_untried_node = is_unproven and not all(self._failures[other] for other in self.usable)

@@ -98,7 +98,7 @@ class Execution:
                     self._folder.finish(shard, outcome.completion)
                     self._ids.add(outcome.id_hashes, shard.file.url)
                     run.add_shard(outcome.completion["tally"], outcome.peak_memory)
-                elif outcome.is_crash:
+                elif outcome.is_crash and not outcome.is_disk_full:
                     crashed[shard] = outcome
                 else:
                     self._fail(shard, outcome)

@@ -79,3 +79,9 @@ def test_a_node_that_was_set_aside_is_better_than_none():
     assert queue.take("a") is None
     queue.see_nodes({"a": "a"})
     assert queue.take("a") == SHARDS[0]
+
+
+def test_a_bad_node_does_not_hide_that_a_shard_kills_its_workers():
+    queue = queue_of("ab", RunStatistics())
+    assert queue.fail(queue.take("a"), "a", Failed("lost", Retry.ANYWHERE, is_crash=True)) is None
+    assert queue.fail(queue.take("b"), "b", REFUSED).is_crash
