@@ -1,4 +1,4 @@
-"""Give networks the English lemmatiser: python jobs/english_lemmas.py DATA MODEL TARGET
+"""Give a network the English lemmatiser: python jobs/english_lemmas.py DATA MODEL TARGET
 
 The endings and exceptions are counted on EWT. The lexicon of real words comes from the raw text and
 the graph banks, and the lexicon of verbs from PropBank's frames and EWT. The graph banks add
@@ -8,9 +8,11 @@ irregular verbs. DATA is described in docs/reference/model-card.md. MODEL must g
 import csv
 import gzip
 from dataclasses import replace
-from functools import reduce
+from functools import cache
+from itertools import chain
 from pathlib import Path
 
+import pyarrow as pa
 import typer
 
 from raybook.corpus.batch import Batch
@@ -30,14 +32,20 @@ FURTHER_ENDINGS = [
 ]
 
 
-def english_lemmatiser(data: Path, tags: tuple[str, ...]) -> EndingLemmatiser:
+@cache
+def read_data(data: Path) -> tuple[Batch, Batch, Census]:
+    """EWT, the graph banks, and the words of those and of the raw text."""
     ewt = Batch.concatenate(read_batches(data / "ewt" / "train.conllu.gz"))
     paths = [data / "deepbank" / f"{name}.sdp.gz" for name in ("train", "extra", "more")]
     banks = Batch.concatenate(batch for path in paths for batch in read_batches(path))
     texts = (split_documents(it).batch for it in read_batches(data / "raw-text" / "*.txt.gz"))
-    counts = (Census.of(it.flat("tokens")) for part in ([ewt, banks], texts) for it in part)
-    counted = count_lemmas(ewt, tags, reduce(Census.merged, counts))
+    tokens = [batch.flat("tokens") for batch in chain([ewt, banks], texts)]
+    return ewt, banks, Census.of(pa.concat_arrays(tokens))
 
+
+def english_lemmatiser(data: Path, tags: tuple[str, ...]) -> EndingLemmatiser:
+    ewt, banks, census = read_data(data)
+    counted = count_lemmas(ewt, tags, census)
     verb_tags, lemmas = tuple(map(tags.index, VERB_TAGS)), commonest_lemmas(ewt, tags)
     verbs = propbank_verbs(data / "propbank" / "frames.tsv.gz")
     # A base form that is another verb's inflection, as `thought`, is a slip of the tag or lemma.
@@ -51,8 +59,14 @@ def english_lemmatiser(data: Path, tags: tuple[str, ...]) -> EndingLemmatiser:
         alternatives=(*counted.alternatives, *further),
         word_classes=((verb_tags, " ".join(sorted(verbs))),),
     )
+    # Where EWT leaves a form that is no verb as it is, the rules and other tags go first.
+    doubtful = {
+        it for it, lemma in of_verbs.items() if lemma == it[1].lower() and lemma not in verbs
+    }
+    sound = {word: lemma for word, lemma in lemmas.items() if word not in doubtful}
+    known = with_exceptions(regular, sound)
+    sound |= {word: lemmas[word] for word in doubtful if known.lemma_of(*word) not in verbs}
     # The banks' tags and lemmas are automatic, so they only fill gaps.
-    known = with_exceptions(regular, lemmas)
     irregular = {
         (tag, form): lemma
         for (tag, form), lemma in commonest_lemmas(banks, tags).items()
@@ -64,14 +78,7 @@ def english_lemmatiser(data: Path, tags: tuple[str, ...]) -> EndingLemmatiser:
         for tag in (*verb_tags, tags.index("MD"))
         for form, lemma in CONTRACTIONS.items()
     }
-    # Nor does a slip in EWT make a lemma of what is no verb, where the rules find one.
-    slips = {
-        word
-        for word, lemma in of_verbs.items()
-        if lemma.lower() == word[1].lower() not in verbs and regular.lemma_of(*word) in verbs
-    }
-    kept = {word: lemma for word, lemma in lemmas.items() if word not in slips}
-    return with_exceptions(regular, irregular | kept | spoken)
+    return with_exceptions(regular, irregular | sound | spoken)
 
 
 def propbank_verbs(path: Path) -> set[str]:
@@ -84,8 +91,7 @@ def main(data: Path, model: str, target: str) -> None:
     loaded = Model.load(model)
     lemmatiser = english_lemmatiser(data, tuple(loaded.metadata["steps"][0]["tags"]))
     steps = [lemmatiser if isinstance(it, EndingLemmatiser) else it for it in loaded.steps]
-    notes = {key: loaded.metadata[key] for key in ("sources", "options", "epoch", "dev")}
-    Model.of(steps, loaded.arrays, **notes).save(target)
+    loaded.with_steps(steps).save(target)
 
 
 if __name__ == "__main__":

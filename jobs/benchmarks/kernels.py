@@ -36,7 +36,7 @@ from raybook.simd.processor import CHOSEN
 STAGES = {
     "LSTM layers": ["add_states", "schedules"],
     "Other products": ["apply_dense", "apply_with_residual"],
-    "Rounding": ["quantise_rows", "quantise_with_residual"],
+    "Quantisation": ["quantise_rows", "quantise_with_residual"],
     "Pair scores": ["likely_arcs"],
     "Messages, label features": ["pass_messages", "pair_features"],
 }

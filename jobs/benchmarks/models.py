@@ -4,6 +4,7 @@ DATA holds `deepbank/` and `ewt/`. A model is given tokens alone, or raw text.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,10 +14,11 @@ from measuring import markdown, percent
 from text import documents_of, gold_spans, system_spans
 
 import raybook
+from jobs.mend_arguments import transitive_verbs
 from raybook.pipeline.bundled import NAMES
 
 CASES = {"lower": str.lower, "UPPER": str.upper, "Title": lambda word: word[0].upper() + word[1:]}
-HEADER = ("Model", "`dev`", "Exact match", "`dev-other`", *CASES, "Tags", "Lemmas")
+HEADER = ("Model", "`dev`", "Exact match", "`dev-other`", *CASES, "Tags", "Lemmas", "Roles")
 
 
 def main(data: Path, model: list[str] = NAMES) -> None:
@@ -42,16 +44,23 @@ def recased(gold: pa.Table, recase: Callable[[str], str]) -> pa.Table:
 
 
 def word_accuracy(parser: raybook.Parser, conllu: Path) -> list[float]:
-    """Of tags and of lemmas, on the tokens whose characters are those of a gold token."""
+    """Of tags and lemmas, on the tokens whose characters are those of a gold token; and the share
+    of root verbs with a nominal subject and object whose only ARG1 and ARG2 are those."""
     lines = re.findall("^# text = (.*)", conllu.read_text("utf-8"), re.MULTILINE)
     documents, expected, found = documents_of(lines, 1), {}, {}
-    origins = map(int, documents["id"].to_pylist())
+    origins, roots, roles = map(int, documents["id"].to_pylist()), {}, defaultdict(set)
     for line, origin, row in zip(lines, origins, raybook.read(conllu).to_pylist(), strict=True):
-        expected |= by_span(row, gold_spans(line, row["tokens"], origin))
+        expected |= by_span(row, spans := gold_spans(line, row["tokens"], origin))
+        for verb, subject, thing in transitive_verbs(row):
+            if row["tree_labels"][verb] == "root":
+                roots[spans[verb]] = {("ARG1", spans[subject]), ("ARG2", spans[thing])}
     for row in parser(documents).to_pylist():
-        found |= by_span(row, system_spans(row, int(row["doc_id"]) + row["doc_offset"]))
+        found |= by_span(row, spans := system_spans(row, int(row["doc_id"]) + row["doc_offset"]))
+        for arc in (it for it in row["arcs"] if it["label"] in ("ARG1", "ARG2")):
+            roles[spans[arc["head"]]].add((arc["label"], spans[arc["dependent"]]))
     shared = expected.keys() & found.keys()
-    return [sum(expected[it][n] == found[it][n] for it in shared) / len(shared) for n in (0, 1)]
+    shares = [sum(expected[it][n] == found[it][n] for it in shared) / len(shared) for n in (0, 1)]
+    return [*shares, sum(roles[verb] == own for verb, own in roots.items()) / len(roots)]
 
 
 def by_span(row: dict, spans: list[tuple[int, int]]) -> dict[tuple[int, int], tuple[str, str]]:

@@ -11,8 +11,8 @@ from unittest.mock import patch
 import numpy as np
 import pyarrow.compute as pc
 import typer
+from float_network import FloatNetwork
 from measuring import bank_of, lf_of
-from unrounded import UnroundedNetwork
 
 from raybook.cluster.training_launch import ScalingConfig, launcher
 from raybook.corpus.batch import Batch
@@ -58,7 +58,7 @@ def main(
         network = model.steps[0]
         report("One worker", model)
         with patch.object(
-            NetworkScorer, "network", lambda *_: UnroundedNetwork(network.architecture, average)
+            NetworkScorer, "network", lambda *_: FloatNetwork(network.architecture, average)
         ):
             report("Unrounded", model)
         report("Not averaged", Model.of(model.steps, network.finish(last, ())))
@@ -72,7 +72,7 @@ def main(
 
 
 def trained(bank: Batch, options: Options) -> tuple[Model, np.ndarray, np.ndarray]:
-    """Also the unrounded weights: their running average, and as the last step left them."""
+    """Also the unquantised weights: their running average, and as the last step left them."""
     mixers = {}
     state = State(build_stages(options, bank))
     model = Trainer(

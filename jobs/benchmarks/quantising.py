@@ -1,6 +1,6 @@
 """What rounding weights to 8 bits costs: python jobs/benchmarks/quantising.py TRAIN DEV
 
-One default parser is trained, and then scored with its stored weights and with the unrounded ones.
+One default parser is trained, and then scored with its stored weights and with floats.
 """
 
 from contextlib import ExitStack
@@ -19,7 +19,7 @@ from raybook.steps.table_step import TableStep
 
 
 @numba.njit
-def classify_unrounded(items: Items, weights: Weights) -> np.ndarray:
+def classify_unquantised(items: Items, weights: Weights) -> np.ndarray:
     chosen = np.empty(items.keys.shape[1], np.int32)
     scores, rows = np.empty(_width(items), np.float32), np.empty(len(items.keys), np.int64)
     for group in range(len(items.groups) - 1):
@@ -32,10 +32,10 @@ def classify_unrounded(items: Items, weights: Weights) -> np.ndarray:
 
 def main(train: str, dev: str, epochs: int = 4) -> None:
     bank, gold, options = trials.training_bank(train), bank_of(dev), Options(epochs=epochs)
-    unrounded, finish = {}, TableStep.finish
+    unquantised, finish = {}, TableStep.finish
 
     def keep(step: TableStep, average: np.ndarray, held_out: list) -> dict:
-        unrounded[step.name] = Weights(average, 1.0)
+        unquantised[step.name] = Weights(average, 1.0)
         return finish(step, average, held_out)
 
     with patch.object(TableStep, "finish", keep):
@@ -43,10 +43,10 @@ def main(train: str, dev: str, epochs: int = 4) -> None:
     print(f"8 bits: LF {percent(lf_of(model, gold))}")
     with ExitStack() as patches:
         patches.enter_context(
-            patch.object(TableStep, "weights", lambda step, _: unrounded[step.name])
+            patch.object(TableStep, "weights", lambda step, _: unquantised[step.name])
         )
         for module in ("tagger", "word_classifier", "labeller"):
-            patches.enter_context(patch(f"raybook.steps.{module}.classify", classify_unrounded))
+            patches.enter_context(patch(f"raybook.steps.{module}.classify", classify_unquantised))
         print(f"32 bits: LF {percent(lf_of(model, gold))}")
 
 

@@ -19,6 +19,7 @@ from onnxruntime.quantization import quantize_dynamic
 
 from raybook.neural.architecture import DIRECTIONS
 from raybook.neural.forward import Network
+from raybook.neural.parameters import dequantised
 from raybook.pipeline.model import Model
 
 ONNX_GATES = [0, 3, 1, 2]  # ONNX orders them input, output, forget, candidate.
@@ -29,7 +30,7 @@ def main(dev: str, model: str = "en") -> None:
     loaded, bank = Model.load(model), bank_of(dev)
     step, offsets = loaded.steps[0], bank.offsets()
     arrays = step.own(loaded.arrays)
-    network = Network(step.architecture._replace(drafts=0), arrays, fine=False)
+    network = Network(step.architecture._replace(drafts=0), arrays)
     inputs, lengths = network.encode(bank.flat("tokens"), offsets), np.diff(offsets)
     embedded = np.split(inputs, offsets[1:-1])
     session = onnx_session(arrays, step.depth, step.width)
@@ -75,10 +76,6 @@ def seconds_of(run: Callable[[int], object], size: int) -> float:
     return statistics.median(seconds)
 
 
-def unrounded(arrays: dict, name: str) -> np.ndarray:
-    return arrays[f"{name}.weights"] * arrays[f"{name}.scales"][:, None]
-
-
 def onnx_session(arrays: dict, depth: int, width: int) -> onnxruntime.InferenceSession:
     def by_gate(values: np.ndarray) -> np.ndarray:
         return np.concatenate([np.split(values, 4)[gate] for gate in ONNX_GATES])
@@ -93,7 +90,7 @@ def onnx_session(arrays: dict, depth: int, width: int) -> onnxruntime.InferenceS
     for level in range(depth):
         sides, states = [f"{direction}{level}" for direction in DIRECTIONS], f"states{level}"
         for part in ("input", "state"):
-            weights = [by_gate(unrounded(arrays, f"{side}.{part}")) for side in sides]
+            weights = [by_gate(dequantised(arrays, f"{side}.{part}")) for side in sides]
             constants[f"{part}{level}"] = np.stack(weights)
         biases = [
             by_gate(arrays[f"{side}.{it}.biases"]) for side in sides for it in ("input", "state")

@@ -26,7 +26,7 @@ class EntityTagger(BranchSpec, NeuralStep):
     requires = ("states",)
     assigns = ("mentions",)
     calibrates: ClassVar[bool] = True
-    held_out_every: ClassVar[int] = 48
+    held_out_every: ClassVar[int | None] = 48
     chunks_a_round: ClassVar[int] = 256
 
     @property

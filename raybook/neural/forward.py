@@ -1,6 +1,6 @@
 """The network's forward pass for parsing, in 8 bits. `torch/network` is its twin for training."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +13,15 @@ from raybook.neural.architecture import (
     TOP_SCORES,
     Architecture,
 )
+from raybook.neural.encoders.pieces import PieceEncoder
 from raybook.neural.encoding import encode_with
 from raybook.neural.layers.dense import Layer, apply_dense, apply_with_residual, new_layer
-from raybook.neural.layers.quantisation import Rows, quantise_rows, quantise_with_residual
+from raybook.neural.layers.quantisation import (
+    Rows,
+    quantise_rows,
+    quantise_with_residual,
+    take_rows,
+)
 from raybook.neural.layers.recurrent import Lstm, add_states, schedules
 from raybook.neural.pairs import likely_arcs, pair_features, pass_messages
 
@@ -75,19 +81,36 @@ class Network:
         """For each few sentences: their first word, their own offsets, and their last states."""
         words = _STATES_AT_A_TIME // self._architecture.units
         words = max(words, self._architecture.encoder.fewest_words)
+        inputs_of = self._inputs(tokens)
         for start, stop in runs_by_size(np.diff(offsets), words):
             first, bounds = offsets[start], offsets[start : stop + 1] - offsets[start]
-            inputs = self.encode(tokens[first : offsets[stop]], bounds)
-            yield first, bounds, self.contextualise(inputs, bounds)
+            yield first, bounds, self._lstm_layers(inputs_of(first, bounds), bounds)
+
+    def _inputs(self, tokens: pa.Array) -> Callable[[int, Ints], Rows]:
+        """From a first word and the offsets of some sentences from there, to their vectors."""
+        if not isinstance(self._architecture.encoder, PieceEncoder):
+            return lambda first, offsets: quantise_rows(
+                self.encode(tokens[first : first + offsets[-1]], offsets), normalised=True
+            )
+        # A word's pieces do not depend on its sentence, so each distinct word is encoded once.
+        distinct = tokens.dictionary_encode()
+        numbers, alone = np.asarray(distinct.indices), np.arange(len(distinct.dictionary) + 1)
+        rows = quantise_rows(self.encode(distinct.dictionary, alone), normalised=True)
+        return lambda first, offsets: take_rows(rows, numbers[first : first + offsets[-1]])
 
     def contextualise(self, inputs: Floats, offsets: Ints) -> Floats:
-        """Each word in its context. Every LSTM layer adds to what the ones below it gave."""
+        """Each word in its context, from what `encode` gave."""
+        return self._lstm_layers(quantise_rows(inputs, normalised=True), offsets)
+
+    def _lstm_layers(self, rows: Rows, offsets: Ints) -> Floats:
+        """Every layer adds to what the ones below it gave."""
         units, ways = self._architecture.units, schedules(offsets)
-        states = np.zeros((len(inputs), 2 * units), np.float32)
+        states = np.zeros((offsets[-1], 2 * units), np.float32)
         for level in range(self._architecture.depth):
             if level in self._architecture.drafted_levels:
                 states += self._message_passing(f"draft{level}.", states, offsets)
-            rows = quantise_rows(states if level else inputs, normalised=True)
+            if level:
+                rows = quantise_rows(states, normalised=True)
             for side, direction in enumerate(DIRECTIONS):
                 name = f"{direction}{level}"
                 lstm = Lstm(*self._layers[f"{name}.input"], *self._layers[f"{name}.state"])

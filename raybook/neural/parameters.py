@@ -39,7 +39,7 @@ def views_of(vector: Floats, parameters: Parameters) -> dict[str, Floats]:
 def dequantised(arrays: Arrays, name: str) -> Floats:
     """A stored array in floats."""
     values = arrays[name]
-    return values * arrays[_scales_of(name)][:, None] if values.ndim == 2 else values
+    return values * arrays[scales_of(name)][:, None] if values.ndim == 2 else values
 
 
 @dataclass
@@ -94,7 +94,7 @@ class NeuralStep(TrainedStep):
         for name, values in views_of(average, self.parameters()).items():
             if values.ndim == 2:
                 is_multiplied = not name.startswith(("embeddings.", "encoder."))
-                arrays[name], arrays[_scales_of(name)] = quantise_weights(values, is_multiplied)
+                arrays[name], arrays[scales_of(name)] = quantise_weights(values, is_multiplied)
             else:
                 arrays[name] = values.copy()
         for array in arrays.values():
@@ -105,7 +105,7 @@ class NeuralStep(TrainedStep):
         shapes: Shapes = {}
         for name, shape in self.parameters().items():
             if len(shape) == 2:
-                shapes |= {name: ("int8", shape), _scales_of(name): ("float32", shape[:1])}
+                shapes |= {name: ("int8", shape), scales_of(name): ("float32", shape[:1])}
             else:
                 shapes[name] = ("float32", shape)
         return {f"{self.name}.{name}": shape for name, shape in shapes.items()}
@@ -115,5 +115,5 @@ class NeuralStep(TrainedStep):
         return _Unstored()
 
 
-def _scales_of(weights: str) -> str:
+def scales_of(weights: str) -> str:
     return weights.removesuffix("weights") + "scales"

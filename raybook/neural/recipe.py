@@ -30,6 +30,7 @@ KINDS = {
 
 _MOST_LABELS = 512
 _FLOOR = -2.0
+_LARGE_BANK = 2_000_000  # tokens
 
 
 class _Size(NamedTuple):
@@ -45,6 +46,7 @@ _SIZES = {
     "tiny": _Size(32, 32, 2),
     "small": _Size(64, 64, 2, drafts=0, most_pieces=90_000, most_frames=128),
     "medium": _Size(128, 128, 2),
+    "compact": _Size(128, 96, 3),
     "base": _Size(128, 128, 3),
     "large": _Size(128, 160, 3),
 }
@@ -86,7 +88,8 @@ def _network(factory: StepFactory, start: Trained | None) -> NetworkScorer:
         seed=options.seed,
         epochs=options.epochs,
         batch_words=min(max(factory.tokens // (100 * options.workers), 32), encoder.batch_words),
-        dropout=min(0.06 + 0.01 * options.epochs, 0.25),
+        dropout=_dropout(options.epochs, factory.tokens),
+        outlier_penalty=0.01,
         rate=rate_scale * 0.4 / encoder.fields["units"],
         embedding_rate=rate_scale * encoder.rate,
     )
@@ -94,6 +97,11 @@ def _network(factory: StepFactory, start: Trained | None) -> NetworkScorer:
     if start:
         warm_start(start, network, weights, bank, factory.census.words)
     return network.starting_from(weights)
+
+
+def _dropout(epochs: int, tokens: int) -> float:
+    """More epochs overfit more, and a very large bank less."""
+    return min(0.06 + 0.01 * epochs, 0.25) * min(math.sqrt(_LARGE_BANK / tokens), 1)
 
 
 class _Encoder(NamedTuple):

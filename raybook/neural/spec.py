@@ -38,6 +38,7 @@ class NetworkSpec:
     epochs: int
     batch_words: int
     dropout: float
+    outlier_penalty: float = 0.0  # its weight in the loss
     rate: float  # the peak learning rate
     embedding_rate: float  # of the encoder
 

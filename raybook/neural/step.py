@@ -9,14 +9,16 @@ import numpy as np
 import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Floats, Ints
+from raybook.corpus.batch import Batch
 from raybook.errors import UsageError
 from raybook.neural.architecture import PAGES
+from raybook.neural.equalisation import equalised
 from raybook.neural.forward import Network, NetworkOutput
 from raybook.neural.heads.registry import WORD_HEADS
 from raybook.neural.pairs import links_for, page_scores
 from raybook.neural.parameters import NeuralStep, Parameters
 from raybook.neural.spec import NetworkSpec
-from raybook.steps.analysis import Analysis, ScoredArcs
+from raybook.steps.analysis import Analysis, Example, ScoredArcs
 from raybook.steps.base import Arrays, Learner, named
 from raybook.steps.tops import choose_tops
 
@@ -24,6 +26,8 @@ from raybook.steps.tops import choose_tops
 @dataclass(frozen=True, kw_only=True)
 class NetworkScorer(NetworkSpec, NeuralStep):
     uses_gpu: ClassVar[bool] = True
+    calibrates: ClassVar[bool] = True
+    held_out_every: ClassVar[int | None] = None
 
     @property
     def chunks_a_round(self) -> int:  # type: ignore[override]
@@ -64,6 +68,14 @@ class NetworkScorer(NetworkSpec, NeuralStep):
 
     def parameters(self) -> Parameters:
         return self.architecture.parameters()
+
+    def finish(self, average: Floats, held_out: Sequence[Example]) -> dict[str, Array]:
+        arrays = super().finish(average, held_out)
+        if not held_out or self.pretrained:  # Measuring on a transformer would take too long.
+            return arrays
+        sample = Batch.concatenate(example.analysis.batch for example in held_out)
+        changed = equalised(self.architecture, self.own(arrays), sample)
+        return arrays | {f"{self.name}.{name}": array for name, array in changed.items()}
 
     def learner(self) -> Learner:
         require_torch()

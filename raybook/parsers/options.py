@@ -18,7 +18,7 @@ CHOICES = {
     "join": ("nearest", "left", "right"),
     "system": ("planar", "head", "swap-last-resort", "swap-exhaustive", "naive"),
     "scorer": ("linear", "neural", "latent"),
-    "size": ("tiny", "small", "medium", "base", "large"),
+    "size": ("tiny", "small", "medium", "compact", "base", "large"),
     "update": ("perceptron", "passive-aggressive"),
     "binding": ("none", "union", "lagrangian"),
     "mixing": ("sparse", "mean"),

@@ -49,6 +49,11 @@ class Model:
         model._check(url)
         return model
 
+    def with_steps(self, steps: Sequence[Step]) -> Self:
+        """Other steps on the same arrays, with the same notes of the training."""
+        notes = {key: value for key, value in self.metadata.items() if key != "steps"}
+        return self.of(steps, self.arrays, **notes)
+
     def save(self, url: Url) -> None:
         write_tensors(url, "model", FORMAT_VERSION, TensorFile(self.metadata, self.arrays))
 

@@ -48,7 +48,9 @@ class Analysis:
 
     def set_aside(self) -> None:
         """Keep the result as a ballot, and forget all else that steps have set."""
-        self.__dict__ = {"batch": self.batch, "ballots": [*self.ballots, self.result()]}
+        self.ballots.append(self.result())
+        for name in vars(self).keys() - {"batch", "ballots"}:
+            delattr(self, name)
         self._start()
 
     def _start(self) -> None:

@@ -105,9 +105,10 @@ class Step(ABC):
 
 
 class TrainedStep(Step):
-    # Whether training holds some sentences back, for `finish` to calibrate on.
+    # Whether `finish` is given sentences to calibrate on.
     calibrates: ClassVar[bool] = False
-    held_out_every: ClassVar[int] = 16  # chunks
+    # Training holds back one in so many chunks for that. With None, they are learned too.
+    held_out_every: ClassVar[int | None] = 16
     uses_gpu: ClassVar[bool] = False
     # Of all workers together. Where every weight is sent, rounds have to be long.
     chunks_a_round: ClassVar[int] = 16

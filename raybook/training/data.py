@@ -38,7 +38,8 @@ class Chunk(NamedTuple):
 
     def is_held_out(self, step: TrainedStep) -> bool:
         """Whether the step is calibrated on this chunk, and so may not learn from it."""
-        return step.calibrates and (self.number + 1) % step.held_out_every == 0
+        every = step.held_out_every
+        return step.calibrates and every is not None and (self.number + 1) % every == 0
 
     @property
     def raw(self) -> bool:

@@ -9,6 +9,8 @@ from raybook.corpus.batch import Batch
 from raybook.errors import UsageError
 from raybook.evaluation.metrics import score
 from raybook.formats.input.reading import read_batches
+from raybook.neural.entity_step import EntityTagger
+from raybook.neural.lemmas import EndingLemmatiser
 from raybook.neural.step import NetworkScorer
 from raybook.parsers.ensemble.steps import Ballot, Proposal, Vote
 from raybook.parsers.ensemble.tuning import Voting, equal_voting, tune
@@ -93,8 +95,8 @@ def _is_network(model: Model) -> bool:
 
 
 def _proposing(member: Model) -> Model:
-    """The network without its decoder."""
-    network = member.steps[0]
-    arrays = {name: member.arrays[name] for name in network.shapes()}
+    """The network without its decoder. Its lemmas and entities stay."""
+    network, *others = member.steps
+    kept = [it for it in others if isinstance(it, EndingLemmatiser | EntityTagger)]
     notes = {key: member.metadata[key] for key in ("sources", "options") if key in member.metadata}
-    return Model.of((network, Proposal(name="proposal")), arrays, **notes)
+    return Model.of((network, *kept, Proposal(name="proposal")), member.arrays, **notes)

@@ -48,7 +48,7 @@ def test_products_are_exact_at_every_edge():
 
 @pytest.mark.parametrize("size", [0, 1e-30, 1e-3, 1, 1e6])
 @pytest.mark.parametrize("shift", [-9, 0, 2, 9])
-def test_rounding_is_off_by_half_a_step_at_most(size, shift):
+def test_quantisation_is_off_by_half_a_step_at_most(size, shift):
     inputs = (normal(np.random.default_rng(0), 20, 36) + shift) * np.float32(size)
     values, zeros, scales = quantise_rows(inputs)
     errors = (values - zeros[:, None]) * scales[:, None] - inputs

@@ -21,6 +21,7 @@ from raybook.neural.encoders.vocabulary import (
     hash_pieces,
     packed_vocabulary,
 )
+from raybook.neural.equalisation import equalised
 from raybook.neural.layers.quantisation import quantise_rows
 from raybook.neural.pairs import (
     MOST_DEPENDENTS,
@@ -217,3 +218,22 @@ def test_a_network_that_does_not_fit_its_weights_is_refused(tmp_path, fields):
     write_tensors(tmp_path / "odd", "model", 1, TensorFile(metadata, model.arrays))
     with pytest.raises(raybook.ModelError, match="odd"):
         raybook.load(tmp_path / "odd")
+
+
+def test_equalising_mends_a_lopsided_unit_and_keeps_the_scores(sample):
+    model, [batch] = Model.load(TINY), read_batches(sample)
+    step, sound = model.steps[0], model.steps[0].own(model.arrays)
+    lopsided = {name: array.copy() for name, array in sound.items()}
+    for part in ("scales", "biases"):
+        lopsided[f"arcs.{part}"][:4] *= 200
+        lopsided[f"roles.{part}"][step.width : step.width + 4] /= 200
+    for array in lopsided.values():
+        array.flags.writeable = False
+
+    def scores(arrays):
+        [output] = step.compile(arrays).forward(batch.flat("tokens"), batch.offsets(), -1e9)
+        return output.arc_scores
+
+    mended = lopsided | equalised(step.architecture, lopsided, batch)
+    before, after = (abs(scores(it) - scores(sound)).mean() for it in (lopsided, mended))
+    assert after < min(before / 5, 0.1)

@@ -30,7 +30,7 @@ def shards(sample, tmp_path, monkeypatch):
     return tmp_path / "bank"
 
 
-def surveyed(folder):
+def prescanned(folder):
     bank, source = Bank(), Source(str(folder))
     bank.prescan({source: find_shards(source)})
     return bank
@@ -38,7 +38,7 @@ def surveyed(folder):
 
 @pytest.mark.parametrize("workers", [1, 2, 3])
 def test_each_sentence_goes_to_one_worker(shards, workers):
-    bank, found = surveyed(shards), []
+    bank, found = prescanned(shards), []
     for share in bank.cut(Batch.from_rows([]), 0, workers):
         spool = Spool(share.shards, share.chunk_size, share.seed)
         chunks = [*share.chunks, *map(spool.chunk, range(len(spool.weights)))]
@@ -49,7 +49,7 @@ def test_each_sentence_goes_to_one_worker(shards, workers):
 
 
 def test_the_driver_holds_a_sample_but_knows_every_label_and_word(shards, sample):
-    bank, [whole] = surveyed(shards), raybook.read(sample).to_batches()
+    bank, [whole] = prescanned(shards), raybook.read(sample).to_batches()
     assert len(bank.sentences()) < 100
     assert set(bank.sentences().labels().to_pylist()) == set(Batch(whole).labels().to_pylist())
     census, words = bank.census(), 6 * Batch(whole).flat("tokens").to_pylist()

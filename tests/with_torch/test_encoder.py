@@ -1,5 +1,6 @@
 """Training and parsing with a pretrained encoder."""
 
+import json
 import shutil
 from collections import Counter
 from pathlib import Path
@@ -8,12 +9,20 @@ import jsonschema
 import numpy as np
 import pyarrow as pa
 import pytest
+import torch
+from tokenizers import Tokenizer, models, pre_tokenizers
 
 import raybook
 from raybook.corpus.arrays import offsets_of
 from raybook.corpus.batch import Batch
 from raybook.formats.input.reading import read_batches
 from raybook.job.training import run_training
+from raybook.neural.encoders.description import Description
+from raybook.neural.encoders.subwords import Subwords
+from raybook.neural.layers.dense import quantise_weights
+from raybook.neural.torch.checkpoint import read_checkpoint
+from raybook.neural.torch.quantised_linear import QuantisedLinear, quantise_linear_layers
+from raybook.neural.torch.transformer import WordTransformer
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.tensor_file import read_envelope
@@ -129,3 +138,36 @@ def test_a_student_starts_from_its_teachers_word_vectors(model, sample, words):
     theirs = teacher.steps[0].network(teacher.arrays).encode(common, np.arange(len(common) + 1))
     distances = (np.linalg.norm(it[:, None] - it, axis=2).ravel() for it in (ours, theirs))
     assert np.corrcoef(*distances)[0, 1] > 0.9
+
+
+def test_a_word_that_spells_a_mark_is_text():
+    pieces = [("<s>", 0), ("</s>", 0), ("<unk>", 0), ("<mask>", 0), *((it, -5) for it in "▁<>amsk")]
+    tokeniser = Tokenizer(models.Unigram(pieces, unk_id=2))
+    tokeniser.pre_tokenizer = pre_tokenizers.Metaspace()
+    tokeniser.add_special_tokens(["<s>", "</s>", "<unk>", "<mask>"])
+    numbers = Subwords(tokeniser.to_str(), 40).split(pa.array(["<mask>", "a<s>", "mask"])).numbers
+    assert numbers.min() > 3
+
+
+def test_layers_are_mixed_at_one_scale(bert):
+    description = Description(**json.loads(read_checkpoint(str(bert))[0]))
+    module, subwords = WordTransformer.empty(description), Subwords(description.tokeniser, 38)
+    inputs = subwords, pa.array(["the", "cook"]), np.array([0, 2])
+    with torch.no_grad():
+        before = module(*inputs)
+        module.transformer.encoder.layer[-1].output.LayerNorm.weight *= 500
+        assert torch.allclose(module(*inputs), before, atol=1e-3)
+
+
+def test_a_quantised_layer_keeps_small_inputs_beside_an_outlier():
+    torch.manual_seed(0)
+    module, inputs = torch.nn.Sequential(torch.nn.Linear(96, 70)), torch.randn(3, 5, 96)
+    inputs[:, :, 7] = 300
+    whole, scales = quantise_weights(module[0].weight.detach().numpy())
+    module[0].weight.data = torch.tensor(whole * scales[:, None])
+    with torch.no_grad():
+        expected, given = module(inputs), inputs.clone()
+        quantise_linear_layers(module, {"0.weight": (whole, scales)}, lambda: module(inputs))
+        assert isinstance(module[0], QuantisedLinear)
+        assert (module(given) - expected).abs().max() < 0.02
+    assert torch.equal(given, inputs)

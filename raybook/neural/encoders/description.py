@@ -10,6 +10,8 @@ class Description(NamedTuple):
     shapes: dict[str, list[int]]  # by parameter, in the order of the weights
     frozen: list[str]
     tokeniser: str
+    normalises_layers: bool = False  # before they are mixed
+    quantises_inputs: bool = False  # of its linear layers, in parsing
 
     def stored_name(self, parameter: str) -> str:
         return f"encoder.{parameter}" + (".weights" if len(self.shapes[parameter]) == 2 else "")

@@ -1,5 +1,6 @@
 """From words to the subwords of a pretrained tokeniser, in rows that a transformer takes."""
 
+import re
 from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from raybook.neural.encoders.base import padded
 
 _MOST_SUBWORDS = 8  # of a word: its first and its last few
 _PLAIN = str.maketrans("‘’“”`", "''\"\"'")
+_MARK = re.compile(r"<.+>|\[.+\]")
 CASES = 5
 
 
@@ -36,6 +38,10 @@ class Subwords:
         self._tokeniser.no_padding()
         self._tokeniser.no_truncation()
         self._tokeniser.encode_special_tokens = True  # A user's `[SEP]` is text.
+        added = self._tokeniser.get_added_tokens_decoder().items()
+        self._marks = {
+            number: it.content for number, it in added if it.special or _MARK.fullmatch(it.content)
+        }
         marked = self._tokeniser.encode("a")
         own = np.flatnonzero(np.array(marked.special_tokens_mask) == 0)
         self._before, self._after = marked.ids[: own[0]], marked.ids[own[-1] + 1 :]
@@ -71,6 +77,10 @@ class Subwords:
         # Byte-level tokenisers know a word by the space before it. The others drop the space.
         text = " " + word[:100].translate(_PLAIN)
         numbers = self._tokeniser.encode(text, add_special_tokens=False).ids
+        # Some tokenisers have their marks among their subwords too, as XLM-R has `<mask>`.
+        if any(self._marks[number] in text for number in self._marks.keys() & numbers):
+            spelt = (self._tokeniser.encode(it, add_special_tokens=False).ids for it in text[1:])
+            numbers = list(chain.from_iterable(spelt))
         if len(numbers) > _MOST_SUBWORDS:
             del numbers[_MOST_SUBWORDS // 2 : -_MOST_SUBWORDS // 2]
         return numbers or self._tokeniser.encode(" _", add_special_tokens=False).ids or [0]

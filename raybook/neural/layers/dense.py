@@ -13,6 +13,9 @@ from raybook.simd.weight_layout import HEADROOM, reach, tiled
 
 LARGEST = 127
 TILE_ROWS, TILE_COLUMNS = CHOSEN.rows, CHOSEN.columns
+_BLOCK_ROWS = (
+    48  # They go through one tile after the other, whose weights then stay in the L1 cache.
+)
 
 _multiply_tile, _multiply_row = tile_product(CHOSEN, TILE_ROWS), tile_product(CHOSEN, 1)
 
@@ -73,14 +76,17 @@ def apply_with_residual(layer: Layer, rows: Rows, residuals: Rows) -> Floats:
 @writer
 def multiply(layer: Dense, rows: Rows, chosen: Ints, outputs: Floats, lowest: float) -> None:
     """Fill the first rows of `new_outputs` with the layer's results for the `chosen` rows."""
-    width, first = outputs.shape[1], 0
-    while first < len(chosen):
-        height = TILE_ROWS if len(chosen) - first >= TILE_ROWS else 1
+    width = outputs.shape[1]
+    for block in range(0, len(chosen), _BLOCK_ROWS):
+        stop = min(block + _BLOCK_ROWS, len(chosen))
         # The last tile may spill into the rows below. It goes first, so that this is overwritten.
         for tile in range(len(layer.tiles) - 1, -1, -1):
-            corner = first * width + tile * TILE_COLUMNS
-            if height == 1:
-                _multiply_row(layer, tile, rows, chosen[first:], outputs, corner, lowest)
-            else:
-                _multiply_tile(layer, tile, rows, chosen[first:], outputs, corner, lowest)
-        first += height
+            first = block
+            while first < stop:
+                corner = first * width + tile * TILE_COLUMNS
+                if stop - first >= TILE_ROWS:
+                    _multiply_tile(layer, tile, rows, chosen[first:], outputs, corner, lowest)
+                    first += TILE_ROWS
+                else:
+                    _multiply_row(layer, tile, rows, chosen[first:], outputs, corner, lowest)
+                    first += 1

@@ -35,6 +35,13 @@ def quantise_rows(inputs: Floats, normalised: bool = False) -> Rows:
     return rows
 
 
+def take_rows(rows: Rows, chosen: Array) -> Rows:
+    taken = new_rows(len(chosen), rows.values.shape[1])
+    for source, target in zip(rows, taken, strict=True):
+        source.take(chosen, axis=0, out=target, mode="clip")  # The default mode copies twice.
+    return taken
+
+
 def quantise_with_residual(inputs: Floats) -> tuple[Rows, Rows]:
     """Residual quantisation: normalised rows, and further ones for the error of those."""
     rows, residuals = new_rows(*inputs.shape), new_rows(*inputs.shape)

@@ -1,11 +1,10 @@
 """One direction of an LSTM layer (Hochreiter and Schmidhuber 1997), in a few lanes of sentences."""
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from raybook.corpus.arrays import Flags, Floats, Ints, offsets_of, owners_of
+from raybook.corpus.arrays import Array, Flags, Floats, Ints
 from raybook.jit import f32, inline, u64, writer
 from raybook.neural.layers.dense import Dense, Layer, multiply, new_outputs
 from raybook.neural.layers.quantisation import Rows, new_rows, quantise_row
@@ -43,20 +42,41 @@ class _Workspace(NamedTuple):
 
 def schedules(offsets: Ints) -> tuple[Schedule, Schedule]:
     """To read forward, and backward. The longest sentences go first, to the emptiest lanes."""
-    lengths = np.diff(offsets)
-    loads, placed = [(0, lane) for lane in range(_LANES)], [(0, 0)] * len(lengths)
-    for length, sentence in sorted(zip(lengths.tolist(), range(len(lengths)), strict=True))[::-1]:
-        load, lane = loads[0]
-        placed[sentence] = heapq.heapreplace(loads, (load + length, lane))
-    ranks = np.argsort([lane for _, lane in sorted(loads, reverse=True)])
-    starts, lanes = np.array(placed, np.int32).reshape(-1, 2).T
-    sentences = owners_of(offsets)
-    places = np.arange(len(sentences)) - offsets[sentences]
-    times = starts[sentences] + places
-    forward = np.argsort(times * _LANES + ranks[lanes[sentences]]).astype(np.int32)
-    backward = (offsets[1:][sentences] - 1 - places)[forward].astype(np.int32)
-    is_first, steps = places[forward] == 0, offsets_of(np.bincount(times))
-    return Schedule(forward, is_first, steps), Schedule(backward, is_first, steps)
+    longest_first = np.argsort(-np.diff(offsets), kind="stable")
+    forward, backward, steps = np.empty((3, offsets[-1] + 1), np.int32)
+    is_first = np.empty(offsets[-1], np.bool_)
+    ahead, back = Schedule(forward[:-1], is_first, steps), Schedule(backward[:-1], is_first, steps)
+    placed = np.empty((2, len(longest_first)), np.int32)
+    count = _schedule(offsets, longest_first, placed, np.zeros(_LANES, np.int32), ahead, back.words)
+    return ahead._replace(steps=steps[: count + 1]), back._replace(steps=steps[: count + 1])
+
+
+@writer
+def _schedule(
+    offsets: Ints, order: Array, placed: Ints, loads: Ints, forward: Schedule, backward: Ints
+) -> int:
+    """Returns the number of steps. `placed` is room for each sentence's lane and first step."""
+    words, is_first, steps = forward
+    for sentence in order:
+        lane = 0
+        for other in range(len(loads)):
+            lane = other if loads[other] < loads[lane] else lane
+        placed[0, sentence], placed[1, sentence] = lane, loads[lane]
+        loads[lane] += offsets[sentence + 1] - offsets[sentence]
+    step = steps[0] = 0
+    while steps[step] < len(words):
+        steps[step + 1] = steps[step]
+        for load in loads:
+            steps[step + 1] += load > step
+        step += 1
+    for sentence in order:
+        lane, start, stop, rank = placed[0, sentence], offsets[sentence], offsets[sentence + 1], 0
+        for other, load in enumerate(loads):
+            rank += load > loads[lane] or (load == loads[lane] and other < lane)
+        for word in range(stop - start):
+            place = steps[placed[1, sentence] + word] + rank
+            words[place], backward[place], is_first[place] = start + word, stop - 1 - word, not word
+    return step
 
 
 @inline

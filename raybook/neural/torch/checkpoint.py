@@ -41,7 +41,7 @@ def _read(path: str) -> tuple[str, Floats]:
     transformer, report = transformers.AutoModel.from_pretrained(
         path, dtype=torch.float32, trust_remote_code=False, output_loading_info=True
     )
-    config, module = transformer.config, WordTransformer(transformer)
+    config, module = transformer.config, WordTransformer(transformer, normalises_layers=True)
     if missing := sorted(name for name in report["missing_keys"] if "pooler" not in name):
         raise ValueError(f"it lacks the weights {missing[0]}")
     if len(tokeniser) <= len(tokeniser.all_special_ids):
@@ -54,6 +54,7 @@ def _read(path: str) -> tuple[str, Floats]:
         shapes={name: list(values.shape) for name, values in parameters.items()},
         frozen=[name for name in parameters if _is_frozen(name, config.num_hidden_layers)],
         tokeniser=tokeniser.backend_tokenizer.to_str(),
+        normalises_layers=True,
     )
     described = json.dumps(description._asdict())
     # A checkpoint of another kind fails here, and not on the workers.

@@ -22,6 +22,7 @@ from raybook.neural.layers.quantisation import NORM_FLOOR
 from raybook.neural.targets import Targets
 
 _DRAFT_LOSS_WEIGHT = 0.5
+_LARGEST_STATE = 4.0  # in root mean squares of its word's
 
 
 class Scores(NamedTuple):
@@ -29,6 +30,7 @@ class Scores(NamedTuple):
     arcs: Tensor  # by sentence, head and dependent
     labels: Tensor  # for the arcs that were asked about
     drafts: list[Tensor]  # like `arcs`
+    states: Tensor  # the last ones, by sentence and word
 
 
 class TorchNetwork:
@@ -51,7 +53,8 @@ class TorchNetwork:
         )
         labels = self._dense("labels", torch.cat([one * other, (one - other).relu()], dim=1))
         words = self._dense("words", word)
-        return Scores(words.float(), self._arcs("", head, dependent), labels.float(), drafts)
+        arc_scores = self._arcs("", head, dependent)
+        return Scores(words.float(), arc_scores, labels.float(), drafts, states)
 
     def contextualise(self, embedded: Tensor, lengths: Tensor) -> tuple[Tensor, list[Tensor]]:
         # Each sentence is mirrored inside its padding: packed sequences are slow on a CPU.
@@ -97,8 +100,7 @@ class TorchNetwork:
         return (head_vectors @ dependent.mT).float() + by_distance.float().gather(2, distances)
 
     def _prepared(self, states: Tensor) -> Tensor:
-        squares = (states * states).mean(dim=2, keepdim=True)
-        return self._drop(states * torch.rsqrt(squares + NORM_FLOOR))
+        return self._drop(_normalised(states))
 
     def _dense(self, name: str, inputs: Tensor) -> Tensor:
         weights = self._weights
@@ -132,6 +134,15 @@ def loss_of(
         answers = targets.classes[:, :, place].flatten()
         loss += WORD_HEADS[name].loss_weight * _choice_loss(of_head.flatten(0, 1), answers)
     return loss
+
+
+def outlier_loss(states: Tensor) -> Tensor:
+    """A unit far larger than the rest of its word's coarsens the 8-bit quantisation of all."""
+    return (_normalised(states).abs() - _LARGEST_STATE).relu().float().square().sum()
+
+
+def _normalised(states: Tensor) -> Tensor:
+    return states * torch.rsqrt((states * states).mean(dim=2, keepdim=True) + NORM_FLOOR)
 
 
 def _top_loss(scores: Tensor, tops: Tensor, is_word: Tensor) -> Tensor:

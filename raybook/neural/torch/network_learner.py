@@ -8,7 +8,7 @@ from raybook.corpus.batch import Batch
 from raybook.neural.spec import NetworkSpec
 from raybook.neural.targets import Minibatch, Targets, minibatches
 from raybook.neural.torch.learner import GradientLearner
-from raybook.neural.torch.network import TorchNetwork, loss_of
+from raybook.neural.torch.network import TorchNetwork, loss_of, outlier_loss
 from raybook.steps.analysis import Example
 
 
@@ -37,4 +37,7 @@ class NetworkLearner(GradientLearner[Minibatch]):
 
         network = TorchNetwork(spec.architecture, weights, dropout)
         scores = network(encoded.to(self.precision), lengths, targets.arcs)
-        return loss_of(spec.architecture, scores, lengths, targets), of_encoder
+        loss = loss_of(spec.architecture, scores, lengths, targets)
+        if spec.outlier_penalty:
+            loss += spec.outlier_penalty * outlier_loss(scores.states)
+        return loss, of_encoder

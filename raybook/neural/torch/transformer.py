@@ -13,19 +13,24 @@ from raybook.corpus.arrays import Array, Floats, Ints, offsets_of, owners_of
 from raybook.neural.encoders.base import Encode, Learning
 from raybook.neural.encoders.description import Description
 from raybook.neural.encoders.subwords import CASES, Subwords
+from raybook.neural.parameters import dequantised, scales_of
 from raybook.neural.torch.adam import Adam, views
+from raybook.neural.torch.quantised_linear import quantise_linear_layers
 
 _WEIGHT_DECAY = 0.01
 _SUBWORDS_AT_A_TIME = 1024
 # These start at zero, and at the transformer's rate they would hardly move.
 _MIX_GAIN, _CASE_GAIN = 20, 10
+# Any sentence shows which inputs of a layer are outliers: they are the same for all.
+_PROBE = "In May , Ms. Lind said that her 3 mills would n't close ( or be sold ) . Why not ?"
 
 
 class WordTransformer(nn.Module):
     """A word is the mean of its subwords in a learned mix of all layers (Peters et al. 2018)."""
 
-    def __init__(self, transformer: Any) -> None:
+    def __init__(self, transformer: Any, normalises_layers: bool) -> None:
         super().__init__()
+        self._normalises_layers = normalises_layers
         self.transformer, config = transformer, transformer.config
         if getattr(transformer, "pooler", None) is not None:
             transformer.pooler = None
@@ -35,11 +40,12 @@ class WordTransformer(nn.Module):
         self.eval()
 
     @classmethod
-    def empty(cls, config: Mapping[str, Any]) -> "WordTransformer":
-        settings = transformers.AutoConfig.for_model(**config)
+    def empty(cls, description: Description) -> "WordTransformer":
+        settings = transformers.AutoConfig.for_model(**description.config)
         # Stated, or a model file could name code to fetch.
         options = {"attn_implementation": "eager", "trust_remote_code": False}
-        return cls(transformers.AutoModel.from_config(settings, dtype=torch.float32, **options))
+        transformer = transformers.AutoModel.from_config(settings, dtype=torch.float32, **options)
+        return cls(transformer, description.normalises_layers)
 
     def forward(self, subwords: Subwords, tokens: pa.Array, offsets: Ints) -> Tensor:
         numbers, bounds, cases = subwords.split(tokens)
@@ -47,6 +53,8 @@ class WordTransformer(nn.Module):
         layers = self.transformer(
             input_ids=rows, attention_mask=is_used.long(), output_hidden_states=True
         ).hidden_states
+        if self._normalises_layers:  # In some transformers their scales differ 500-fold.
+            layers = [nn.functional.layer_norm(layer, layer.shape[-1:]) for layer in layers]
         shares = (_MIX_GAIN * self.mix).softmax(0)
         mixed: Tensor = sum(share * layer for share, layer in zip(shares, layers, strict=True))
         mixed = mixed[is_subword]
@@ -62,7 +70,7 @@ class WordTransformer(nn.Module):
 class TransformerLearner:
     def __init__(self, description: Description, subwords: Subwords, learning: Learning) -> None:
         self._subwords = subwords
-        self._module = WordTransformer.empty(description.config).to(learning.weights.device)
+        self._module = WordTransformer.empty(description).to(learning.weights.device)
         own, self._learned = dict(self._module.named_parameters()), list[Tensor]()
         parts = views(learning.weights, description.shapes.values())
         for name, values in zip(description.shapes, parts, strict=True):
@@ -84,12 +92,10 @@ class TransformerLearner:
 def parsing_encoder(
     description: Description, subwords: Subwords, arrays: Mapping[str, Array]
 ) -> Encode:
-    module = WordTransformer.empty(description.config)
+    module = WordTransformer.empty(description)
+    stored = {name: description.stored_name(name) for name in description.shapes}
     for name, parameter in module.named_parameters():
-        stored = description.stored_name(name)
-        scales = arrays[stored.removesuffix("weights") + "scales"] if parameter.ndim == 2 else None
-        values = arrays[stored] * (np.float32(1) if scales is None else scales[:, None])
-        parameter.data = torch.from_numpy(values)
+        parameter.data = torch.tensor(dequantised(arrays, stored[name]))
 
     @torch.inference_mode()
     def encode(tokens: pa.Array, offsets: Ints) -> Floats:
@@ -100,6 +106,14 @@ def parsing_encoder(
             vectors[words] = encoded.numpy()
         return vectors
 
+    if description.quantises_inputs:
+        matrices = {
+            name: (arrays[key], arrays[scales_of(key)])
+            for name, key in stored.items()
+            if arrays[key].ndim == 2
+        }
+        probe = pa.array(_PROBE.split())
+        quantise_linear_layers(module, matrices, lambda: encode(probe, np.array([0, len(probe)])))
     return encode
 
 

@@ -1,6 +1,6 @@
 """The linear scorer (Du et al. 2014, 3.2), with beam search and early update.
 
-A feature's row has a weight for each move. Memory sets the pace, so a state reads only the half
+A feature's row has a weight for each move. Memory limits the speed, so a state reads only the half
 that belongs to its derivation.
 """
 

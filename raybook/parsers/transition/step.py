@@ -105,7 +105,7 @@ class LatentTransitions(_Transitions):
         latent.learn(features, network, configurations, gold, table, self.rule(clock))
 
     def finish(self, average: Floats, held_out: Sequence[Example]) -> dict[str, Array]:
-        """The dense weights are few, and every state uses them, so they are not rounded."""
+        """The dense weights are few, and every state uses them, so they stay in floats."""
         dense, rows = np.empty(latent.DENSE_SHAPE, np.float32), average.copy()
         latent.read_dense(average, dense)
         rows[: latent.DENSE_CELLS] = 0

@@ -12,7 +12,7 @@ from raybook.neural.forward import NetworkOutput
 from raybook.neural.torch.network import TorchNetwork
 
 
-class UnroundedNetwork:
+class FloatNetwork:
     def __init__(self, architecture: Architecture, weights: Floats) -> None:
         self._weights = {name: torch.tensor(it) for name, it in architecture.views(weights).items()}
         self._architecture, self._network = architecture, TorchNetwork(architecture, self._weights)
