@@ -21,6 +21,7 @@ from raybook.neural.heads.entities import VALUE_TYPES
 ONTONOTES_TYPES = {"PER": "PERSON", "ORG": "ORG", "GROUP": "ORG", "LOC": "GPE|LOC|FAC"}
 HELD_OUT_EVERY = 50
 
+_HANDLE = re.compile(r"(?<!\w)@\w+")
 _CORE = re.compile(r"(?is)(?:the\s+)?(.+?)(?:\s?['’]s?)?")
 
 
@@ -34,15 +35,28 @@ def normalised(row: dict[str, Any], is_gold: bool) -> Iterator[tuple[int, int, s
             yield *core.span(1), name
 
 
+def without_handles(row: dict[str, Any]) -> dict[str, Any]:
+    """WNUT does not count a handle as a name, and BTC does. Spaces keep the offsets."""
+
+    def blanked(handle: re.Match[str]) -> str:
+        is_labelled = any(a < handle.end() and handle.start() < b for a, b, _ in row["entities"])
+        return handle[0] if is_labelled else " " * len(handle[0])
+
+    return row | {"text": _HANDLE.sub(blanked, row["text"])}
+
+
 def main(data: Path, target: Path) -> None:
     target.mkdir(parents=True, exist_ok=True)
     for path in sorted(data.glob("*.jsonl.gz")):
         is_gold = not path.name.startswith("teacher")
         with gzip.open(path, "rt", encoding="utf-8") as file:
-            lines = [
-                json.dumps({"text": row["text"], "entities": list(normalised(row, is_gold))}) + "\n"
-                for row in map(json.loads, file)
-            ]
+            rows = list(map(json.loads, file))
+        if path.name.startswith("wnut.train"):
+            rows = list(map(without_handles, rows))
+        lines = [
+            json.dumps({"text": row["text"], "entities": list(normalised(row, is_gold))}) + "\n"
+            for row in rows
+        ]
         if not is_gold:
             (target / "teacher.dev.jsonl").write_text("".join(lines[::HELD_OUT_EVERY]))
             del lines[::HELD_OUT_EVERY]
