@@ -5,7 +5,7 @@
 # describes. RELEASE is a checkout of commit 1b79edb: its code trains the teacher's encoder, and the
 # students start from its models. `python` must have this checkout installed, with the `encoder`
 # extra. The models are written to WORK. After an interruption, the same command goes on where it
-# stopped.
+# stopped. WORKERS says how many cores label the text. For a trial, set ENCODER and EPOCHS too.
 set -euo pipefail
 data=$1 work=$2 release=$3 jobs=$(dirname "$0")
 encoder=${ENCODER:-FacebookAI/roberta-base} released=$release/raybook/models
@@ -65,7 +65,7 @@ entities() {
 }
 
 python "$jobs/entity_data.py" "$data/entities" "$work/entities"
-student en compact 12 1,1,1,1,1,1,1,1,1,1,0.4,0.15
-entities en 6 1,1,1,2 1,1,1,1,1,0.5
-student en-small small 12 1,1,1,1,1,1,1,1,1,1,0.5,0.3
-entities en-small 6 1,1,1,2 1,1,1,1,1,0.5
+student en compact "${EPOCHS:-12}" 1,1,1,1,1,1,1,1,1,1,0.4,0.15
+entities en "${EPOCHS:-6}" 1,1,1,2 1,1,1,1,1,0.5
+student en-small small "${EPOCHS:-12}" 1,1,1,1,1,1,1,1,1,1,0.5,0.3
+entities en-small "${EPOCHS:-6}" 1,1,1,2 1,1,1,1,1,0.5

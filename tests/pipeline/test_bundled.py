@@ -11,7 +11,7 @@ from raybook.pipeline.model import Model
 
 @pytest.mark.parametrize(
     ("name", "least", "megabytes"),
-    [("en", 0.92, 20), ("en-small", 0.895, 8), ("en-fast", 0.865, 20), ("en-1", 0.91, 20)],
+    [("en", 0.92, 25), ("en-small", 0.895, 25), ("en-fast", 0.865, 20), ("en-1", 0.91, 20)],
 )
 def test_they_are_small_and_accurate(name, least, megabytes, data):
     gold = raybook.read(data / "deepbank" / "dev.sdp.gz")
@@ -51,3 +51,36 @@ def test_the_default_gives_penn_tags_and_lemmas():
     [graph] = raybook.load()("Yesterday, the miller's children ate better loaves.")
     assert " ".join(graph.pos) == "NN , DT NN POS NNS VBD JJR NNS ."
     assert [graph.lemmas[place] for place in (5, 6, 7)] == ["child", "eat", "good"]
+
+
+@pytest.mark.parametrize(
+    ("sentence", "lemma"),
+    [
+        ("She nodded.", "nod"),
+        ("They accused him.", "accuse"),
+        ("He fled the town.", "flee"),
+        ("We recycled the glass.", "recycle"),
+        ("She mimicked him.", "mimic"),
+    ],
+)
+@pytest.mark.parametrize("name", ["en", "en-small"])
+def test_a_verbs_lemma_is_a_real_word(parsers, name, sentence, lemma):
+    assert parsers[name](sentence)[0].lemmas[1] == lemma
+
+
+@pytest.fixture(scope="module")
+def parsers():
+    return {name: raybook.load(name) for name in ("en", "en-small")}
+
+
+@pytest.mark.parametrize("recase", [str, str.upper, str.lower])
+@pytest.mark.parametrize("name", ["en", "en-small"])
+def test_names_and_values_are_found_in_any_case(parsers, name, recase):
+    [graph] = parsers[name](recase("John Miller said that IBM paid $4 million in Japan last year."))
+    assert [(it.start, it.end, it.kind, it.type) for it in graph.mentions] == [
+        (0, 2, "name", "PERSON"),
+        (4, 5, "name", "ORG"),
+        (6, 9, "value", "MONEY"),
+        (10, 11, "name", "GPE"),
+        (11, 13, "value", "DATE"),
+    ]

@@ -8,7 +8,7 @@ import raybook
 from raybook.corpus.batch import Batch
 from raybook.formats.input.reading import read_batches
 from raybook.neural.targets import minibatches
-from raybook.neural.torch.network import TorchNetwork
+from raybook.neural.torch.network import TorchNetwork, outlier_loss
 from raybook.pipeline.model import Model
 
 
@@ -65,3 +65,12 @@ def test_minibatches_hold_every_answer_once(bank, sample):
     assert sorted(found) == sorted(10 * expected)
     assert sum(targets.tops.sum() for *_, targets in batches) == 10 * len(bank.flat("tops"))
     assert all(targets.pages.any(axis=1).all() for *_, targets in batches)
+
+
+def test_only_outlying_states_are_penalised():
+    states = torch.ones(1, 2, 64)
+    states[0, 1, 5] = 30
+    states.requires_grad_()
+    [gradient] = torch.autograd.grad(outlier_loss(states), states)
+    assert not gradient[0, 0].any()
+    assert gradient[0, 1].argmax() == 5
