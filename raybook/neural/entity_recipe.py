@@ -1,6 +1,8 @@
 """A new entity branch: its sizes, its hyperparameters and its initial weights."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +14,16 @@ from raybook.corpus.schema import MENTIONS
 from raybook.neural.encoders.vocabulary import commonest_pieces, packed
 from raybook.neural.entities.crf import OUTSIDE, POSITIONS, tag_of
 from raybook.neural.entity_step import EntityTagger
-from raybook.neural.heads.entities import EntityHead
+from raybook.neural.heads.entities import EntityHead, overlapped
 from raybook.neural.parameters import dequantised, size_of, views_of
 from raybook.neural.spec import NetworkSpec
 from raybook.parsers.census import Census
 from raybook.parsers.options import Options
-from raybook.steps.base import Arrays
+from raybook.steps.analysis import Analysis
+from raybook.steps.base import Arrays, Step
 
+_SAMPLE = 5000  # sentences
+_LOWEST_LIMIT, _LIMIT_QUANTILE, _LIMIT_MARGIN = 0.7, 0.7, 0.05
 _MOST_PIECES = 200_000  # that one training adds
 _OUTSIDE_BIAS = 5.0  # A branch that knows from the start that most words are O learns faster.
 
@@ -29,7 +34,12 @@ class TrainedBranch(NamedTuple):
 
 
 def new_branch(
-    name: str, trunk: NetworkSpec, bank: Batch, options: Options, start: TrainedBranch | None
+    name: str,
+    trunk: NetworkSpec,
+    bank: Batch,
+    options: Options,
+    start: TrainedBranch | None,
+    limits: Mapping[str, float],
 ) -> EntityTagger:
     """A branch for the types of `bank`. It begins with all that fits it of `start`."""
     types, words = EntityHead().classes(bank), int(bank.offsets()[-1])
@@ -44,11 +54,12 @@ def new_branch(
         name=name,
         types=types,
         rival_types=tuple(rivals),
+        limits=tuple(sorted(limits.items())),
         pieces=packed(pieces),
         states=trunk.architecture.states,
         **sizes,
         epochs=options.epochs,
-        batch_words=min(max(words // (100 * options.workers), 64), 2000),
+        batch_words=min(max(words // (100 * options.workers), 16), 2000),
         dropout=0.1,
         rate=rate_scale * 3e-3,
         embedding_rate=rate_scale * 0.03,
@@ -57,6 +68,30 @@ def new_branch(
     if start:
         _copy_weights(start, tagger, views_of(weights, tagger.parameters()))
     return tagger.starting_from(weights)
+
+
+def overlap_limits(steps: Sequence[Step], arrays: Arrays, bank: Batch) -> dict[str, float]:
+    """By each type of the steps' branches: how sure a mention may be, and still give way.
+
+    That is as sure as most are that the bank overrules. So a type PLAYER displaces any PERSON, while
+    a type DRUG, learned from a few sentences, displaces only doubtful ones.
+    """
+    taggers = [step for step in steps if isinstance(step, EntityTagger)]
+    limits = {name: _LOWEST_LIMIT for tagger in taggers for name in tagger.types}
+    if taggers:
+        sample = bank.take(np.arange(0, len(bank), 1 + len(bank) // _SAMPLE))
+        analysis = Analysis(sample)
+        for step in steps:
+            step.apply_trunk(analysis, arrays)
+        overruled = defaultdict[str, list[float]](list)
+        for name, score in overlapped(
+            sample.offsets(), analysis.columns[MENTIONS], sample[MENTIONS]
+        ):
+            overruled[name].append(score)
+        for name, scores in overruled.items():
+            usual = float(np.quantile(scores, _LIMIT_QUANTILE, method="lower"))
+            limits[name] = max(round(usual + _LIMIT_MARGIN, 2), _LOWEST_LIMIT)
+    return limits
 
 
 def _sizes(trunk: NetworkSpec) -> dict[str, int]:
@@ -92,6 +127,9 @@ def _copy_weights(start: TrainedBranch, target: EntityTagger, views: dict[str, F
     for name, values in views.items():
         known = dequantised(start.arrays, name)
         if name.startswith("tags."):
+            # A new type starts as the average of the old: it knows where entities begin and end.
+            means = known[OUTSIDE + 1 :].reshape(len(POSITIONS), len(old), *known.shape[1:]).mean(1)
+            values[OUTSIDE + 1 :] = np.repeat(means, len(new), axis=0)
             values[tags] = known
         elif known.shape[1:] == values.shape[1:]:  # Another trunk may have other states.
             values[: len(known)] = known

@@ -12,7 +12,7 @@ from raybook.neural.entities.branch import Branch
 from raybook.neural.entities.calibration import KNOTS, calibrated, fit_calibration
 from raybook.neural.entities.crf import FoundSpans, likely_spans
 from raybook.neural.entities.spec import BranchSpec
-from raybook.neural.heads.entities import EntityHead, judged
+from raybook.neural.heads.entities import EntityHead, judged, merged
 from raybook.neural.parameters import NeuralStep, Parameters
 from raybook.neural.step import NetworkScorer, require_torch
 from raybook.steps.analysis import Analysis, Example
@@ -36,7 +36,14 @@ class EntityTagger(BranchSpec, NeuralStep):
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         spans = self._spans(analysis, self.compiled(arrays))
         scores = calibrated(spans.probabilities, arrays[f"{self.name}.calibration"])
-        _HEAD.decode(analysis, self.types, spans._replace(probabilities=scores))
+        found = _HEAD.decode(analysis, self.types, spans._replace(probabilities=scores))
+        if (earlier := analysis.columns.get(MENTIONS)) is not None:
+            found = merged(analysis.words.offsets, found, earlier, self.types, dict(self.limits))
+        analysis.columns[MENTIONS] = found
+
+    def apply_trunk(self, analysis: Analysis, arrays: Arrays) -> None:
+        """A later branch learns from these mentions not to take their names."""
+        self.apply(analysis, arrays)
 
     def compile(self, own: Arrays) -> Branch:
         return Branch(self.architecture, own)
@@ -58,8 +65,8 @@ class EntityTagger(BranchSpec, NeuralStep):
         branch = self.compile({k.removeprefix(f"{self.name}."): it for k, it in arrays.items()})
         verdicts: list[tuple[float, bool]] = []
         for analysis, gold in held_out:
-            _HEAD.decode(analysis, self.types, self._spans(analysis, branch))
-            verdicts += judged(gold.batch, analysis.columns.pop(MENTIONS))
+            found = _HEAD.decode(analysis, self.types, self._spans(analysis, branch))
+            verdicts += judged(gold.batch, found)
         probabilities, is_right = np.array(verdicts, np.float32).reshape(-1, 2).T
         return arrays | {f"{self.name}.calibration": fit_calibration(probabilities, is_right > 0)}
 

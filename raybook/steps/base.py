@@ -93,7 +93,7 @@ class Step(ABC):
         """Add this step's predictions to the analysis."""
 
     def apply_trunk(self, analysis: Analysis, arrays: Arrays) -> None:  # noqa: B027
-        """Set `states` and nothing else, if `apply` sets them. A frozen stage runs only this."""
+        """The part of `apply` that a branch learns from. A frozen stage runs only this."""
 
     def shapes(self) -> Shapes:
         """The type and shape of each stored array. Kernels rely on them."""

@@ -2,7 +2,7 @@
 
 from raybook.corpus.batch import Batch
 from raybook.errors import UsageError
-from raybook.neural.entity_recipe import TrainedBranch, new_branch
+from raybook.neural.entity_recipe import TrainedBranch, new_branch, overlap_limits
 from raybook.neural.entity_step import EntityTagger
 from raybook.neural.heads.entities import EntityHead
 from raybook.neural.recipe import neural_stages
@@ -42,7 +42,10 @@ def entity_state(model: Model, bank: Batch, options: Options, start: Model | Non
     kept = [it for it in model.steps if not (isinstance(it, EntityTagger) and types >= {*it.types})]
     names = ("entities", *(f"entities{number}" for number in range(2, len(kept) + 2)))
     name = next(it for it in names if it not in {step.name for step in kept})
-    tagger = new_branch(name, network, bank, options, _last_branch(start) if start else None)
+    limits = overlap_limits(kept, model.arrays, bank)
+    tagger = new_branch(
+        name, network, bank, options, _last_branch(start) if start else None, limits
+    )
     stages = [
         Stage("frozen", tuple(kept), epochs=0, is_frozen=True),
         Stage("entities", (tagger,), options.epochs, metric=EntityHead.name),

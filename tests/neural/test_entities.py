@@ -13,7 +13,7 @@ from raybook.corpus.schema import MENTIONS
 from raybook.neural.entities.calibration import calibrated, fit_calibration
 from raybook.neural.entities.crf import FoundSpans, likely_spans, marginals, tag_count
 from raybook.neural.entities.labels import allowed_tags, with_labelled_types
-from raybook.neural.heads.entities import EntityHead
+from raybook.neural.heads.entities import EntityHead, merged
 from raybook.pipeline.model import Model
 from raybook.pipeline.tensor_file import TensorFile, write_tensors
 from raybook.steps.analysis import Analysis
@@ -95,22 +95,19 @@ def test_labels_leave_open_what_their_file_does_not_know():
     ]
 
 
-def test_a_later_branch_replaces_only_its_types_and_what_it_overlaps():
+def test_a_later_branch_replaces_its_types_and_the_doubtful_mentions_that_it_overlaps():
     analysis = Analysis(Batch.from_rows([{"tokens": ["w"] * 3}, {"tokens": ["w"] * 5}]))
 
-    def add(types, *spans):
-        found = FoundSpans(*np.int32(spans).T.copy(), np.ones(len(spans), "f4"))
-        EntityHead().decode(analysis, types, found)
+    def column(types, *spans):
+        found = FoundSpans(*np.int32(spans).T.copy(), np.full(len(spans), 0.8, "f4"))
+        return EntityHead().decode(analysis, types, found)
 
-    add(("ORG", "DATE", "GPE"), (0, 2, 0), (2, 3, 2), (3, 4, 1), (5, 6, 0))
-    add(("DRUG", "GPE"), (1, 2, 0), (4, 5, 0))
+    earlier = column(("ORG", "DATE", "GPE"), (0, 2, 0), (2, 3, 2), (3, 4, 1), (5, 6, 0), (7, 8, 1))
+    new = column(("DRUG", "GPE"), (1, 2, 0), (4, 5, 0), (6, 8, 0))
+    both = merged(analysis.words.offsets, new, earlier, ("DRUG", "GPE"), {"ORG": 0.9, "DATE": 0.7})
     assert [
-        [(it["start"], it["end"], it["kind"], it["type"]) for it in sentence]
-        for sentence in analysis.columns[MENTIONS].to_pylist()
-    ] == [
-        [(1, 2, "name", "DRUG")],
-        [(0, 1, "value", "DATE"), (1, 2, "name", "DRUG"), (2, 3, "name", "ORG")],
-    ]
+        [(it["start"], it["end"], it["type"]) for it in sentence] for sentence in both.to_pylist()
+    ] == [[(1, 2, "DRUG")], [(0, 1, "DATE"), (1, 2, "DRUG"), (2, 3, "ORG"), (4, 5, "DATE")]]
 
 
 def test_the_metric_counts_only_the_labelled_types():

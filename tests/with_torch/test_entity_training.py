@@ -48,17 +48,17 @@ def test_both_forward_passes_agree(sample):
 
 
 def test_new_types_leave_the_graphs_and_the_old_types(sample, tmp_path):
-    summary = train(tmp_path / "model", start_from=str(TINY))
+    summary = train(tmp_path / "model", start_from="en-small")
     assert summary["dev"]["entities"] > 0.9
     jsonschema.validate(read_envelope(tmp_path / "model", "model"), SCHEMA)
     before, after = (
         raybook.load(it)(raybook.read(sample).select(["tokens"])).drop_columns("mentions")
-        for it in (TINY, tmp_path / "model")
+        for it in ("en-small", tmp_path / "model")
     )
     assert before == after
     assert typed(tmp_path / "model", "He takes allopurinol to prevent gout .")["gout"] == "DISEASE"
     sentence = "It will cost $ 4.5 million and open in March ."
-    assert typed(tmp_path / "model", sentence) == typed(TINY, sentence) != {}
+    assert typed(tmp_path / "model", sentence) == typed("en-small", sentence) != {}
 
 
 def test_a_branch_whose_types_are_all_learned_again_is_replaced(tmp_path):

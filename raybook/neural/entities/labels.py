@@ -38,11 +38,12 @@ def _types_in(note: str) -> frozenset[str]:
     return frozenset(json.loads(note))
 
 
-def allowed_tags(sentences: Batch, types: tuple[str, ...]) -> Flags:
-    """By word and BIOES tag, whether the labels allow it."""
+def allowed_tags(sentences: Batch, types: tuple[str, ...], known: tuple[str, ...] = ()) -> Flags:
+    """By word and BIOES tag, whether the labels allow it. All sentences label the `known` types."""
     offsets, spans = sentences.offsets(), sentences.spans(MENTIONS)
     notes = sentences[_NOTES].dictionary_encode()
     is_labelled = _membership(map(_types_in, notes.dictionary.to_pylist()), types)
+    is_labelled |= _membership([known], types)
     by_type = np.empty((offsets[-1], len(POSITIONS), len(types)), np.bool_)
     by_type[:] = ~is_labelled[np.asarray(notes.indices)[owners_of(offsets)], None]
 

@@ -13,6 +13,8 @@ class BranchSpec:
     types: tuple[str, ...]  # that it gives
     # Those that an earlier branch gives. This one scores them too, so as not to take their names.
     rival_types: tuple[str, ...] = ()
+    # By such a type, the highest score of a mention that may give way to one of this branch.
+    limits: tuple[tuple[str, float], ...] = ()
     pieces: str
     states: int
     piece_width: int

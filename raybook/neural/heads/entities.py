@@ -1,6 +1,7 @@
 """The head for named entities. It is not on the trunk, but on a branch: see `entities/`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -28,21 +29,11 @@ class EntityHead(Head):
         labels = inventory(bank.flat(MENTIONS).field("type"))
         return tuple(dict.fromkeys(name for label in labels for name in alternatives(label)))
 
-    def decode(self, analysis: Analysis, classes: tuple[str, ...], spans: FoundSpans) -> None:
-        """Mentions of an earlier branch stay, unless these overlap them or are of their type."""
+    def decode(self, analysis: Analysis, classes: tuple[str, ...], spans: FoundSpans) -> pa.Array:
+        """The column of mentions."""
         starts, ends, numbers, scores = spans
-        types, offsets = named(classes, numbers).dictionary_decode(), analysis.words.offsets
-        if (earlier := analysis.columns.get(MENTIONS)) is not None:
-            old, firsts = earlier.flatten(), offsets[np.asarray(earlier.value_parent_indices())]
-            old_starts, old_ends = (firsts + np.asarray(old.field(it)) for it in ("start", "end"))
-            is_free = np.searchsorted(starts, old_ends) == np.searchsorted(ends, old_starts + 1)
-            kept = is_free & ~_is_in(old.field("type"), classes)
-            starts = np.append(starts, old_starts[kept])
-            order = np.argsort(starts)
-            starts, ends = starts[order], np.append(ends, old_ends[kept])[order]
-            types = pa.concat_arrays([types, old.field("type").filter(kept)]).take(order)
-            scores = np.append(scores, np.asarray(old.field("score"))[kept])[order]
-        analysis.columns[MENTIONS] = mentions_column(offsets, starts, ends, types, scores)
+        types = named(classes, numbers).dictionary_decode()
+        return mentions_column(analysis.words.offsets, starts, ends, types, scores)
 
     def metric(self, gold: Batch, parsed: Batch) -> float:
         """F1 of exact spans with their types."""
@@ -58,6 +49,58 @@ def judged(gold: Batch, mentions: pa.Array) -> Iterator[tuple[float, bool]]:
         for it in given:
             if it["type"] in labelled and it["kind"] in KINDS:
                 yield it["score"], it["type"] in right.get((it["start"], it["end"]), ())
+
+
+def merged(
+    offsets: Ints,
+    new: pa.Array,
+    earlier: pa.Array,
+    replaced: tuple[str, ...],
+    limits: Mapping[str, float],
+) -> pa.Array:
+    """The `new` mentions, and the `earlier` ones that are not of a `replaced` type.
+
+    Where two overlap the new one stays, unless the earlier one scores above its type's limit.
+    """
+    ours, theirs = _Mentions.of(new, offsets), _Mentions.of(earlier, offsets)
+    theirs = theirs.filter(~_is_in(theirs.types, replaced))
+    is_sure = theirs.scores > np.array([limits.get(it, 1.0) for it in theirs.types.to_pylist()])
+    ours = ours.filter(~ours.overlap(theirs.filter(is_sure)))
+    theirs = theirs.filter(~theirs.overlap(ours))
+    starts, ends = np.append(ours.starts, theirs.starts), np.append(ours.ends, theirs.ends)
+    types = pa.concat_arrays([ours.types, theirs.types])
+    scores, order = np.append(ours.scores, theirs.scores), np.argsort(starts)
+    return mentions_column(offsets, starts[order], ends[order], types.take(order), scores[order])
+
+
+def overlapped(offsets: Ints, mentions: pa.Array, by: pa.Array) -> Iterator[tuple[str, float]]:
+    """The type and score of each of the `mentions` that one of the others overlaps."""
+    own = _Mentions.of(mentions, offsets)
+    own = own.filter(own.overlap(_Mentions.of(by, offsets)))
+    return zip(own.types.to_pylist(), own.scores.tolist(), strict=True)
+
+
+class _Mentions(NamedTuple):
+    """Sorted, without overlaps, and counted from the start of the batch."""
+
+    starts: Ints
+    ends: Ints
+    types: pa.Array
+    scores: Floats
+
+    @classmethod
+    def of(cls, column: pa.Array, offsets: Ints) -> "_Mentions":
+        flat, firsts = column.flatten(), np.repeat(offsets[:-1], column.value_lengths())
+        starts, ends = (firsts + np.asarray(flat.field(it)) for it in ("start", "end"))
+        return cls(starts, ends, flat.field("type"), np.asarray(flat.field("score")))
+
+    def filter(self, kept: Flags) -> "_Mentions":
+        types = self.types.filter(kept)
+        return _Mentions(self.starts[kept], self.ends[kept], types, self.scores[kept])
+
+    def overlap(self, others: "_Mentions") -> Flags:
+        begun = np.searchsorted(others.starts, self.ends)
+        return np.asarray(begun > np.searchsorted(others.ends, self.starts, "right"))
 
 
 def mentions_column(

@@ -4,18 +4,20 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import torch
 from torch import Tensor
 from torch.nn import functional
 
 from raybook.corpus.arrays import Flags, Ints, owners_of, ranges, runs_by_size
 from raybook.corpus.batch import Batch
+from raybook.corpus.schema import MENTIONS
 from raybook.neural.architecture import DIRECTIONS
 from raybook.neural.encoders.vocabulary import UNSEEN
 from raybook.neural.entities.crf import marginals
 from raybook.neural.entities.labels import allowed_tags
 from raybook.neural.entities.spec import BranchSpec
-from raybook.neural.heads.entities import EntityHead
+from raybook.neural.heads.entities import EntityHead, merged
 from raybook.neural.layers.quantisation import Rows
 from raybook.neural.parameters import dense_parameters
 from raybook.neural.torch.learner import GradientLearner
@@ -45,7 +47,7 @@ class BranchLearner(GradientLearner[Minibatch]):
     def minibatches(self, examples: list[Example], rng: np.random.Generator) -> list[Minibatch]:
         """Sentences of about one length go together, so that little is padding."""
         bank = Batch.concatenate(example.gold.batch for example in examples)
-        offsets, allowed = bank.offsets(), allowed_tags(bank, self._spec.scored_types)
+        offsets, allowed = bank.offsets(), self._allowed_tags(bank, examples)
         runs = (rows for example in examples for rows in example.analysis.states)
         states = Rows(*map(np.concatenate, zip(*runs, strict=True)))
         distinct = bank.flat("tokens").dictionary_encode()
@@ -77,6 +79,15 @@ class BranchLearner(GradientLearner[Minibatch]):
         found = scores.detach().cpu().numpy()
         gradient = marginals(found, offsets) - marginals(found, offsets, minibatch.allowed)
         return EntityHead.loss_weight * (scores * self.tensor(gradient)).sum(), of_encoder
+
+    def _allowed_tags(self, bank: Batch, examples: list[Example]) -> Flags:
+        """What earlier branches find counts as labelled, or this one would forget their types."""
+        spec = self._spec
+        if MENTIONS not in examples[0].analysis.columns:
+            return allowed_tags(bank, spec.scored_types)
+        earlier = pa.concat_arrays([example.analysis.columns[MENTIONS] for example in examples])
+        both = merged(bank.offsets(), bank[MENTIONS], earlier, spec.types, limits={})
+        return allowed_tags(bank.replace(**{MENTIONS: both}), spec.scored_types, spec.rival_types)
 
     def _with_word_dropout(self, pieces: Ints, rng: np.random.Generator) -> Ints:
         ranks = pieces / np.float32(len(self._spec.architecture.encoder.vocabulary))
