@@ -73,8 +73,8 @@ def new_branch(
 def overlap_limits(steps: Sequence[Step], arrays: Arrays, bank: Batch) -> dict[str, float]:
     """By each type of the steps' branches: how sure a mention may be, and still give way.
 
-    That is as sure as most are that the bank overrules. So a type PLAYER displaces any PERSON, while
-    a type DRUG, learned from a few sentences, displaces only doubtful ones.
+    That is as sure as most of those that the bank overrules. So a type PLAYER displaces any PERSON,
+    while a type DRUG displaces only doubtful ones.
     """
     taggers = [step for step in steps if isinstance(step, EntityTagger)]
     limits = {name: _LOWEST_LIMIT for tagger in taggers for name in tagger.types}
