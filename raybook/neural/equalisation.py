@@ -20,7 +20,7 @@ _SMALLEST_SIZE = 1e-3
 
 def equalised(architecture: Architecture, arrays: Arrays, sample: Batch) -> dict[str, Array]:
     """The arrays that change, given a network's own and some sentences to measure on."""
-    network, changed = _MeasuredNetwork(architecture, arrays), {}
+    network, changed = _MeasuredNetwork(architecture, arrays), dict[str, Array]()
     for _ in network.forward(sample.flat("tokens"), sample.offsets(), floor=0.0):
         pass
     for prefix, powers in network.fourth_powers.items():

@@ -94,7 +94,8 @@ class Network:
             )
         # A word's pieces do not depend on its sentence, so each distinct word is encoded once.
         distinct = tokens.dictionary_encode()
-        numbers, alone = np.asarray(distinct.indices), np.arange(len(distinct.dictionary) + 1)
+        numbers = np.asarray(distinct.indices)
+        alone = np.arange(len(distinct.dictionary) + 1, dtype=np.int32)
         rows = quantise_rows(self.encode(distinct.dictionary, alone), normalised=True)
         return lambda first, offsets: take_rows(rows, numbers[first : first + offsets[-1]])
 
