@@ -1,7 +1,6 @@
 """`raybook events`."""
 
-import inspect
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,23 +17,6 @@ EXAMPLES = (
 )
 
 
-def _events() -> "Product":
-    from raybook.job.events import Events
-
-    return Events()
-
-
-def _explanations() -> "Product":
-    from raybook.job.events import Explanations
-
-    return Explanations()
-
-
-_HELP = {
-    "output_help": "A folder for Parquet shards, written on Ray; or one .parquet, .jsonl, .csv or "
-    ".tsv file, or -, written by this process.",
-    "doc": "Make a table of who did what to whom. Rows without graphs are parsed first.",
-}
 Explain = Annotated[
     bool,
     typer.Option(
@@ -45,15 +27,15 @@ Explain = Annotated[
 ]
 
 
-def command(explain: bool = False, **options: Any) -> None:
-    job_command(_explanations if explain else _events, **_HELP)(**options)
+def _product(explain: Explain = False) -> "Product":
+    from raybook.job.events import Events, Explanations
+
+    return Explanations() if explain else Events()
 
 
-# typer reads the options from the signature: those of every job, then --explain.
-_shared = inspect.signature(job_command(_events, **_HELP)).parameters.values()
-_own = inspect.Parameter(
-    "explain", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Explain
+command = job_command(
+    _product,
+    output_help="A folder for Parquet shards, written on Ray; or one .parquet, .jsonl, .csv or "
+    ".tsv file, or -, written by this process.",
+    doc="Make a table of who did what to whom. Rows without graphs are parsed first.",
 )
-command.__signature__ = inspect.Signature([*_shared, _own])  # type: ignore[attr-defined]
-command.__annotations__ = {parameter.name: parameter.annotation for parameter in (*_shared, _own)}
-command.__doc__ = _HELP["doc"]

@@ -29,6 +29,9 @@ _CONSTRUCTION_RULES = {
     Construction.APPOSITION: "constructions.apposition",
     Construction.TITLE: "constructions.title",
     Construction.POSSESSIVE: "constructions.possessive",
+    Construction.NOUN: "constructions.noun_event, with the roles of nouns.assign_noun_roles",
+    Construction.COMPOUND: "constructions.compound",
+    Construction.GAPPING: "constructions.gapping",
 }
 _CATEGORIES = {
     "verb": VERB,

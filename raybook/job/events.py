@@ -1,7 +1,7 @@
 """Events as the product of the parse job."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, BinaryIO
+from typing import Any
 
 import pyarrow as pa
 
@@ -12,7 +12,6 @@ from raybook.extraction.events.table import RULES_VERSION, extract_events
 from raybook.extraction.explanation import explain
 from raybook.formats.input.reading import STANDARD_STREAM
 from raybook.formats.output.events import event_format, write_events, write_explanations
-from raybook.formats.tables.parquet import write_tables
 from raybook.job.options import ParseOptions
 from raybook.job.product import Product
 
@@ -22,7 +21,7 @@ class Events(Product):
     reuses_graphs = True
     later_columns = LATER_COLUMNS
 
-    def recipe(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, Any]:
         return {"product": self.name, "rules": RULES_VERSION}
 
     def check(self, options: ParseOptions) -> None:
@@ -33,9 +32,6 @@ class Events(Product):
 
     def convert(self, batch: Batch) -> Iterator[pa.RecordBatch]:
         return extract_events(batch)
-
-    def write_shard(self, tables: Iterable[pa.RecordBatch], file: BinaryIO) -> None:
-        write_tables(tables, file)
 
     def write_file(self, tables: Iterable[pa.RecordBatch], target: str, format: str | None) -> None:
         write_events(tables, target, format)

@@ -1,6 +1,7 @@
 """The clause tree, and `raybook events --explain`."""
 
 import importlib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from raybook.extraction.explanation import explain
 from raybook.job.events import Explanations
 from tests.extraction.notation import batch_of, read_cases
 
-GRAPHS = {graph.text: graph for graph, _ in read_cases()}
+GRAPHS = {graph.text: replace(graph, id=str(n)) for n, (graph, _) in enumerate(read_cases())}
 
 
 def test_the_rules_leave_the_graph_as_it_is():

@@ -18,6 +18,7 @@ from raybook.extraction.clauses.attachment import (
     attach_complements,
     attach_in_noun_phrase,
     attach_relative,
+    find_determiner,
 )
 from raybook.extraction.clauses.auxiliaries import attach_auxiliary, attach_negator
 from raybook.extraction.clauses.categories import (
@@ -28,6 +29,7 @@ from raybook.extraction.clauses.categories import (
 )
 from raybook.extraction.clauses.coordination import (
     attach_conjunct,
+    continue_list,
     repair_coordination,
     share_auxiliaries,
     share_object,
@@ -39,12 +41,21 @@ from raybook.extraction.clauses.predicates import (
     is_operator,
     is_verb,
 )
-from raybook.extraction.clauses.tree import WORD, Sentence, words
+from raybook.extraction.clauses.repairs import (
+    find_compound,
+    find_gapping,
+    find_main_verb,
+    find_negative_phrase,
+    merge_single_entity,
+)
+from raybook.extraction.clauses.tree import WORD, Sentence, is_nominal, words
 from raybook.extraction.clauses.unattached import attach_unattached, recover_arguments
 from raybook.jit import routine, writer
 
 # The functions that give words their heads, in their order, for `raybook events --explain`.
 ATTACHMENT_RULES = (
+    "repairs.find_compound, repairs.merge_single_entity",
+    "repairs.find_main_verb, repairs.find_gapping, repairs.find_negative_phrase",
     "auxiliaries.attach_auxiliary, auxiliaries.attach_negator",
     "coordination.attach_conjunct",
     "attachment.attach_in_noun_phrase",
@@ -53,6 +64,7 @@ ATTACHMENT_RULES = (
     "attachment.attach_relative",
     "attachment.attach_arguments",
     "unattached.recover_arguments, arguments.find_particle",
+    "coordination.continue_list",
     "unattached.attach_unattached",
 )
 
@@ -118,6 +130,13 @@ def _find_clauses(s: Sentence) -> None:
         reclassify_noun(s, word)
         reclassify_adjective(s, word)
         reclassify_conjunction(s, word)
+        if s[word].conjunct > word and is_nominal(s, word):
+            s[s[word].conjunct].is_conjoined = True
+        find_determiner(s, word)
+    for word in words(s):
+        find_compound(s, word)
+        merge_single_entity(s, word)
+    _record_rule(s)
     for word in words(s):
         s[word].is_operator = is_operator(s, word)
         s[word].is_clause = is_verb(s, word)
@@ -125,6 +144,11 @@ def _find_clauses(s: Sentence) -> None:
         find_copular_predicate(s, word)
     for word in words(s):
         bypass_operators(s, word)
+    for word in words(s):
+        find_main_verb(s, word)
+        find_gapping(s, word)
+        find_negative_phrase(s, word)
+    _record_rule(s)
     for word in words(s):
         attach_auxiliary(s, word)
         attach_negator(s, word)
@@ -163,6 +187,9 @@ def _find_heads(s: Sentence) -> None:
         recover_arguments(s, word)
         if s[word].is_clause:
             find_particle(s, word)
+    _record_rule(s)
+    for word in words(s):
+        continue_list(s, word)
     _record_rule(s)
     for word in range(len(s) - 2, 0, -1):  # Backwards, since a word joins what follows it.
         attach_unattached(s, word)

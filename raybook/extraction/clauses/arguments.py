@@ -9,9 +9,11 @@ from raybook.extraction.clauses.lexicon import (
     DATE,
     DETERMINER,
     DO,
+    GENITIVE,
     HAVE,
     HYPHEN,
     ING,
+    INSTRUMENTAL,
     LINKER,
     MODAL,
     NAMING,
@@ -25,6 +27,7 @@ from raybook.extraction.clauses.lexicon import (
     TO,
 )
 from raybook.extraction.clauses.tree import (
+    ARGUMENT,
     COMPLEMENT,
     CONJUNCT,
     MAX_NESTING,
@@ -51,6 +54,10 @@ def find_voice(s: Sentence, verb: int) -> None:
     v = s[verb]
     if v.copula or v.tag & ING or v.form & BE:
         v.is_passive = False
+    elif v.is_passive and _is_contracted_perfect(s, verb):
+        v.is_passive = False
+        if not v.arg1:
+            v.arg1, v.arg2, v.arg3 = v.arg2, v.arg3, 0
     elif v.is_passive:
         if 0 < v.arg1 < verb and is_nominal(s, v.arg1) and not 0 < v.arg2 < verb:
             v.arg1, v.arg2, v.arg3 = 0, v.arg1, v.arg3 or v.arg2  # No agent precedes "was".
@@ -59,6 +66,16 @@ def find_voice(s: Sentence, verb: int) -> None:
     elif not v.arg1 and (v.auxiliaries & BE or not v.auxiliaries & (TO | HAVE | DO | MODAL)):
         is_about_noun = 0 < v.arg2 < verb or 0 < v.arg3 < verb
         v.is_passive = is_about_noun or bool(v.tag & PARTICIPLE and not v.arg2)
+
+
+@routine
+def _is_contracted_perfect(s: Sentence, verb: int) -> bool:
+    """Whether the "'s" before a participle is "has": "She's bought a mill"."""
+    v = s[verb]
+    if v.auxiliaries != s[v.first_auxiliary].form or not v.auxiliaries & GENITIVE:
+        return False
+    has_object = v.arg3 > verb and is_nominal(s, v.arg3) and not s[verb + 1].form & PREPOSITION
+    return 0 < v.arg1 < verb or (has_object and not v.lemma & NAMING)
 
 
 @routine
@@ -168,6 +185,11 @@ def _controller(s: Sentence, clause: int) -> int:
     if s[host].category & LINKER and not s[host].is_clause:
         is_remark = s[host].form & AS and c.is_passive  # "as shown above"
         host = 0 if is_remark else s[first_conjunct(s, host)].head
+    if c.relation == COMPLEMENT and s[host].relation == ARGUMENT and not s[host].is_clause:
+        owner, above = s[host].determiner, s[host].head  # "her plan to go", "had a chance to go"
+        if s[owner].possesses:
+            return owner
+        return s[above].subject if s[above].arg2 == host and not s[above].form & BE else 0
     h = s[host]
     if not h.is_clause or clause in (h.arg1, _own_subject(s, host)):
         return 0
@@ -177,7 +199,8 @@ def _controller(s: Sentence, clause: int) -> int:
         if h.form & BE:  # "The plan is to leave"
             return 0
     elif h.is_passive and not c.is_passive:  # "It was washed to remove the salt"
-        return h.arg1
+        is_instrument = h.lemma & INSTRUMENTAL and c.auxiliaries & TO and not h.arg1
+        return _own_subject(s, host) if is_instrument else h.arg1
     subject = h.subject or _own_subject(s, host)
     return subject if is_nominal(s, subject) else 0
 

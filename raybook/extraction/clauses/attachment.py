@@ -41,13 +41,20 @@ _RELATIVE_WINDOW = i64(20)  # words from a relative pronoun to its verb, or back
 
 
 @routine
-def attach_in_noun_phrase(s: Sentence, word: int) -> None:
+def find_determiner(s: Sentence, word: int) -> None:
+    """Give a noun its determiner or its possessor."""
     w = s[word]
-    attach(s, w.joins, word, PART)
     if w.determines:
         s[w.determines].determiner = word
     if w.possesses and not arcless_between(s, word, w.possesses, WHOSE):
         s[w.possesses].determiner = word
+
+
+@routine
+def attach_in_noun_phrase(s: Sentence, word: int) -> None:
+    w = s[word]
+    attach(s, w.joins, word, PART)
+    if w.possesses and not arcless_between(s, word, w.possesses, WHOSE):
         attach(s, word, w.possesses, ADJUNCT)
     attach(s, word, w.determines or w.compound, PART)
     attach(s, word, w.apposed_to, APPOSITION)

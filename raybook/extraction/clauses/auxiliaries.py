@@ -2,10 +2,12 @@
 
 from raybook.extraction.clauses.categories import is_auxiliary, is_modal
 from raybook.extraction.clauses.lexicon import (
+    AFFIRMING,
     BASE,
     BE,
     CAUSATIVE,
     COMMA,
+    DETERMINER,
     DO,
     EXPLETIVE,
     FINITE,
@@ -14,10 +16,13 @@ from raybook.extraction.clauses.lexicon import (
     ING,
     MODAL,
     NO,
+    NOR,
     NOT,
+    NUMBER,
     ONLY,
     PAST,
     PRETERITE,
+    QUANTIFIER,
     RELATIVE_PRONOUN,
     SEMI_MODAL,
     TENSED,
@@ -30,6 +35,7 @@ from raybook.extraction.clauses.tree import (
     ADJUNCT,
     AUXILIARY,
     COMPLEMENT,
+    PART,
     Sentence,
     after,
     attach,
@@ -37,7 +43,7 @@ from raybook.extraction.clauses.tree import (
     is_nominal,
     is_punctuation,
 )
-from raybook.jit import i64, routine
+from raybook.jit import i64, inline, routine
 
 _AUXILIARY_WINDOW = i64(20)  # words from an auxiliary to its verb
 _INFINITIVE_WINDOW = i64(6)  # words from "to" to its verb
@@ -99,6 +105,8 @@ def attach_negator(s: Sentence, word: int) -> None:
     w, previous = s[word], s[word - 1]
     if not (w.form | s[w.joins].form) & NOT or s[word + 1].form & ONLY or w.determines:
         return
+    if (w.lemma | s[word + 1].lemma) & AFFIRMING and (w.form | s[w.joins].form) & NO:
+        return
     denied = operand(s, word) if operand(s, word) != word else 0
     if not w.form & NO:
         if previous.relation == AUXILIARY and not previous.form & TO:
@@ -107,8 +115,35 @@ def attach_negator(s: Sentence, word: int) -> None:
             denied = word - 1
         elif not denied and s[word + 1].is_clause:
             denied = word + 1
-    if attach(s, word, denied, ADJUNCT):
+    if previous.relation != AUXILIARY and _negates_adjunct(s, word, denied):
+        attach(s, word, word + 1, PART)
+    elif attach(s, word, denied, ADJUNCT):
         s[denied].negator = word
+
+
+@routine
+def _negates_adjunct(s: Sentence, negator: int, clause: int) -> bool:
+    """Whether "not" belongs to the phrase after it: "Not surprisingly, ...", "Not long ago ..."."""
+    c, follower = s[clause], s[negator + 1]
+    if not s[negator].form & NOT or s[negator].form & (NO | NOR) or negator + 1 >= clause:
+        return False
+    if (
+        follower.lemma & QUANTIFIER
+        or follower.tag & (DETERMINER | NUMBER)
+        or _is_fronted(s, negator)
+    ):
+        return False
+    return (
+        negator < c.arg1 < clause
+        or negator < c.arg2 < clause
+        or bool(s[negator - 1].form & COMMA and s[clause - 1].form & COMMA)
+    )
+
+
+@inline
+def _is_fronted(s: Sentence, negator: int) -> bool:
+    """Whether an inverted auxiliary follows: "Never did she ...", "Not often does ..."."""
+    return bool((s[negator + 1].form | s[min(negator + 2, len(s) - 1)].form) & (TENSED | MODAL))
 
 
 @routine

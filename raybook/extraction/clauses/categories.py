@@ -26,8 +26,8 @@ from raybook.extraction.clauses.lexicon import (
     PARTICLE,
     PREPOSITION,
     PRESUPPOSING,
-    PUNCTUATION,
     SEMI_MODAL,
+    SPELLING,
     TEMPORAL,
     TO,
     VERB,
@@ -41,7 +41,7 @@ from raybook.jit import routine
 @routine
 def category(s: Sentence, word: int) -> Categories:
     w = s[word]
-    guess = w.frame or w.tag & ~(ING | PUNCTUATION)
+    guess = w.frame or w.tag & ~SPELLING
     if not w.in_graph:
         return NO_CATEGORY
     if w.form & PREPOSITION and w.arg2 and not guess & VERB:

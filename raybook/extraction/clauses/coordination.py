@@ -6,12 +6,14 @@ from raybook.extraction.clauses.lexicon import (
     ALTERNATIVE,
     BE,
     BETWEEN,
+    COMMA,
     CONTRAST,
     COORDINATOR,
     DENIAL,
     HAVE,
     HYPHEN,
     ING,
+    LIST_COMMA,
     NEITHER,
     NO,
     NOR,
@@ -24,12 +26,14 @@ from raybook.extraction.clauses.lexicon import (
     THIRD_PERSON,
     TRANSITIVE,
     VERB,
+    VERSUS,
     Forms,
 )
 from raybook.extraction.clauses.tree import (
     CONJUNCT,
     MAX_DISTANCE,
     Sentence,
+    after,
     arcless_between,
     attach,
     before,
@@ -58,6 +62,31 @@ def repair_coordination(s: Sentence, word: int) -> None:
 
 
 @routine
+def continue_list(s: Sentence, word: int) -> None:
+    """Join an unattached list of nouns to the one that ends before it.
+
+    A long list comes apart where its sentence is parsed in pieces.
+    """
+    w = s[word]
+    if w.head or w.is_conjoined or not is_nominal(s, word):
+        return
+    comma = start_of(s, word) - 1
+    comma -= bool(s[comma].form & COORDINATOR)
+    if comma < 2 or not s[comma].lemma & LIST_COMMA:
+        return
+    last = s[comma - 1]
+    if last.relation != CONJUNCT or last.conjunct or not is_nominal(s, comma - 1):
+        return
+    first = last.head
+    if not (w.conjunct or w.is_top) or not attach(s, word, first, CONJUNCT):
+        return
+    last.conjunct, w.is_top = word, False
+    while s[word].conjunct:
+        word = s[word].conjunct
+        s[word].head = first
+
+
+@routine
 def _previous_conjunct(s: Sentence, verb: int, start: int) -> int:
     """The nearest clause with the same subject, or the main one for a verb without any."""
     subject = s[verb].arg2 if s[verb].is_passive else s[verb].arg1
@@ -72,7 +101,8 @@ def _previous_conjunct(s: Sentence, verb: int, start: int) -> int:
 @routine
 def attach_conjunct(s: Sentence, word: int) -> None:
     w, first = s[word], first_conjunct(s, word)
-    if w.conjunct <= word or not attach(s, w.conjunct, first, CONJUNCT):
+    is_attached = s[w.conjunct].relation == CONJUNCT and s[w.conjunct].head == first
+    if w.conjunct <= word or not (is_attached or attach(s, w.conjunct, first, CONJUNCT)):
         w.conjunct = 0
         return
     other = s[w.conjunct]
@@ -80,6 +110,9 @@ def attach_conjunct(s: Sentence, word: int) -> None:
         w.coordination |= NEITHER
     if is_arcless(s, (other.first_auxiliary or w.conjunct) - 1, OR):
         w.coordination |= ALTERNATIVE
+    for between in after(s, word, min(w.conjunct - word - 1, _CONJUNCT_WINDOW)):
+        if s[between].lemma & VERSUS:
+            w.coordination = RANGE
     other.joined_by = w.coordination
     s[first].conjunctions |= w.coordination
     if w.is_clause and other.arg1 and not other.category & (VERB | NOUN) and not other.is_clause:
@@ -168,7 +201,7 @@ def count_conjuncts(s: Sentence, head: int, marker: int, event: int) -> int:
         return 0
     count = 1
     while s[head].conjunct:
-        if s[head + 1].form & HYPHEN:  # "HTML/CSS"
+        if s[head + 1].form & HYPHEN and not s[head + 2].form & (COMMA | COORDINATOR):  # "HTML/CSS"
             return 0
         count, head = count + 1, s[head].conjunct
     return count

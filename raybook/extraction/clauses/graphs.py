@@ -11,7 +11,16 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Flags, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
 from raybook.extraction.clauses.labels import add_arc, arc_kinds
-from raybook.extraction.clauses.lexicon import CATEGORIES, FORMS, ING, LEMMAS, PUNCTUATION
+from raybook.extraction.clauses.lexicon import (
+    CAPITALISED,
+    CATEGORIES,
+    FORMS,
+    IN_NAME,
+    ING,
+    LEMMAS,
+    PUNCTUATION,
+)
+from raybook.extraction.clauses.names import conjunctions_in_names
 from raybook.extraction.clauses.tree import words
 from raybook.jit import i64, routine
 
@@ -33,26 +42,35 @@ class EncodedGraphs(NamedTuple):
     tops: Tops
 
 
-def lower_lemmas(batch: Batch) -> pa.DictionaryArray:
+def lower_lemmas(batch: Batch, plain: pa.Array) -> pa.DictionaryArray:
     """Each token's lemma in lower case. A lexicon need only be asked about the distinct ones."""
-    lemmas = pc.dictionary_encode(pc.coalesce(batch.by_token("lemmas"), batch.flat("tokens")))
+    lemmas = pc.dictionary_encode(pc.coalesce(batch.by_token("lemmas"), plain))
     return pa.DictionaryArray.from_arrays(lemmas.indices, pc.ascii_lower(lemmas.dictionary))
 
 
-def encode_graphs(batch: Batch, anchors: Array, lemmas: pa.DictionaryArray) -> EncodedGraphs:
-    tokens = pc.dictionary_encode(batch.flat("tokens"))
+def encode_graphs(
+    batch: Batch, plain: pa.Array, anchors: Array, lemmas: pa.DictionaryArray
+) -> EncodedGraphs:
+    """`plain` has the tokens in their plain spellings."""
+    tokens = pc.dictionary_encode(plain)
     forms, form_numbers = pc.ascii_lower(tokens.dictionary), tokens.indices.to_numpy()
     is_ing = _matches(forms, _ING, among=pc.ends_with(forms, "ing"))
     is_punctuation = _matches(forms, _PUNCTUATION, among=pc.invert(pc.ascii_is_alnum(forms)))
     spelt = np.where(is_ing, i64(ING), 0) | np.where(is_punctuation, i64(PUNCTUATION), 0)
+    spelt |= np.where(
+        pc.utf8_is_upper(pc.utf8_slice_codeunits(tokens.dictionary, 0, 1)), i64(CAPITALISED), 0
+    )
+    form_classes = look_up(forms, FORMS)[form_numbers]
+    tags = look_up(batch.by_token("pos"), CATEGORIES) | spelt[form_numbers]
+    tags[conjunctions_in_names(batch, form_classes, tags)] |= IN_NAME
     no_space_before = np.zeros(len(tokens), np.bool_)
     no_space_before[1:] = anchors["start"][1:] == anchors["end"][:-1]
     frames = pc.dictionary_encode(batch.by_token("frames"))
     return EncodedGraphs(
         batch.offsets(),
-        look_up(forms, FORMS)[form_numbers],
+        form_classes,
         look_up(lemmas.dictionary, LEMMAS)[lemmas.indices.to_numpy()],
-        look_up(batch.by_token("pos"), CATEGORIES) | spelt[form_numbers],
+        tags,
         _take_or_zero(list(map(_frame_category, frames.dictionary.to_pylist())), frames.indices),
         no_space_before,
         batch.arcs(),

@@ -33,7 +33,7 @@ class Classes(dict[str, int], Generic[Bits]):
 
     def add(self, members: str) -> Bits:
         """Define a class by its members, separated by spaces, and return its bit."""
-        bit = 1 << self._count
+        bit = 1 << self._count  # np.int64 refuses a 64th class
         self._count += 1
         for member in members.split():
             for spelling in {member, member.replace("'", "’")}:
@@ -55,6 +55,7 @@ FUTURE_MODAL = FORMS.add("going shall sha will wo 'll")
 WOULD = FORMS.add("would 'd")
 SEMI_MODAL = FORMS.add("have has had having got going used ought")
 TENSED = FORMS.add("am is are was were 's 're 'm ai have has had 've 'd do does did gets got")
+SINGULAR_AUXILIARY = FORMS.add("is was has does")
 PAST = FORMS.add("was were had did got")
 GENITIVE = FORMS.add("'s '")
 LET = FORMS.add("let lets")
@@ -63,6 +64,8 @@ NOT = FORMS.add("not n't never cannot neither nor no nowhere")
 NO = FORMS.add("no neither none nobody nothing noone")
 NOR = FORMS.add("nor")
 OR = FORMS.add("or")
+AND = FORMS.add("and &")
+AMPERSAND = FORMS.add("&")
 ONLY = FORMS.add("only just merely simply")
 WITHOUT = FORMS.add("without")
 CONNECTIVE = FORMS.add("""
@@ -90,6 +93,7 @@ PREPOSITION = FORMS.add("""
     beside between beyond by despite during except for from in including inside into like near of
     off on onto out outside over per since than through throughout to toward towards under unlike
     until up upon via with within without""")
+AT = FORMS.add("at")
 BY = FORMS.add("by")
 AS = FORMS.add("as than")
 OF = FORMS.add("of")
@@ -105,6 +109,7 @@ PARTICLE_OR_PREPOSITION = FORMS.add("about across along around in on over round 
 CONDITIONAL = FORMS.add("if unless provided providing assuming supposing suppose whenever lest")
 PRESUPPOSING = FORMS.add("although because despite since though whereas while whilst")
 TEMPORAL = FORMS.add("after as once until upon when where")
+PROSPECTIVE = FORMS.add("against before for pending toward towards until")
 WHEN = FORMS.add("when once")
 ENTAILING = FORMS.add("by so thereby with")
 
@@ -151,6 +156,28 @@ HEARSAY = LEMMAS.add("accord according allegedly purportedly reportedly reputedl
 DENYING_ANSWER = LEMMAS.add("denied deny false n negative never no none nope")
 LIST_COMMA = LEMMAS.add(",")
 LATER_TIME = LEMMAS.add("next shortly soon tomorrow tonight")
+RESPECTIVELY = LEMMAS.add("respectively")
+VERSUS = LEMMAS.add("v v. versus vs vs.")
+# With a preposition and "no", these negate a clause: "at no point", "by no means".
+NEGATING_NOUN = LEMMAS.add("""
+    account case circumstance condition event instance manner mean means moment occasion point
+    respect sense stage time way""")
+# After a negative word, these cancel it: "no doubt", "nothing but", "no fewer than".
+AFFIRMING = LEMMAS.add("but doubt few fewer less other short wonder")
+QUANTIFIER = LEMMAS.add("all enough even every many much once one")
+# The end of a firm's name: "Hale and Sons".
+PARTNERS = LEMMAS.add(
+    "associate associates brother brothers co co. company partner partners son sons"
+)
+# Their participles often follow their object, without a hyphen: "cholesterol lowering drugs".
+COMPOUNDING = LEMMAS.add("""
+    absorb activate bear bind block boost burn cause consume destroy eat emit enhance fight fix
+    generate grow induce inhibit kill lower prevent produce promote reduce relieve resist save
+    secrete seek sense stimulate suppress threaten win""")
+# Their object does what the infinitive after it says: "It is used to treat gout".
+INSTRUMENTAL = LEMMAS.add("administer apply design give inject intend prescribe use")
+CAUSAL = LEMMAS.add("associate evoke induce mediate provoke relate")
+LOCATING = LEMMAS.add("base bear breed grow headquarter locate")  # "Paris-based"
 TIME = LEMMAS.add("""
     afternoon century day decade evening hour minute moment month morning night quarter season
     time today tomorrow tonight week weekend year yesterday""")
@@ -180,9 +207,13 @@ PRETERITE = CATEGORIES.add("VBD")
 PARTICIPLE = CATEGORIES.add("VBN")
 BASE = CATEGORIES.add("VB")
 TRANSITIVE = CATEGORIES.add("v:e-i-p v:e-i-p-i")
-# These two go by spelling.
+PLURAL = CATEGORIES.add("NNS NNPS")
+# These go by spelling.
+CAPITALISED = CATEGORIES.add("")
+IN_NAME = CATEGORIES.add("")  # the "and" of "Trinidad and Tobago"
 ING = CATEGORIES.add("")
-PUNCTUATION = CATEGORIES.add("")
+PUNCTUATION = CATEGORIES.add("_")  # also what the parser did not see: "[7]", "(a)"
+SPELLING = CAPITALISED | IN_NAME | ING | PUNCTUATION
 
 # What the label of an arc between conjuncts says of them.
 COORDINATIONS = Classes(Coordinations)

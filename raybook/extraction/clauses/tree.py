@@ -81,11 +81,17 @@ class Word(Node):
     determiner: int
     marker: int  # the preposition before an argument, where that has no node
     stranded: int  # a preposition that is left after a verb: "the aunt whom she relies on"
-    antecedent: int  # of a relative clause
+    antecedent: int  # of a relative clause, or the noun that a compound's participle modifies
+    incorporated: int  # the "drug" of "drug-induced", on the participle
+    remnant: int  # the "oboe" of "Ines plays the cello, and Karl the oboe", on "Karl"
+    # Of a noun that names an event. `events/nouns.py` finds them.
+    noun_subject: int
+    noun_object: int
     is_operator: bool
     is_clause: bool
     is_passive: bool
     is_conjoined: bool
+    is_denied: bool  # by a phrase such as "at no time"
     shares_scope: bool  # lies under the previous conjunct's negator and modal
 
 
@@ -111,10 +117,11 @@ ARC_FIELDS = list(Node.__annotations__)[: list(Node.__annotations__).index("form
     AUXILIARY,
     MARKER,  # a word that the graph leaves out, such as the "by" of a passive
     PART,  # of a name, a compound or a fixed expression
-) = constants(1, 10)
+    REMNANT,  # what is left of a clause without its verb, under the verb that it shares
+) = constants(1, 11)
 RELATION_NAMES = (
     *("root", "argument", "complement", "adjunct", "relative"),
-    *("apposition", "conjunct", "auxiliary", "marker", "part"),
+    *("apposition", "conjunct", "auxiliary", "marker", "part", "remnant"),
 )
 
 # No rule looks further along the sentence, or further up the tree, so time stays linear.

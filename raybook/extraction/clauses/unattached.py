@@ -9,6 +9,7 @@ from raybook.extraction.clauses.lexicon import (
     COORDINATOR,
     DO,
     EXPLETIVE,
+    FINITE,
     GENITIVE,
     HAVE,
     LINKER,
@@ -21,6 +22,7 @@ from raybook.extraction.clauses.lexicon import (
     PREPOSITION,
     PRONOUN,
     RELATIVE_PRONOUN,
+    SPELLING,
     THAT,
     TO,
     TRANSITIVE,
@@ -64,7 +66,12 @@ def recover_arguments(s: Sentence, word: int) -> None:
         is_unattached = clause > word and s[clause].is_clause and not s[clause].is_top
         if is_unattached and attach(s, clause, word, COMPLEMENT):
             w.arg2 = clause
-    if is_active and not w.arg1 and (w.is_top or w.is_argument) and not w.auxiliaries & TO:
+    if (
+        is_active
+        and not w.arg1
+        and (w.is_top or w.is_argument or w.tag & FINITE)
+        and not w.auxiliaries & TO
+    ):
         noun = _unattached_noun(s, (w.first_auxiliary or word) - 1)
         if noun < word and attach(s, noun, word, ARGUMENT):
             w.arg1 = noun
@@ -73,9 +80,13 @@ def recover_arguments(s: Sentence, word: int) -> None:
 @routine
 def _unattached_noun(s: Sentence, word: int) -> int:
     top = root(s, word)
-    if not s[top].in_graph and s[top].frame & NOUN:  # Its only arc was lost.
-        s[top].category = s[top].frame
-    return top if is_nominal(s, top) and not s[top].is_top and not s[top].form & WH else 0
+    if not s[top].in_graph and (s[top].frame or s[top].tag) & NOUN:  # Its only arc was lost.
+        s[top].category = s[top].frame or s[top].tag & ~SPELLING
+    return (
+        top
+        if is_nominal(s, top) and not s[top].is_top and not s[top].form & (WH | EXPLETIVE | THAT)
+        else 0
+    )
 
 
 @routine

@@ -11,6 +11,7 @@ from raybook.extraction.clauses.lexicon import (
     NOT,
     ONLY,
     PRESUPPOSING,
+    RESPECTIVELY,
 )
 from raybook.extraction.clauses.tree import (
     ADJUNCT,
@@ -141,6 +142,8 @@ def _is_already_used(s: Sentence, predicate: int, adjunct: int) -> bool:
     """Whether an adjunct is in another column already, or only holds the sentence together."""
     p, a = s[predicate], s[adjunct]
     if adjunct in (p.negator, p.particle) or a.form & COORDINATOR or is_punctuation(s, adjunct):
+        return True
+    if a.lemma & RESPECTIVELY:
         return True
     if a.category & LINKER and a.arg2:
         return a.arg2 in (p.arg1, p.arg2, p.arg3)

@@ -19,6 +19,7 @@ from raybook.extraction.clauses.lexicon import (
 )
 from raybook.extraction.events.doubts import FACTUALITIES, factuality_numbers
 from raybook.extraction.events.event_rows import EventRows
+from raybook.extraction.events.nouns import verbs_of_nouns
 from raybook.extraction.events.schema import OTHER
 from raybook.extraction.events.slots import (
     AFTER_RELATION,
@@ -32,13 +33,26 @@ from raybook.extraction.events.slots import (
 from raybook.extraction.records import BitSet
 from raybook.jit import i64
 
+_VERBLESS = (
+    Construction.COPULA,
+    Construction.APPOSITION,
+    Construction.TITLE,
+    Construction.POSSESSIVE,
+)
+
 
 class EventColumns:
     def __init__(
-        self, batch: Batch, anchored: Anchored, trees: ClauseTrees, found: EventRows, origins: Array
+        self,
+        batch: Batch,
+        plain: pa.Array,
+        anchored: Anchored,
+        trees: ClauseTrees,
+        found: EventRows,
+        origins: Array,
     ) -> None:
         """Offsets count from each row's origin in its sentence."""
-        self._forms, self._lemmas = batch.flat("tokens"), batch.by_token("lemmas")
+        self._forms, self._lemmas = plain, batch.by_token("lemmas")
         self._anchored, self._trees, self._origins = anchored, trees, origins
         self._rows, self._phrases = rows, phrases = found
         self._owners = phrases["row"]
@@ -78,14 +92,17 @@ class EventColumns:
         prefixes = self._slices(
             shifts + rows["prefix"], shifts + rows["predicate"] - 1, is_prefixed
         )
-        verbs = _joined(pc.utf8_lower(prefixes), self._verb(rows["word"]), "")
+        verbs = self._verb(rows["word"])
+        is_noun = pa.array(rows["construction"] == Construction.NOUN)
+        verbs = pc.replace_with_mask(verbs, is_noun, verbs_of_nouns(verbs.filter(is_noun)))
+        verbs = _joined(pc.utf8_lower(prefixes), verbs, "")
         implied = pc.if_else(rows["construction"] == Construction.POSSESSIVE, "have", "be")
         anchors, is_implied = (
             self._anchored.anchors[shifts + rows["predicate"]],
             rows["predicate"] == 0,
         )
         return {
-            "predicate": pc.if_else(rows["construction"] == Construction.VERB, verbs, implied),
+            "predicate": pc.if_else(np.isin(rows["construction"], _VERBLESS), implied, verbs),
             "predicate_start": pa.array(anchors["start"] - self._origins, mask=is_implied),
             "predicate_end": pa.array(anchors["end"] - self._origins, mask=is_implied),
         }

@@ -1,4 +1,4 @@
-"""The events that have no verb, and the list of all constructions."""
+"""The events that have no verb of their own, and the list of all constructions."""
 
 from raybook.extraction.clauses.arguments import is_time
 from raybook.extraction.clauses.extents import start_of
@@ -11,6 +11,9 @@ from raybook.extraction.clauses.lexicon import (
     FREE_CHOICE,
     GENITIVE,
     HONORIFIC,
+    ING,
+    LINKER,
+    LOCATING,
     NAME,
     NO,
     NOUN,
@@ -20,21 +23,44 @@ from raybook.extraction.clauses.lexicon import (
     TITLE,
     WH,
 )
-from raybook.extraction.clauses.tree import APPOSITION, Sentence, arcless_between, root
+from raybook.extraction.clauses.tree import (
+    ADJUNCT,
+    APPOSITION,
+    REMNANT,
+    Sentence,
+    among_children,
+    arcless_between,
+    governor,
+    root,
+)
 from raybook.extraction.events.clause_events import clause_event, is_copular
 from raybook.extraction.events.slots import (
+    ADVERBIAL,
+    CLAUSE,
     FIRST,
+    IN_RELATION,
     LATER,
     OBJECT,
+    PLACE,
+    RELATION,
     SUBJECT,
     Construction,
     PendingEvent,
     add,
+    add_marked,
     begin,
 )
-from raybook.jit import routine
+from raybook.jit import inline, routine
 
 CONSTRUCTION_COUNT = len(Construction)
+
+
+@inline
+def may_make_event(s: Sentence, word: int) -> bool:
+    """A quick test, which most words fail."""
+    w = s[word]
+    is_marked = w.noun_subject or w.noun_object or w.incorporated or w.remnant
+    return bool(w.is_clause or w.relation == APPOSITION or w.compound or w.possesses or is_marked)
 
 
 @routine
@@ -48,7 +74,13 @@ def construct(construction: int, s: Sentence, word: int, event: PendingEvent) ->
         return apposition(s, word, event)
     if construction == Construction.TITLE:
         return title(s, word, event)
-    return possessive(s, word, event)
+    if construction == Construction.POSSESSIVE:
+        return possessive(s, word, event)
+    if construction == Construction.NOUN:
+        return noun_event(s, word, event)
+    if construction == Construction.COMPOUND:
+        return compound(s, word, event)
+    return gapping(s, word, event)
 
 
 @routine
@@ -95,11 +127,69 @@ def possessive(s: Sentence, word: int, event: PendingEvent) -> bool:
         return False
     if w.category & PRONOUN or w.form & (FREE_CHOICE | NO | WH):
         return False
+    if word in (s[w.head].noun_subject, s[w.head].noun_object):
+        return False  # "the army's attack" is an event of its own
     begin(event, word, Construction.POSSESSIVE)
     event.row.predicate = arcless_between(s, word, w.possesses, GENITIVE)
     if not event.row.predicate or s[event.row.predicate + 1].form & ARTICLE:
         return False  # In "Tea's the best" it stands for "is".
     return _relate(event, word, w.possesses)
+
+
+@routine
+def noun_event(s: Sentence, word: int, event: PendingEvent) -> bool:
+    """Build "acquire" from "the acquisition of the mill by the firm"."""
+    n = s[word]
+    if not (n.noun_subject or n.noun_object):
+        return False
+    begin(event, word, Construction.NOUN)
+    event.row.predicate = word
+    add(event, RELATION, word, IN_RELATION)
+    add(event, SUBJECT, n.noun_subject, FIRST)
+    role = CLAUSE if s[n.noun_object].is_clause else OBJECT
+    marker = (
+        s[n.noun_object].head
+        if s[s[n.noun_object].head].category & LINKER
+        else s[n.noun_object].marker
+    )
+    add_marked(event, role, n.noun_object, LATER, marker)
+    for child in among_children(s, word):
+        c = s[child]
+        is_prepositional = c.head == word and c.relation == ADJUNCT and c.category & LINKER
+        if is_prepositional and c.arg2 > child and c.arg2 not in (n.noun_subject, n.noun_object):
+            add_marked(event, ADVERBIAL, c.arg2, LATER, child)
+    return True
+
+
+@routine
+def compound(s: Sentence, word: int, event: PendingEvent) -> bool:
+    """Build "induce" from "drug-induced hepatitis", and "cause" from "cancer-causing dyes"."""
+    p = s[word]
+    if not p.incorporated:
+        return False
+    begin(event, word, Construction.COMPOUND)
+    event.row.predicate, inner = word, p.incorporated
+    add(event, RELATION, word, IN_RELATION)
+    if p.tag & ING:
+        return _relate(event, p.antecedent, inner)
+    if p.lemma & LOCATING:
+        add(event, OBJECT, p.antecedent, FIRST)
+        add(event, PLACE if s[inner].category & NAME else ADVERBIAL, inner, LATER)
+        return True
+    return _relate(event, inner, p.antecedent)
+
+
+@routine
+def gapping(s: Sentence, word: int, event: PendingEvent) -> bool:
+    """Build "Karl plays the oboe" from "Ines plays the cello, and Karl the oboe"."""
+    w = s[word]
+    if not w.remnant or w.relation != REMNANT:
+        return False
+    begin(event, w.head, Construction.GAPPING)
+    event.row.predicate, event.row.modal = w.head, s[w.head].modal
+    event.row.governor = governor(s, w.head)
+    add(event, RELATION, w.head, IN_RELATION)
+    return _relate(event, word, w.remnant)
 
 
 @routine

@@ -22,7 +22,9 @@ FACTUALITIES = (
 QUESTION, COMMAND, CONDITION, NEGATED, POSSIBLE, FUTURE, UNCLEAR, REPORTED = (
     Doubts.of(1 << bit) for bit in range(len(FACTUALITIES) - 1)
 )
-NO_DOUBT, ALL_DOUBTS = Doubts.of(0), Doubts.of((1 << (len(FACTUALITIES) - 1)) - 1)
+# The rules see a reason for a fact, but a weak one. `evidence.py` settles it.
+WEAK = Doubts.of(1 << (len(FACTUALITIES) - 1))
+NO_DOUBT, ALL_DOUBTS = Doubts.of(0), Doubts.of((1 << len(FACTUALITIES)) - 1)
 
 
 class Rule(IntEnum):
@@ -39,6 +41,7 @@ class Rule(IntEnum):
     noun_doubts = 8
     conjunct_doubts = 9
     is_english = 10
+    weigh_evidence = 11
 
 
 class Judgement:

@@ -7,11 +7,18 @@ import numpy as np
 from raybook.corpus.arrays import Array
 from raybook.extraction.clauses.analysis import ClauseTrees
 from raybook.extraction.clauses.coordination import count_conjuncts, is_alternative, is_excluded
-from raybook.extraction.clauses.tree import Sentence, words
-from raybook.extraction.events.constructions import CONSTRUCTION_COUNT, construct
+from raybook.extraction.clauses.lexicon import RESPECTIVELY, STOP
+from raybook.extraction.clauses.tree import MAX_DISTANCE, Sentence, after, words
+from raybook.extraction.events.constructions import CONSTRUCTION_COUNT, construct, may_make_event
 from raybook.extraction.events.doubts import NEGATED, NO_DOUBT, POSSIBLE, REPORTED, Judgements, Rule
 from raybook.extraction.events.negation import has_negative_quantifier
-from raybook.extraction.events.phrases import fixed_expression, phrase, whole_words
+from raybook.extraction.events.noun_factuality import is_negated_noun, noun_doubts
+from raybook.extraction.events.phrases import (
+    beside_participle,
+    fixed_expression,
+    phrase,
+    whole_words,
+)
 from raybook.extraction.events.slots import (
     OBJECT,
     RELATION,
@@ -84,6 +91,8 @@ def _fill(
         s, judged = trees.words[start:stop], judgements[start:stop]
         event.row.sentence = sentence
         for word in words(s):
+            if not may_make_event(s, word):
+                continue
             for construction in range(CONSTRUCTION_COUNT):
                 if not construct(construction, s, word, event):
                     continue
@@ -111,12 +120,28 @@ def _conjuncts(s: Sentence, event: PendingEvent, slot: Slot) -> int:
 @routine
 def _split(s: Sentence, event: PendingEvent) -> int:
     """Choose the slots whose conjuncts get a row each, and count the rows."""
-    copies = 1
+    copies, event.row.is_respective = 1, False
     for slot in event.slots[: event.row.slot_count]:
         conjuncts = _conjuncts(s, event, slot)
-        slot.choice = slot.head if 0 < copies * conjuncts <= MAX_ROWS else 0
-        copies *= conjuncts if slot.choice else 1
+        if conjuncts == copies > 1 and _says_respectively(s, event):
+            slot.choice, event.row.is_respective = slot.head, True
+            continue
+        fits = 0 < copies * conjuncts <= MAX_ROWS and (
+            conjuncts == 1 or not event.row.is_respective
+        )
+        slot.choice = slot.head if fits else 0
+        copies *= conjuncts if fits else 1
     return copies
+
+
+@routine
+def _says_respectively(s: Sentence, event: PendingEvent) -> bool:
+    for word in after(s, event.slots[0].head, MAX_DISTANCE):
+        if s[word].lemma & RESPECTIVELY:
+            return True
+        if s[word].form & STOP:
+            break
+    return False
 
 
 @routine
@@ -125,7 +150,7 @@ def _advance(s: Sentence, event: PendingEvent) -> None:
     for slot in event.slots[: event.row.slot_count][::-1]:
         if slot.choice and _conjuncts(s, event, slot) > 1:
             slot.choice = s[slot.choice].conjunct or slot.head
-            if slot.choice != slot.head:
+            if slot.choice != slot.head and not event.row.is_respective:
                 return
 
 
@@ -135,7 +160,13 @@ def _describe(s: Sentence, judged: Judgements, row: Row) -> None:
     row.prefix, _ = whole_words(s, row.predicate, row.predicate)
     row.governor_first, row.governor_last = fixed_expression(s, row.governor or row.word)
     own = judged[row.word]
-    if row.construction <= Construction.COPULA:
+    if row.construction in (Construction.NOUN.value, Construction.COMPOUND.value):
+        is_compound = row.construction == Construction.COMPOUND
+        noun = s[row.word].antecedent if is_compound else row.word
+        row.doubts, row.rule = noun_doubts(s, judged, noun, is_compound), Rule.noun_doubts.value
+        row.source, row.negated = own.source, is_negated_noun(s, noun)
+        row.prefix = row.predicate if is_compound else row.prefix
+    elif s[row.word].is_clause and row.predicate:
         row.doubts, row.rule, row.source = own.doubts, own.rule, own.source
         row.negated = own.is_negated
     else:
@@ -169,12 +200,16 @@ def _write_phrases(s: Sentence, event: PendingEvent, row: int, phrases: Array, w
         head, out = slot.choice or slot.head, phrases[written]
         if slot.role == RELATION:
             first, last = whole_words(s, head, head)
+            if event.row.construction == Construction.COMPOUND:
+                first = last = head
             previous = phrases[written - 1]
             if written > start and previous.role == RELATION and previous.last >= first - 1:
                 previous.last = last  # one slice, so that "didn't" stays as it is written
                 continue
         else:
             first, last = phrase(s, head, event.row.word, not slot.choice)
+            if event.row.construction == Construction.COMPOUND:
+                first, last = beside_participle(s, event.row.word, head, first, last)
         if slot.marker:
             out.marker_first, out.marker_last = fixed_expression(s, slot.marker)
             if first == slot.marker and first < last:

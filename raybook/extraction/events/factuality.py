@@ -32,10 +32,12 @@ from raybook.extraction.clauses.lexicon import (
     HEDGE,
     LATER_TIME,
     LINKER,
+    MODIFIER,
     NAME,
     NO,
     NOT,
     PRESUPPOSING,
+    PROSPECTIVE,
     QUESTION_MARK,
     STOP,
     TEMPORAL,
@@ -43,6 +45,7 @@ from raybook.extraction.clauses.lexicon import (
     WH,
     WHEN,
     WHETHER,
+    WITHOUT,
     WOULD,
 )
 from raybook.extraction.clauses.tree import (
@@ -72,6 +75,7 @@ from raybook.extraction.events.doubts import (
     QUESTION,
     REPORTED,
     UNCLEAR,
+    WEAK,
     Doubts,
     Judgement,
     Judgements,
@@ -92,8 +96,8 @@ from raybook.jit import routine, writer
 _PROJECTING = REPORTED | CONDITION
 
 
-def judge(batch: Batch, trees: ClauseTrees, lemmas: pa.DictionaryArray) -> Array:
-    """A `JUDGEMENT` for each of the trees' words. One that heads no clause has its clause's."""
+def judge_clauses(batch: Batch, trees: ClauseTrees, lemmas: pa.DictionaryArray) -> Array:
+    """A `JUDGEMENT` for each of the trees' words, with the doubts of those that head a clause."""
     judgements, places = np.zeros(len(trees.words), JUDGEMENT), trees.token_places()
     signatures = look_up(lemmas.dictionary, signature_table())
     judgements["signatures"][places] = signatures[lemmas.indices.to_numpy()]
@@ -124,6 +128,14 @@ def _judge_batch(trees: ClauseTrees, lacks_quotations: Flags, judgements: Array)
             if s[word].is_clause:
                 _judge_clause(s, judged, word)
         carry_over(s, judged)
+
+
+@writer
+def judge_words(trees: ClauseTrees, judgements: Array) -> None:
+    """Give every other word the judgement of its clause, and mark quoted words as reported."""
+    for sentence in range(len(trees.starts) - 1):
+        start, stop = trees.starts[sentence], trees.starts[sentence + 1]
+        s, judged = trees.words[start:stop], judgements[start:stop]
         for word in words(s):
             _complete(s, judged, word)
 
@@ -211,7 +223,7 @@ def _judge_clause(s: Sentence, judged: Judgements, clause: int) -> None:
             if doubts and not result.source:
                 result.source = _source(s, judged, clause, signature)
             if signature == Signature.FACTIVE:
-                reach &= _PROJECTING | POSSIBLE | FUTURE | UNCLEAR
+                reach &= _PROJECTING | POSSIBLE | FUTURE | UNCLEAR | WEAK
             elif signature not in (Signature.IMPLICATIVE.value, Signature.INTENTION.value):
                 negation = UNCLEAR
         add_doubts(result, doubts, rule)
@@ -219,7 +231,7 @@ def _judge_clause(s: Sentence, judged: Judgements, clause: int) -> None:
             result.rule = rule.value
         if not above:  # The sentence is a phrase, as a heading is.
             is_asked = s[len(s) - 2].form & QUESTION_MARK
-            add_doubts(result, (QUESTION if is_asked else UNCLEAR) & reach, Rule.sentence_mood)
+            add_doubts(result, (QUESTION if is_asked else WEAK) & reach, Rule.sentence_mood)
             return
         clause = above
     add_doubts(result, UNCLEAR, Rule.sentence_mood)
@@ -241,6 +253,8 @@ def own_doubts(s: Sentence, clause: int) -> Doubts:
             s[c.modal].form & WOULD and is_past(s, governor(s, clause)) and not c.auxiliaries & HAVE
         )
         doubts |= FUTURE if s[c.modal].form & FUTURE_MODAL or is_reported_future else POSSIBLE
+    elif s[c.first_auxiliary].form & BE and c.auxiliaries & TO:  # "is to be sold"
+        doubts |= FUTURE
     if is_alternative(s, clause):
         doubts |= POSSIBLE
     for word in among_children(s, clause):
@@ -367,7 +381,7 @@ def conjunction_doubts(s: Sentence, judged: Judgements, clause: int) -> Doubts:
         Signature.FACTIVE.value,
         Signature.IMPLICATIVE.value,
     )
-    return NO_DOUBT if holds else UNCLEAR
+    return NO_DOUBT if holds else UNCLEAR if form & (PROSPECTIVE | WITHOUT) else WEAK
 
 
 @routine
@@ -399,14 +413,20 @@ def complement_doubts(s: Sentence, judged: Judgements, clause: int, signature: i
         is_asked = opener & WH and judged[s[clause].head].own_doubts
         return UNCLEAR if is_asked else NO_DOUBT
     if opener & WH:
-        return UNCLEAR
+        return WEAK if judged[clause].complement == Complement.FINITE else UNCLEAR
     if signature in (Signature.COUNTERFACTUAL.value, Signature.DENIAL.value):
         return UNCLEAR if judged[s[clause].head].own_doubts else NEGATED
     if signature == Signature.REPORT:
         return REPORTED
     if signature == Signature.HEDGE:
         return POSSIBLE
-    return FUTURE if signature == Signature.INTENTION else UNCLEAR
+    if signature == Signature.INTENTION:
+        return FUTURE
+    # An unknown word with a "that" may well report.
+    is_statement = (
+        judged[clause].complement == Complement.FINITE and not s[s[clause].head].category & MODIFIER
+    )
+    return UNCLEAR if is_statement else WEAK
 
 
 @routine
@@ -445,7 +465,8 @@ def carry_over(s: Sentence, judged: Judgements) -> None:
         if root(s, word) != tree:
             tree, carried, carried_source = root(s, word), pending, source
         own = judged[word]
-        pending, source = own.doubts & _PROJECTING, own.source
+        awaits_main_clause = not s[tree].is_clause or own.rule == Rule.sentence_mood
+        pending, source = own.doubts & (_PROJECTING if awaits_main_clause else REPORTED), own.source
         add_doubts(own, carried, Rule.carry_over)
         if carried & REPORTED and not own.source:
             own.source = carried_source

@@ -6,23 +6,12 @@ from raybook.extraction.clauses.lexicon import (
     DETERMINER,
     ELLIPSIS,
     GET,
-    ING,
     NOUN,
     NUMBER,
     PREPOSITIONAL_VERB,
     TO,
-    VERB,
 )
-from raybook.extraction.clauses.tree import (
-    ADJUNCT,
-    RELATIVE,
-    Sentence,
-    clause_above,
-    first_conjunct,
-    governor,
-    is_punctuation,
-    root,
-)
+from raybook.extraction.clauses.tree import RELATIVE, Sentence, first_conjunct, is_punctuation, root
 from raybook.extraction.events.moods import is_imperative
 from raybook.extraction.events.slots import (
     ADVERBIAL,
@@ -62,9 +51,20 @@ def is_well_formed(s: Sentence, clause: int, event: PendingEvent) -> bool:
         return is_whole and not _is_unattached(s, clause)
     if is_imperative(s, clause):
         return event.row.slot_count > 0
-    if c.is_passive or is_finite(s, clause):  # "It is said that ..."
-        return has_expletive and count(event, CLAUSE) > 0
-    return count(event, OBJECT) + count(event, CLAUSE) > 0 and _is_impersonal(s, clause)
+    if c.is_passive or c.copula or c.form & BE:  # "It is said that ..."
+        return (has_expletive and count(event, CLAUSE) > 0) or count(event, SUBJECT) > 0
+    return count(event, OBJECT) + count(event, CLAUSE) > 0 or _has_selected_preposition(
+        s, clause, event
+    )
+
+
+@routine
+def _has_selected_preposition(s: Sentence, verb: int, event: PendingEvent) -> bool:
+    """Whether a prepositional phrase follows the verb directly: "to deal with it"."""
+    for slot in event.slots[: event.row.slot_count]:
+        if slot.marker == (s[verb].particle or verb) + 1:
+            return True
+    return False
 
 
 @routine
@@ -92,18 +92,4 @@ def _is_unattached(s: Sentence, clause: int) -> bool:
         return False
     if c.relation == RELATIVE:
         return c.auxiliaries & TO != 0 and c.subject == c.head and not c.is_passive
-    return not (c.head or c.is_top or is_finite(s, first_conjunct(s, clause)))
-
-
-@routine
-def _is_impersonal(s: Sentence, clause: int) -> bool:
-    """Whether the sentence names nobody who acts: "a way to save water", "easy to bake bread"."""
-    c, above = s[clause], governor(s, clause)
-    if not (c.auxiliaries & TO or c.tag & ING) or not (above or c.relation == ADJUNCT):
-        return False
-    if s[above].category & VERB and not s[above].form & BE:
-        return s[above].arg1 == clause or is_imperative(s, above)  # "Baking bread takes time"
-    if above and not s[above].form & TO:
-        return True
-    host = clause_above(s, clause)
-    return host > 0 and (s[host].is_passive or is_imperative(s, host))
+    return not (c.head or c.is_top or c.arg2 or is_finite(s, first_conjunct(s, clause)))

@@ -26,9 +26,9 @@ def _parents(trees: ClauseTrees, rows: Array) -> Array:
     starts = trees.starts[rows["sentence"]]
     places = starts + rows["word"]
     own = np.flatnonzero(rows["predicate"] * (rows["construction"] != Construction.POSSESSIVE))
-    own = own[np.diff(places[own], prepend=-1) > 0]
     first_row = np.full(len(trees.words), -1)
-    first_row[places[own]] = own
+    predicates, firsts = np.unique(places[own], return_index=True)
+    first_row[predicates] = own[firsts]
 
     parents, searching = np.full(len(rows), -1), np.arange(len(rows))
     while len(searching):

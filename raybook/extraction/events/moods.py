@@ -9,6 +9,7 @@ from raybook.extraction.clauses.lexicon import (
     COORDINATOR,
     DENYING_ANSWER,
     DO,
+    HYPHEN,
     ING,
     LET,
     LIST_COMMA,
@@ -39,6 +40,7 @@ from raybook.extraction.events.doubts import (
     NO_DOUBT,
     QUESTION,
     UNCLEAR,
+    WEAK,
     Doubts,
 )
 from raybook.jit import i64, routine
@@ -56,15 +58,14 @@ def sentence_mood(s: Sentence, clause: int) -> Doubts:
     if not c.subject and not expletive(s, clause):
         if is_imperative(s, clause):
             return COMMAND
-        has_dropped_subject = c.tag & PRETERITE and start <= 2 and not c.is_passive  # "Loved it"
-        return NO_DOUBT if has_dropped_subject else UNCLEAR
+        return WEAK if c.tag & (PRETERITE | THIRD_PERSON) else UNCLEAR  # "Loved it"
     if s[start].form & CONDITIONAL or (_is_inverted(s, i64(1)) and s[1].head != clause):
         return CONDITION  # "Had I known, ..."
     if not is_finite(s, clause):
-        return UNCLEAR
+        return WEAK
     if _is_answered_no(s, clause):
         return NEGATED
-    return NO_DOUBT if s[first].is_top or _begins_sentence(s, start) else UNCLEAR
+    return NO_DOUBT if s[first].is_top or _begins_sentence(s, start) else WEAK
 
 
 @routine
@@ -101,10 +102,11 @@ def _begins_sentence(s: Sentence, start: int) -> bool:
 def _is_answered_no(s: Sentence, clause: int) -> bool:
     """Whether a clause is an item of a form, with a denial after it: "Drinks alcohol: No"."""
     for word in after(s, clause, MAX_DISTANCE):
+        mark = s[word - 1]
         if (
             s[word].lemma & DENYING_ANSWER
-            and s[word - 1].form & COMMA
-            and not s[word - 1].lemma & LIST_COMMA
+            and mark.form & (COMMA | HYPHEN)
+            and not mark.lemma & LIST_COMMA
         ):
             return word + 2 == len(s) or bool(s[word + 1].form & (STOP | COMMA | CLOSING))
     return False
@@ -130,6 +132,20 @@ def _is_question(s: Sentence, clause: int, start: int) -> bool:
                 break
     quotes = 0
     for word in after(s, clause, MAX_DISTANCE):
+        if (
+            s[word].form & STOP
+            and not s[word].form & (QUESTION_MARK)
+            and not quotes % 2
+            and not s[word + 1].form & QUESTION_MARK
+        ):
+            return False
+        if (
+            c.subject
+            and _is_inverted(s, word)
+            and s[word - 1].form & (COMMA | COORDINATOR | WH)
+            and not s[start].form & CONDITIONAL
+        ):
+            return False  # The question begins here: "I lost it, can you help?"
         quotes += s[word].form & QUOTE != 0
         if s[word].form & QUESTION_MARK:
             return not (quotes % 2 and s[word + 1].form & QUOTE)

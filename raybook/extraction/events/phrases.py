@@ -93,3 +93,14 @@ def fixed_expression(s: Sentence, word: int) -> tuple[int, int]:
     while s[last + 1].relation == PART and first <= s[last + 1].head <= last:
         last += 1
     return first, last
+
+
+@routine
+def beside_participle(
+    s: Sentence, participle: int, head: int, first: int, last: int
+) -> tuple[int, int]:
+    """Cut a phrase of a compound's event at its participle: "drug" of "drug-induced"."""
+    if head > participle:
+        return max(first, participle + 1), last
+    last = max(min(last, participle - 1), head)
+    return first, last - 1 if last > head and s[last].form & HYPHEN else last

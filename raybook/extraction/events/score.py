@@ -42,16 +42,19 @@ def _weights() -> dict[str, float]:
 def features(trees: ClauseTrees, found: EventRows) -> dict[str, Array]:
     rows = found.rows
     sentences, construction = rows["sentence"].copy(), rows["construction"].copy()
+    is_usual = ~np.isin(construction, [Construction.NOUN, Construction.COMPOUND])
     return {
         "bias": np.ones(len(rows)),
         "sentence length": np.log(np.diff(trees.starts) - 1)[sentences],
-        "rows of the sentence": np.log(np.bincount(sentences)[sentences]),
+        "rows of the sentence": np.log1p(np.bincount(sentences, is_usual)[sentences]),
         "rows of the predicate": np.log(rows["copies"]),
         "asserted": rows["doubts"] == 0,
         "copula": construction == Construction.COPULA,
         "apposition": construction == Construction.APPOSITION,
         "title": construction == Construction.TITLE,
         "possessive": construction == Construction.POSSESSIVE,
+        "noun": construction == Construction.NOUN,
+        "compound": construction == Construction.COMPOUND,
         **_of_clause(trees, rows),
         **_of_tuple(trees, found),
     }
@@ -70,6 +73,7 @@ def _of_clause(trees: ClauseTrees, rows: Array) -> dict[str, Array]:
         "participial clause": relation == ADJUNCT,
         "under a predicate": (relation == COMPLEMENT) & is_under_clause,
         "under another word": (relation == COMPLEMENT) & ~is_under_clause,
+        "understood subject": (own["arg1"] == 0) & (own["subject"] > 0) & ~own["is_passive"],
         "infinitive": own["auxiliaries"] & TO != 0,
         "bare -ing": is_bare & (own["tag"] & ING != 0),
         "bare participle": is_bare & own["is_passive"],

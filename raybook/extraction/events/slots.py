@@ -15,11 +15,14 @@ class Construction(IntEnum):
     APPOSITION = 2
     TITLE = 3
     POSSESSIVE = 4
+    NOUN = 5
+    COMPOUND = 6
+    GAPPING = 7
 
     @property
     def published(self) -> str:
         """Its value in the column `construction`."""
-        return "apposition" if self is Construction.TITLE else self.name.lower()
+        return {"TITLE": "apposition", "GAPPING": "verb"}.get(self.name, self.name.lower())
 
 
 # The roles after `object` are those of the column `others`, where a slot has no marker to name
@@ -60,6 +63,7 @@ class Row:
     rule: int  # behind the doubts
     source: int  # whose report or claim it is
     negated: bool
+    is_respective: bool  # Its conjuncts pair up in their order.
 
 
 SLOT, ROW = record_type(Slot), record_type(Row)

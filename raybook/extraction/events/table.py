@@ -13,15 +13,20 @@ from raybook.corpus.strings import buffers_of, substrings
 from raybook.extraction.anchors import Anchored, anchor
 from raybook.extraction.clauses.analysis import ClauseTrees, clause_trees
 from raybook.extraction.clauses.graphs import encode_graphs, lower_lemmas
+from raybook.extraction.events.classifier import TreeWords
 from raybook.extraction.events.columns import EventColumns
+from raybook.extraction.events.control import assign_controllers
 from raybook.extraction.events.doubts import UNCLEAR, Rule
 from raybook.extraction.events.entities import entity_columns
 from raybook.extraction.events.event_rows import EventRows, find_rows
+from raybook.extraction.events.evidence import weigh_evidence
 from raybook.extraction.events.excerpts import excerpts
-from raybook.extraction.events.factuality import is_english, judge
+from raybook.extraction.events.factuality import is_english, judge_clauses, judge_words
 from raybook.extraction.events.keys import keys
+from raybook.extraction.events.nouns import assign_noun_roles
 from raybook.extraction.events.schema import event_schema, in_order
 from raybook.extraction.events.score import scores
+from raybook.text.normalisation import plain_tokens
 
 # A job records it. Raise it whenever equal graphs come to give other rows, as a test demands.
 RULES_VERSION = 2
@@ -35,6 +40,7 @@ class Extraction(NamedTuple):
     """Some sentences, their clause trees, and the rows that the rules have found in them."""
 
     batch: Batch
+    plain: pa.Array  # the tokens in their plain spellings
     anchored: Anchored
     trees: ClauseTrees
     judgements: Array  # for each word of the trees
@@ -42,7 +48,7 @@ class Extraction(NamedTuple):
 
     def tables(self) -> Iterator[pa.RecordBatch]:
         """The rows as one or more batches of the table of events."""
-        batch, anchored, trees, _, found = self
+        batch, plain, anchored, trees, _, found = self
         schema, kept = event_schema(batch.kept), batch.rows.select(batch.kept.names)
         texts, sentences = excerpts(batch, anchored, trees, found), found.rows["sentence"].copy()
         # These are small, or need all rows of a sentence.
@@ -58,7 +64,7 @@ class Extraction(NamedTuple):
                 "text": substrings(buffers_of(anchored.texts)[1], first_bytes, end_bytes),
                 "sentence_number": batch["sentence_number"].take(owners),
                 "doc_offset": pc.add(batch["doc_offset"].take(owners), origins),
-                **EventColumns(batch, anchored, trees, some, origins).all(),
+                **EventColumns(batch, plain, anchored, trees, some, origins).all(),
                 **{name: values[first:last] for name, values in whole.items()},
             }
             arrays = in_order(columns, [column.take(owners) for column in kept.columns])
@@ -75,15 +81,20 @@ def extractions(batch: Batch) -> Iterator[Extraction]:
     """Run the rules over a batch, in one or more slices."""
     for start, stop in runs_by_size(np.diff(batch.offsets()), _TOKENS_AT_A_TIME):
         part = batch.slice(start, stop - start)
-        anchored = anchor(part)
-        lemmas = lower_lemmas(part)
-        trees = clause_trees(encode_graphs(part, anchored.anchors, lemmas))
-        judgements = judge(part, trees, lemmas)
+        plain, anchored = plain_tokens(part), anchor(part)
+        lemmas = lower_lemmas(part, plain)
+        trees = clause_trees(encode_graphs(part, plain, anchored.anchors, lemmas))
+        words = TreeWords(trees, lemmas)
+        assign_controllers(words)
+        assign_noun_roles(words)
+        judgements = judge_clauses(part, trees, lemmas)
+        weigh_evidence(words, judgements)
+        judge_words(trees, judgements)
         found = find_rows(trees, judgements)
         is_foreign = ~is_english(part)[found.rows["sentence"]]
         found.rows["doubts"][is_foreign] = UNCLEAR
         found.rows["rule"][is_foreign] = Rule.is_english
-        yield Extraction(part, anchored, trees, judgements, found)
+        yield Extraction(part, plain, anchored, trees, judgements, found)
 
 
 def _sizes(kept: pa.RecordBatch, count: int) -> Array:

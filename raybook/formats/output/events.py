@@ -9,7 +9,9 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from raybook.corpus.schema import PREFIX
 from raybook.errors import UsageError
+from raybook.formats.base.kept import python_rows, python_values
 from raybook.formats.base.rows import Row
 from raybook.formats.graphs.readable import visible
 from raybook.formats.input.reading import STANDARD_STREAM
@@ -27,13 +29,25 @@ HEADINGS = ("Subject", "Predicate", "Object", "Others", "Asserted")
 # A spreadsheet would run such a cell as a formula.
 _FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _ITEM_SEPARATOR = " | "
+# raybook's own lists. A user's stay JSON.
+_JOINED = (
+    "others",
+    "tuple",
+    "others_starts",
+    "others_ends",
+    "others_entities",
+    "others_types",
+    "examples",
+)
 
 
-def event_format(target: str, format: str | None) -> str | None:
+def event_format(target: str, format: str | None, noun: str = "events") -> str | None:
     """The format of one file, or None for a folder of shards."""
     if format:
         if format.lower() not in FORMATS:
-            raise UsageError(f"Events have no format {format!r}. Use one of: {', '.join(FORMATS)}.")
+            raise UsageError(
+                f"{noun.capitalize()} have no format {format!r}. Use one of: {', '.join(FORMATS)}."
+            )
         return format.lower()
     if target == STANDARD_STREAM:
         return "readable" if sys.stdout.isatty() else "jsonl"
@@ -42,7 +56,7 @@ def event_format(target: str, format: str | None) -> str | None:
     extension = extension_of(target).removeprefix(".")
     if (named := _EXTENSIONS.get(extension, extension)) not in FORMATS:
         raise UsageError(
-            f"Cannot write events to {redacted(target)}. "
+            f"Cannot write {noun} to {redacted(target)}. "
             "Name a .parquet, .jsonl, .csv or .tsv file, a folder, or `-`."
         )
     return named
@@ -55,9 +69,18 @@ def _names_file(target: str) -> bool:
         return True
 
 
-def write_events(tables: Iterable[pa.RecordBatch], target: str, format: str | None) -> None:
-    """Write one file, whole or not at all."""
-    format = event_format(target, format) or "parquet"
+def write_events(
+    tables: Iterable[pa.RecordBatch],
+    target: str,
+    format: str | None,
+    readable: Callable[[Row], dict[str, str]] | None = None,
+    noun: str = "events",
+) -> None:
+    """Write one file, whole or not at all.
+
+    For rows other than events, `readable` gives a row's cells by heading, and `noun` names them.
+    """
+    format = event_format(target, format, noun) or "parquet"
     tables = iter(tables)
     first = next(tables)  # Input that is wrong from its start fails before anything is created.
     tables = chain([first], tables)
@@ -67,7 +90,7 @@ def write_events(tables: Iterable[pa.RecordBatch], target: str, format: str | No
         elif format == "jsonl":
             file.writelines(map(_json_lines, tables))
         elif format == "readable":
-            file.writelines(_readable(tables, target == STANDARD_STREAM))
+            file.writelines(_readable(tables, readable or _cells, target == STANDARD_STREAM))
         else:
             if target != STANDARD_STREAM:
                 file.write("\ufeff".encode())  # Without this mark Excel guesses a code page.
@@ -94,7 +117,16 @@ def summary(event: Row) -> tuple[str, ...]:
     return tuple(" ".join((cell or "").split()) for cell in cells)
 
 
-def _readable(tables: Iterable[pa.RecordBatch], is_screen: bool) -> Iterator[bytes]:
+def _cells(event: Row) -> dict[str, str]:
+    return {
+        "Sentence": event["sentence_id"] or "",
+        **dict(zip(HEADINGS, summary(event), strict=True)),
+    }
+
+
+def _readable(
+    tables: Iterable[pa.RecordBatch], cells_of: Callable[[Row], dict[str, str]], is_screen: bool
+) -> Iterator[bytes]:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
@@ -102,18 +134,18 @@ def _readable(tables: Iterable[pa.RecordBatch], is_screen: bool) -> Iterator[byt
 
     console = Console(width=None if is_screen and sys.stdout.isatty() else 120, color_system=None)
     for events in filter(len, tables):
-        columns = (Column(heading, overflow="fold") for heading in ("Sentence", *HEADINGS))
+        rows = list(map(cells_of, python_rows(events)))
+        columns = (Column(heading, overflow="fold") for heading in rows[0])
         table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for event in events.to_pylist():
-            cells = (event["sentence_id"] or "", *summary(event))
-            table.add_row(*(Text(visible(cell)) for cell in cells))
+        for cells in rows:
+            table.add_row(*(Text(visible(cell)) for cell in cells.values()))
         with console.capture() as captured:
             console.print(table)
         yield "".join(f"{line.rstrip()}\n" for line in captured.get().splitlines()).encode()
 
 
 def _json_lines(table: pa.RecordBatch) -> bytes:
-    return "".join(f"{_json(row)}\n" for row in table.to_pylist()).encode()
+    return "".join(f"{_json(row)}\n" for row in python_rows(table)).encode()
 
 
 def _json(value: Any) -> str:
@@ -143,14 +175,24 @@ def _as_text(name: str, column: pa.Array) -> pa.Array:
     if pa.types.is_string(column.type):
         return column
     if name == "others":
-        roles, texts = column.flatten().flatten()
+        roles, texts = column.values.flatten()
         column = pa.ListArray.from_arrays(column.offsets, _joined(roles, ": ", texts))
-    if name in ("others", "tuple", "others_starts", "others_ends"):
-        return pc.binary_join(column.cast(pa.list_(pa.string())), _ITEM_SEPARATOR)
+    if (
+        pa.types.is_list(column.type)
+        and name.removeprefix(PREFIX) in _JOINED
+        and _is_plain(column.type.value_type)
+    ):
+        items = column.values.cast(pa.string()).fill_null("")
+        lists = pa.ListArray.from_arrays(column.offsets, items)
+        return pc.if_else(column.is_valid(), pc.binary_join(lists, _ITEM_SEPARATOR), None)
     try:
         return column.cast(pa.string())
     except pa.ArrowException:  # a kept column of lists, structs or bytes
-        return pa.array([v if v is None else _json(v) for v in column.to_pylist()], pa.string())
+        return pa.array([v if v is None else _json(v) for v in python_values(column)], pa.string())
+
+
+def _is_plain(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_integer(kind))
 
 
 def _replaced(cells: pa.Array, pattern: str, change: Callable[[pa.Array], pa.Array]) -> pa.Array:

@@ -1,4 +1,4 @@
-"""Learn what each word says of the truth of its complement.
+"""Learn what each word says of the truth of its complement, and what makes a fact.
 
 MegaVeridicality (White and Rawlins 2018) gives a verb's prior, and It Happened (Rudinger, White
 and Van Durme 2018) the evidence of running text. Both say only whether a clause is true. Why it is
@@ -12,15 +12,19 @@ from pathlib import Path
 
 import numpy as np
 
-from raybook.extraction.clauses.graphs import lower_lemmas
 from raybook.extraction.clauses.lexicon import LINKER
 from raybook.extraction.clauses.tree import COMPLEMENT
+from raybook.extraction.events.control import assign_controllers
+from raybook.extraction.events.evidence import EVIDENCE, evidence_attributes, reasoned_clauses
+from raybook.extraction.events.factuality import judge_clauses
 from raybook.extraction.events.signatures import Complement, Signature
 
-from .labelled import read_labelled, read_table
+from .labelled import Labelled, labelled, read_documents, read_table
+from .regression import fit
 
 Key = tuple[str, Complement]
 
+TRAIN = "factuality/ewt.train.jsonl.gz"
 PRIOR_WEIGHT = 3  # in observations
 TRUE_ABOVE = 0.84  # the probability from which a complement counts as true
 FACTIVE_ABOVE = 0.9  # MegaVeridicality's score from which it is true under negation too
@@ -84,7 +88,7 @@ CLASSES = (
 
 def learn_signatures(data: Path, model: str) -> dict[Key, Signature]:
     scores = _veridicality(data / "factuality" / "veridicality.tsv.gz")
-    outcomes, linkers = _outcomes(data / "factuality" / "ewt.train.jsonl.gz", model)
+    outcomes, linkers = _outcomes(data / TRAIN, model)
     speech = _words_of_speech(data / "propbank" / "frames.tsv.gz")
     table = {}
     for key in scores.keys() | outcomes.keys():
@@ -114,26 +118,38 @@ def _veridicality(path: Path) -> dict[Key, float]:
     return scores
 
 
+def learn_evidence(data: Path, model: str) -> list[list[str]]:
+    sample, judged = _judged(data / TRAIN, model)
+    clauses = reasoned_clauses(sample.words, judged)
+    clauses = clauses[[sample.predicate(place) is not None for place in clauses.tolist()]]
+    classes = [int(sample.predicate(place)["value"] > 0) for place in clauses.tolist()]
+    return fit(EVIDENCE, evidence_attributes(sample.words, judged, clauses), classes, 6.0)
+
+
+def _judged(path: Path, model: str) -> tuple[Labelled, np.ndarray]:
+    sample = labelled(read_documents(path), model)
+    assign_controllers(sample.words)
+    return sample, judge_clauses(sample.batch, sample.trees, sample.lemmas)
+
+
 def _outcomes(path: Path, model: str) -> tuple[dict[Key, list[bool]], set[str]]:
-    """Whether each complement happened, where neither it nor its host is otherwise in doubt."""
+    """Whether each complement happened, where neither it nor its host is otherwise in doubt.
+
+    Also the governors that are conjunctions or prepositions.
+    """
+    sample, judged = _judged(path, model)
+    words, lemmas = sample.words, sample.words.lemmas.to_pylist()
+    clauses = words.clauses[words["relation"][words.clauses] == COMPLEMENT]
     outcomes, linkers = defaultdict(list), set()
-    for part in read_labelled(path, model):
-        batch, _, trees, judged, _ = part.extraction
-        words, lemmas = trees.words, np.full(len(trees.words), "", object)
-        lemmas[trees.token_places()] = lower_lemmas(batch).to_pylist()
-        bases = np.repeat(trees.starts[:-1], np.diff(trees.starts))
-        for place in np.flatnonzero(words["is_clause"] & (words["relation"] == COMPLEMENT)):
-            host = head = bases[place] + words["head"][place]
-            while words["head"][host] and not words["is_clause"][host]:
-                host = bases[place] + words["head"][host]
-            own, above = part.predicate(place), part.predicate(host)
-            is_doubted = judged["own_doubts"][place] or judged["own_doubts"][host]
-            if own and not is_doubted and (not above or above["value"] > 0):
-                key = lemmas[head], Complement(judged["complement"][place])
-                outcomes[key].append(own["value"] > 0)
-                if words["category"][head] & LINKER:
-                    linkers.add(lemmas[head])
-    return {key: seen for key, seen in outcomes.items() if key[0].isalpha()}, linkers
+    for place, host in zip(clauses.tolist(), words.clause_above(clauses).tolist(), strict=True):
+        own, above, head = sample.predicate(place), sample.predicate(host), words.heads[place]
+        is_doubted = judged["own_doubts"][place] or judged["own_doubts"][host]
+        lemma = lemmas[words.lemma_numbers[head]]
+        if own and lemma.isalpha() and not is_doubted and (not above or above["value"] > 0):
+            outcomes[lemma, Complement(judged["complement"][place])].append(own["value"] > 0)
+            if words["category"][head] & LINKER:
+                linkers.add(lemma)
+    return dict(outcomes), linkers
 
 
 def _words_of_speech(path: Path) -> set[str]:
