@@ -90,7 +90,7 @@ def onnx_session(arrays: dict, depth: int, width: int) -> onnxruntime.InferenceS
     for level in range(depth):
         sides, states = [f"{direction}{level}" for direction in DIRECTIONS], f"states{level}"
         for part in ("input", "state"):
-            weights = [by_gate(dequantised(arrays, f"{side}.{part}")) for side in sides]
+            weights = [by_gate(dequantised(arrays, f"{side}.{part}.weights")) for side in sides]
             constants[f"{part}{level}"] = np.stack(weights)
         biases = [
             by_gate(arrays[f"{side}.{it}.biases"]) for side in sides for it in ("input", "state")
