@@ -55,6 +55,7 @@ def test_any_fsspec_url(sample):
     assert raybook.read("memory://formats/*.gz") == raybook.read(sample)
 
 
+@pytest.mark.filterwarnings("ignore:Files repeat the ids")
 def test_a_folder_is_read_in_order_and_without_its_bystanders(cases, tmp_path):
     for name in ("b/part.sdp", "a/part.sdp.gz", "README.md", "LICENSE.txt", "_SUCCESS"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
