@@ -35,9 +35,6 @@ class Product:
 
         Only the value of `rules` may change between the runs on one folder.
         """
-        return self.recipe()
-
-    def recipe(self) -> dict[str, Any]:
         return {}
 
     def check(self, options: ParseOptions) -> None:
