@@ -19,23 +19,26 @@ NOMINAL_TAGS = ("NN", "NNS", "NNP", "NNPS", "PRP")
 
 
 def transitive_verbs(sentence: Sentence) -> Iterator[tuple[int, int, int]]:
-    """Each verb whose `nsubj` and `obj` are nouns or pronouns, and those two."""
-    tags, nominals = sentence["pos"], dict[tuple[int, str], int]()
-    for word, edge in enumerate(zip(sentence["tree_heads"], sentence["tree_labels"], strict=True)):
-        if tags[word] in NOMINAL_TAGS:
-            nominals[edge] = word
+    """Each verb whose `nsubj` and `obj` are nouns or pronouns, and those two.
+
+    Not one with a clause too: in `let him go` and `tell him that it rains`, that is the ARG2.
+    """
+    tags, edges = (
+        sentence["pos"],
+        [*zip(sentence["tree_heads"], sentence["tree_labels"], strict=True)],
+    )
+    nominals = {edge: word for word, edge in enumerate(edges) if tags[word] in NOMINAL_TAGS}
+    with_clauses = {head for head, label in edges if label in ("xcomp", "ccomp")}
     for word, tag in enumerate(tags):
-        if tag.startswith("VB") and (word, "nsubj") in nominals and (word, "obj") in nominals:
+        is_transitive = (word, "nsubj") in nominals and (word, "obj") in nominals
+        if tag.startswith("VB") and is_transitive and word not in with_clauses:
             yield word, nominals[word, "nsubj"], nominals[word, "obj"]
 
 
 def mended(sentence: Sentence) -> Sentence:
     arcs = {(arc["head"], arc["dependent"]): arc["label"] for arc in sentence["arcs"]}
-    edges, before = set(zip(sentence["tree_heads"], sentence["tree_labels"], strict=True)), arcs
+    before = arcs
     for verb, subject, thing in transitive_verbs(sentence):
-        # In `let him go` the ARG2 is the clause, and in `tell him that` the object is an ARG3.
-        if (verb, "xcomp") in edges or (verb, "ccomp") in edges:
-            continue
         arcs = {
             (head, dependent): label
             for (head, dependent), label in arcs.items()
