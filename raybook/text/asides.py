@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from raybook.text.lexicon import KINDS, LEGAL, STARTER, word_set
+from raybook.text.word_list import is_word
 
 
 class Sentence(NamedTuple):
@@ -57,6 +58,7 @@ _BRACKETED = re.compile(r"\[1(?:[,;-]?1)*\](?:[,-]?\[1(?:[,;-]?1)*\])*")
 _AUTHORS = re.compile(
     r"(?<=T)(?P<others>ew)?(?P<reference>,?\([19](?:[,;-][19])*\)|\[[TU19](?:[,;-]1)*\])?(?=w)"
 )
+_FAMILIAR_NAME = "Smith"
 _BEFORE_REFERENCE = word_set("""
     and at between by cf. e.g. from in like of or ref ref. reference references refs refs. see
     than to unlike with""")
@@ -131,6 +133,9 @@ def authors(sentence: Sentence) -> None:
         is_verb = verb.endswith("ed") or verb in _AUXILIARIES | _AFTER_SUBJECT
         if (has_others and found["reference"]) or ((has_others or is_first_author) and is_verb):
             sentence.hide(start, end)
+            # At a sentence's start, only what is now hidden showed that a rare word is a name.
+            if start == 1 and sentence.tokens[0] and not is_word(sentence.tokens[0]):
+                sentence.tokens[0] = _FAMILIAR_NAME
 
 
 def item_marks(sentence: Sentence) -> None:

@@ -58,6 +58,7 @@ READINGS = {
     # References
     "Lee et al. [3, 5-7] found it [8], [9].": "Lee found it .",
     "Lee (2019) showed it.": "Lee showed it .",
+    "Okafor et al. [3] showed it.": "Smith showed it .",
     "It is proved in [3].": None,
     "It harms cells.14,15 Salt does,3,4 and so does fat.16": (
         "It harms cells . | Salt does , and so does fat ."
