@@ -120,7 +120,7 @@ def _span(given: Any, text: str) -> Span:
         ]
     if not isinstance(fields, list) or list(map(type, fields[:3])) != [int, int, str]:
         raise _MalformedError(f'{given!r:.80} is no entity. Write it as [start, end, "TYPE"]')
-    span = Span(*fields[:3])
+    span = Span(fields[0], fields[1], fields[2].strip())
     if not 0 <= span.start < span.end <= len(text) or text[span.start : span.end].isspace():
         raise _MalformedError(
             f"the entity {given!r:.80} covers no word of a text of {len(text):,} characters. "

@@ -24,6 +24,7 @@ FILES = {
     "lists": json.dumps({"text": TEXT, "entities": SPANS}),
     "objects": json.dumps({"text": TEXT, "spans": OBJECTS, "answer": "accept"}) + "\n\n",
     "doccano": json.dumps({"id": 1, "text": TEXT, "label": SPANS}),
+    "padded": json.dumps({"text": TEXT, "entities": [[a, b, f" {it} "] for a, b, it in SPANS]}),
     "pairs": json.dumps([TEXT, {"entities": SPANS}]),
     "array": json.dumps([{"text": TEXT, "entities": SPANS}], indent=2),
     "tag lists": json.dumps({"tokens": TEXT.split(), "ner_tags": BIO.split()}),
