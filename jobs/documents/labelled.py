@@ -90,24 +90,28 @@ class Labelled:
 
     def answers(self, ranker: str, choices: Choices) -> Answers:
         m, candidates = self.mentions, choices.candidates
-        nodes = np.arange(len(m), len(self.chains)) if ranker == "speaker" else self.anaphors
+        of_quotations, of_entities = (
+            ranker in ("attribution", "speaker"),
+            ranker in ("entity", "speaker"),
+        )
+        nodes = np.arange(len(m), len(self.chains)) if of_quotations else self.anaphors
         wanted, is_valid = self.chains[nodes], candidates != NONE
-        chains = pick(self.entity_chains if ranker == "entity" else self.chains, candidates, NONE)
+        chains = pick(self.entity_chains if of_entities else self.chains, candidates, NONE)
         is_right: Flags = (chains == wanted[:, None]) & (chains != NONE)
         is_name, is_known = pick(m.is_name, np.minimum(candidates, len(m))), is_valid.copy()
-        if ranker == "entity":  # A name is better than a noun for the same thing.
+        if of_entities:  # A name is better than a noun for the same thing.
             is_right &= is_name | ~(is_right & is_name).any(axis=1, keepdims=True)
         is_none = ~is_right.any(axis=1)
         weights = np.full(len(nodes), _WEIGHTS[self.corpus])
-        if ranker == "speaker":
+        if of_quotations:
             weights *= self.corpus in ("litbank", "passages")
         elif self.corpus == "litbank":  # It labels only people and places.
             is_right |= (wanted == NONE)[:, None] & (chains == NONE) & is_valid & ~is_name
         elif self.corpus != "gum":
             weights *= wanted != NONE
         if self.corpus == "gap":
-            is_known &= is_name | (ranker == "entity")
+            is_known &= is_name | of_entities
             is_right |= self.is_ruled_out[nodes, None] & (chains == NONE) & is_known
-            weights *= ~is_none | self.is_ruled_out[nodes] | (ranker == "entity")
+            weights *= ~is_none | self.is_ruled_out[nodes] | of_entities
         is_known = np.column_stack([is_known, np.ones(len(nodes), np.bool_)])
         return Answers(np.column_stack([is_right, is_none]), is_known, weights, self.folds[nodes])

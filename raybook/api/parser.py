@@ -14,7 +14,7 @@ from raybook.corpus.batch import Batch
 from raybook.corpus.schema import published
 from raybook.corpus.validated import Validated
 from raybook.errors import InputError, UsageError
-from raybook.formats.base.columns import Columns, users_columns
+from raybook.formats.base.columns import ColumnSelection, users_columns
 from raybook.formats.tables.parquet import batch_of_table
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import DEFAULT_MAX_TOKENS, Pipeline
@@ -73,12 +73,11 @@ class Parser:
             return graph
         if pos is not None or lemmas is not None:
             raise UsageError("`pos` and `lemmas` go with a list of tokens.")
-        parsed = self._parsed(table)
-        return (
-            _graphs(parsed)
-            if isinstance(source, str)
-            else pa.Table.from_batches([published(parsed.rows)])
-        )
+        if isinstance(source, str):
+            return _graphs(self._parsed(table))
+        parts = self._pipeline.parse_in_batches(_batch(table))
+        batches = (Validated(it.batch, it.rejections).strictly("The input") for it in parts)
+        return pa.Table.from_batches([published(batch.rows) for batch in batches])
 
     __call__ = parse
 
@@ -131,7 +130,7 @@ def _graphs(parsed: Batch) -> list[Graph]:
 
 
 def _batch(table: pa.Table) -> Batch:
-    return batch_of_table(table, Columns(keep=users_columns(table.schema), gold=False))
+    return batch_of_table(table, ColumnSelection(keep=users_columns(table.schema), gold=False))
 
 
 def _sentence(source: Any, pos: Words | None, lemmas: Words | None) -> pa.Table:

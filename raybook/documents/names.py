@@ -12,6 +12,7 @@ _PLACES = ("GPE", "LOC", "NORP", "LANGUAGE")
 _SURE = 0.9  # Below this score, a fuller name may overrule a name's type.
 _SURNAME_TITLES = ("mr", "mrs", "ms", "dr", "mx")
 _MOST_NAMESAKES = 30
+_HALF_LIFE = 100  # names
 
 
 class Name(NamedTuple):
@@ -71,12 +72,16 @@ def join_names(names: Sequence[Name], definitions: Mapping[int, int]) -> list[En
                 by_word[word].append(variant)
         elif len(fuller) == 1:
             _absorb(fuller[0], variant)
-    # An ambiguous short form means the one that was named last.
-    entities, last_named = [], dict[Entity, int]()
+    # An ambiguous short form means the one that has been named most of late, or else first.
+    entities, salience = [], dict[Entity, tuple[float, int]]()
     for place, variant in enumerate(variants):
-        meant = meanings[variant]
-        entity = meant[0] if len(meant) == 1 else max(meant, key=lambda it: last_named.get(it, -1))
-        last_named[entity] = place
+
+        def weight(entity: Entity, place: int = place) -> float:
+            value, since = salience.get(entity, (0.0, place))
+            return value * 0.5 ** ((place - since) / _HALF_LIFE)
+
+        entity = max(meanings[variant], key=lambda it: (round(weight(it)), -it.first))
+        salience[entity] = weight(entity) + 1, place
         entities.append(entity)
     return entities
 
@@ -149,7 +154,9 @@ def _is_same_person(short: Entity, full: Entity) -> bool:
     if gender and full.gender and gender != full.gender:
         return False
     if is_given_name:
-        return short.title not in _SURNAME_TITLES
+        return short.title not in _SURNAME_TITLES and (len(words) == 1 or short.first > full.first)
+    if len(words) > 1 and words[0][0] != whole[0][0] and short.first < full.first:
+        return False  # Walter Lind is not the William Walter Lind who comes up later.
     rest = iter(whole[:-1])
     return words[-1] == whole[-1] and all(
         any(word == it or word == it[0] or it == word[0] for it in rest) for word in words[:-1]

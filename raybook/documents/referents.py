@@ -7,16 +7,17 @@ each entity. Its probabilities are the calibrated ones.
 
 import numpy as np
 
-from raybook.corpus.arrays import Array
+from raybook.corpus.arrays import Array, Flags, offsets_of
 from raybook.documents.antecedents import Antecedents, agreement
 from raybook.documents.mention_features import MentionFeatures, window, without_repeats
-from raybook.documents.mentions import Kind
-from raybook.documents.ranker import Choices, bucket, pairs
+from raybook.documents.mentions import Kind, Mentions
+from raybook.documents.ranker import Choices, Features, bucket, pairs
 from raybook.documents.words import NONE
 from raybook.jit import routine, writer
 
+_AROUND = 100  # mentions on either side
 KEPT = 4  # entities for each mention
-_SHARES = (0.01, 0.04, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.96)
+SHARES = (0.01, 0.04, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.96)
 
 
 class Beliefs:
@@ -26,6 +27,11 @@ class Beliefs:
         self.entities = np.full((len(entities), KEPT), NONE)
         self.shares = np.zeros((len(entities), KEPT))
         self.entities[:, 0], self.shares[:, 0] = entities, shares
+
+    def share_of(self, entities: Array, nodes: Array) -> Array:
+        """The probability that each node, which may be NONE, refers to an entity."""
+        is_it = (self.entities[nodes] == entities[:, None]) & (nodes != NONE)[:, None]
+        return (self.shares[nodes] * is_it).sum(axis=1)
 
     def replace(self, nodes: Array, candidates: Array, probabilities: Array) -> None:
         best = np.argsort(-probabilities, axis=1, kind="stable")[:, :KEPT]
@@ -92,10 +98,9 @@ def entity_choices(
     is_before = (before >= 0) & (before < a)
     apart = m.sentences[a] - m.sentences[np.where(is_before, before, a)]
     of_pairs = {
-        "share": bucket(shares, *_SHARES) * 2 + m.is_name[c],
+        "share": bucket(shares, *SHARES) * 2 + m.is_name[c],
         "share by kind": bucket(shares, 0.1, 0.3, 0.5, 0.7, 0.9) * 5 + m.kinds[a] - 1,
-        "share of names": bucket(shares / np.maximum(of_names[rows], 0.01), *_SHARES)
-        * m.is_name[c],
+        "share of names": bucket(shares / np.maximum(of_names[rows], 0.01), *SHARES) * m.is_name[c],
         "direct": bucket(direct, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9),
         "column": columns,
         "nearest names": (names[rows] == c[:, None]) @ np.array([1, 2, 4]),
@@ -103,14 +108,70 @@ def entity_choices(
         "unlike": bucket(_rounded((unlike + 0.3) / (alike + 0.3)), 0.1, 0.3, 0.8, 1.25, 3, 10),
         "share of kind": bucket(_rounded(share_of_kind), 0.02, 0.05, 0.1, 0.2, 0.4, 0.6),
         "last named": (1 + bucket(apart, 1, 2, 3, 5, 9, 17, 33)) * is_before,
+        **{
+            name: bucket(beliefs.share_of(c, others[rows]), 0.1, 0.3, 0.6, 0.85)
+            + (others[rows] != NONE)
+            for name, others in zip(
+                ("previous", "next"), _neighbours(anaphors, of_kind), strict=True
+            )
+        },
+        **_constraints(features, beliefs, a, c),
         **agreement(features, a, c),
     }
     of_anaphors = {
         **{name: first.of_anaphors[name] for name in ("kind", "form", "quoted")},
         "has antecedent": bucket(probabilities.sum(axis=1), 0.3, 0.5, 0.7, 0.9, 0.97),
+        "pronouns around": _density(m, (m.kinds == Kind.HE) | (m.kinds == Kind.SHE), anaphors),
+        "names around": _density(m, m.is_name, anaphors),
+        "quoted around": _density(m, m.quotation != NONE, anaphors),
         "has name": bucket(of_names, 0.1, 0.3, 0.5, 0.7, 0.9),
     }
     return Choices(candidates, of_anaphors, features.identity, of_pairs)
+
+
+def _constraints(features: MentionFeatures, beliefs: Beliefs, a: Array, c: Array) -> Features:
+    """Where else the entity stands near the anaphor. That may bind it, or rule it out."""
+    m = features.mentions
+    subjects = m.at_token[m.syntax.subjects[features.ancestors]]
+    subjects[subjects == np.arange(len(m))] = NONE
+    levels = (subjects != NONE).argmax(axis=0)
+    subject, role = subjects[levels, np.arange(len(m))][a], features.roles[a].astype(np.int16)
+    own_objects = m.at_token[m.syntax.objects[features.governors]]
+    own_objects[own_objects == np.arange(len(m))] = NONE
+    # Nobody is spoken of in the third person in a quotation of their own.
+    is_quoted, keys = m.quotation != NONE, m.paragraphs * len(m)
+    is_named_in_quote = np.isin(keys[a] + c, (keys + m.entities)[is_quoted & m.is_name])
+    speaking = np.flatnonzero(features.speaks & features.is_subject & ~is_quoted)
+    tags = window(speaking, a, np.array([-1, 0]))
+    tags[(m.paragraphs[tags] != m.paragraphs[a, None]) | (tags == a[:, None])] = NONE
+    speaks = np.maximum(*(beliefs.share_of(c, it) for it in tags.T))
+    return {
+        "subject": (role * 2 + (levels[a] > 0)) * 3
+        + bucket(beliefs.share_of(c, subject), 0.3, 0.7),
+        "object": bucket(beliefs.share_of(c, own_objects[a]), 0.3, 0.7),
+        "named in quotation": is_named_in_quote * (1 + is_quoted[a] + 2 * features.speaks[a]),
+        "speaks": bucket(speaks, 0.3, 0.7) * 2 + is_quoted[a],
+    }
+
+
+def _neighbours(anaphors: Array, groups: Array) -> tuple[Array, Array]:
+    """The previous and the next anaphor of each one's group."""
+    order = np.argsort(groups, kind="stable")
+    previous, following = np.full((2, len(anaphors)), NONE)
+    is_alike = np.diff(groups[order]) == 0
+    earlier, later = order[:-1][is_alike], order[1:][is_alike]
+    previous[later], following[earlier] = anaphors[earlier], anaphors[later]
+    return previous, following
+
+
+def _density(m: Mentions, is_counted: Flags, anaphors: Array) -> Array:
+    """The share of the mentions around an anaphor that count. It tells a novel from the news."""
+    first = np.maximum(np.searchsorted(m.document, m.document[anaphors]), anaphors - _AROUND)
+    stop = np.minimum(
+        np.searchsorted(m.document, m.document[anaphors], "right"), anaphors + _AROUND
+    )
+    counts = offsets_of(is_counted)
+    return bucket((counts[stop] - counts[first]) / (stop - first), 0.03, 0.08, 0.15, 0.25, 0.4)
 
 
 def _rounded(values: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Who is who: the three rankings in turn, and what is sure enough to be said."""
+"""Who is who: the four rankings in turn, and what is sure enough to be said."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from raybook.corpus.arrays import Array
 from raybook.documents.antecedents import Antecedents
+from raybook.documents.attribution import Quotes, attribution_choices
 from raybook.documents.mention_features import MentionFeatures
 from raybook.documents.mentions import Kind, Mentions
 from raybook.documents.ranker import Choices, bundled_ranker
@@ -15,7 +16,7 @@ from raybook.documents.speakers import speaker_choices
 from raybook.documents.words import NONE, pick
 
 # A wrong name is worse than none. Below these probabilities nothing is said.
-SURE_OF_REFERENT, SURE_OF_SPEAKER = 0.6, 0.5
+SURE_OF_REFERENT, SURE_OF_SPEAKER = 0.57, 0.6
 
 Rank = Callable[[str, Choices], Array]
 
@@ -40,14 +41,21 @@ def resolve(mentions: Mentions, rank: Rank = _bundled) -> Resolution:
     # A noun that takes up nothing introduces an entity, and one that does passes on its own.
     is_new = m.is_noun & (referents == NONE)
     referents[is_new], scores[is_new] = np.flatnonzero(is_new), 1 - scores[is_new]
+    new = np.flatnonzero(is_new)
+    beliefs.entities[new], beliefs.shares[new] = NONE, 0
+    beliefs.entities[new, 0], beliefs.shares[new, 0] = new, 1
     referents = pick(referents, pick(referents, referents, NONE), NONE)
     quotations = np.arange(len(m), len(beliefs.entities))
     if len(quotations):
         beliefs.entities[: len(m)] = pick(
             np.where(m.is_noun, referents, m.entities), beliefs.entities[: len(m)], NONE
         )
-        choices = speaker_choices(features, referents)
-        beliefs.propagate(quotations, choices.candidates, rank("speaker", choices))
+        quotes = Quotes(features)
+        first = attribution_choices(features, quotes, referents)
+        probabilities = rank("attribution", first)
+        beliefs.propagate(quotations, first.candidates, probabilities)
+        second = speaker_choices(features, quotes, referents, beliefs, first, probabilities)
+        beliefs.replace(quotations, second.candidates, rank("speaker", second))
     speakers = _decided(beliefs, SURE_OF_SPEAKER)[quotations]
     is_inner = m.words.covering(*m.quotations[2:])[m.heads] != NONE
     own = np.flatnonzero((m.kinds == Kind.FIRST_PERSON) & (m.quotation != NONE) & ~is_inner)

@@ -8,7 +8,9 @@ from typing import NamedTuple
 MALE, FEMALE = 1, 2
 # Each courtesy title in its usual spelling, which tells Mrs Lind from Miss Lind, and its gender.
 COURTESY_TITLES = {
-    **dict.fromkeys(["mr", "mister", "monsieur", "herr", "señor", "signor"], ("mr", MALE)),
+    **dict.fromkeys(
+        ["mr", "mister", "monsieur", "citoyen", "herr", "señor", "signor"], ("mr", MALE)
+    ),
     **dict.fromkeys(
         ["mrs", "madame", "madam", "mme", "frau", "señora", "signora"], ("mrs", FEMALE)
     ),
@@ -55,6 +57,9 @@ def spelling_of(written: str, is_person: bool) -> Spelling:
     parts = _EDGES.sub("", plain).split() or plain.split() or [written]
     has_article = len(parts) > 1 and parts[0].lower() == "the"
     parts, courtesy = parts[has_article:], ""
+    if is_person and any(part[0].isupper() for part in parts):
+        while parts[-1].islower():  # The model has run on into the sentence.
+            parts.pop()
     while is_person and len(parts) > 1:
         if bare(parts[0]) in COURTESY_TITLES:
             courtesy = parts[0]

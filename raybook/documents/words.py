@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Flags, offsets_of, owners_of, ranges
 from raybook.corpus.batch import Batch
 from raybook.documents.categorical import Categorical
+from raybook.text.normalisation import plain_tokens
 
 NONE = -1  # in place of the number of a token, a mention or an entity
 
@@ -23,7 +24,7 @@ class Words:
 
     @cached_property
     def forms(self) -> Categorical:
-        return Categorical(self.batch.flat("tokens"))
+        return Categorical(plain_tokens(self.batch))
 
     @cached_property
     def lemmas(self) -> Categorical:
