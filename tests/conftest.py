@@ -40,3 +40,9 @@ def model_path(sample, tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "sample.model"
     raybook.train(sample, path, epochs=5)
     return path
+
+
+@pytest.fixture(scope="session")
+def parser():
+    """With the default model."""
+    return raybook.load()

@@ -24,7 +24,7 @@ from raybook.pipeline.runner import Pipeline
 Document = dict[str, Any]
 
 # How much an example of each corpus counts. LitBank has many, all of one genre.
-_WEIGHTS = {"gum": 1.0, "litbank": 0.6, "gap": 1.0, "passages": 0.6}
+_WEIGHTS = {"gum": 1.0, "litbank": 0.6, "gap": 1.0, "passages": 0.8}
 
 
 def parsed(gold: Sequence[Document], model: Model) -> list[Documents]:

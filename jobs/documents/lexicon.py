@@ -19,6 +19,9 @@ import raybook
 from jobs.documents.masked_model import capitalised_words, judge
 from raybook.corpus.arrays import Array
 from raybook.documents.lexicon import CLASSIFYING, DESCRIBING, NOUN_TYPES, PATH
+from raybook.documents.syntax import Syntax
+from raybook.documents.words import NONE, Words
+from raybook.formats.input.reading import read_batches
 from raybook.learning.strings import hash_folded
 
 Counts = defaultdict[str, Counter[str]]
@@ -37,6 +40,7 @@ def main(data: Path, graphs: Path) -> None:
     tables = {
         "english": {word: 1 for word, count in counts["word"].items() if count >= 4},
         "adjective": _adjectives(counts),
+        "verb_agency": _verb_agency(graphs),
         "noun_type": dict(zip(nouns, _noun_types(nouns, states, data), strict=True)),
         "noun_neuter": _intervals(nouns, of_nouns[:, 2]),
         "name_neuter": _intervals(names, alone[:, 2]),
@@ -86,6 +90,21 @@ def _adjectives(counts: Counts) -> dict[str, int]:
         if count >= 3:
             kinds[word] = CLASSIFYING if is_classifying else DESCRIBING
     return kinds
+
+
+def _verb_agency(graphs: Path) -> Mapping[str, int]:
+    """How often a verb's subject is a person or a name. The "it" of "it blamed" is no thing."""
+    agents, subjects = Counter[str](), Counter[str]()
+    for batch in read_batches(graphs):
+        words = Words(batch)
+        found = Syntax(words).subjects[:-1]
+        verbs = np.flatnonzero((found != NONE) & words.tags.among("vbd vbz vbp vb"))
+        is_agent = (words.is_proper | words.forms.among("i we you he she"))[found[verbs]]
+        subjects.update(words.lemmas.folded.take(words.lemmas.codes[verbs]).to_pylist())
+        agents.update(words.lemmas.folded.take(words.lemmas.codes[verbs[is_agent]]).to_pylist())
+    common = [verb for verb, count in subjects.items() if count >= 4]
+    shares = np.array([(agents[it] + 1) / (subjects[it] + 2) for it in common])
+    return dict(zip(common, 1 + np.searchsorted([0.15, 0.3, 0.45, 0.6], shares), strict=True))
 
 
 def _possible_names(counts: Counts, data: Path) -> list[str]:

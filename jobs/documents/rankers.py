@@ -24,8 +24,8 @@ from raybook.pipeline.model import Model
 
 FOLDS = 4
 SETTINGS = {
-    "antecedent": Settings(units=64, epochs=9),
-    "entity": Settings(units=32, epochs=7),
+    "antecedent": Settings(units=64, epochs=5),
+    "entity": Settings(units=32, epochs=4),
     "attribution": Settings(units=32, epochs=20),
     "speaker": Settings(units=16, epochs=12),
 }

@@ -141,12 +141,15 @@ class Antecedents:
 def agreement(features: MentionFeatures, anaphors: Array, candidates: Array) -> Features:
     m, identity = features.mentions, features.identity
     kind = m.kinds[anaphors] - 1
+    is_it = m.kinds[anaphors] == Kind.IT
     kind_of_noun = np.where(kind, 0, m.noun_types[anaphors]).astype(np.int16)
     return {
         **{
             f"agrees in {name}": identity[name][candidates].astype(np.int16) * 5 + kind
             for name in ("type", "gender", "female", "neuter")
         },
+        "acts": (features.agency[anaphors] * is_it).astype(np.int16) * 24
+        + identity["type"][candidates],
         "describes": kind_of_noun * 12 + m.types[candidates],
     }
 

@@ -36,6 +36,7 @@ class MentionFeatures:
         self.is_subject: Flags = np.isin(self.roles, [Role.SUBJECT, Role.PASSIVE_SUBJECT])
         self.governor_lemmas = pick(m.words.lemmas.hashes, self.governors)
         self.speaks: Flags = pick(m.words.lemmas.among(SPEECH_VERBS), self.governors)
+        self.agency = look_up("verb_agency", self.governor_lemmas) * (self.roles == Role.SUBJECT)
         self.counts = np.bincount(m.entities, minlength=len(m))[m.entities]
         order = np.argsort(m.entities, kind="stable")
         self.earlier = np.empty(len(m), np.intp)  # names of the same entity
@@ -98,6 +99,7 @@ class MentionFeatures:
             "top": syntax.is_top[self.governors] + 2 * syntax.is_top[self.ancestors[1]],
             "place": bucket(places, 1, 2, 4, 8),
             "speaks": self.speaks * (1 + self.is_subject),
+            "agency": self.agency,
             "quoted": (m.quotation != NONE) + 2 * (brackets > 0),
             "conjoined": has_conjunct[m.heads],
             "named before": bucket(self.earlier, 1, 2, 4),

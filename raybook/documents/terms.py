@@ -11,7 +11,7 @@ from raybook.documents.lexicon import CLASSIFYING, look_up
 from raybook.documents.words import Words
 
 _MOST_WORDS = 8  # on either side of the head
-_RELATIONAL_ENDING = r"(?i)...(al|ic|ar|ary|ory|ian|ine|oid|ous)$"
+_RELATIONAL_ENDING = r"(?i)..(al|ic|ar|ary|ory|ian|ine|oid|ous)$"
 # They are seldom predicates, and so look like the adjectives that classify.
 _DETERMINING = """
     other same own such certain various several many few more most much less least only whole
