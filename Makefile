@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNEL_TESTS := $(addprefix tests/, algorithms extraction learning neural simd stored text)
+KERNEL_TESTS := $(addprefix tests/, algorithms documents extraction learning neural simd stored text)
 
 .PHONY: install demo test test-nodes install-neural test-neural test-bounds test-processors campaign chaos lint
 
@@ -19,7 +19,7 @@ test: install
 
 # Several Ray nodes, some of them killed. Most of the time goes into starting processes.
 test-nodes: install
-	$(BIN)/pytest tests/cluster tests/job -m nodes
+	$(BIN)/pytest tests/cluster tests/job tests/queries -m nodes
 
 install-neural: .venv/neural
 

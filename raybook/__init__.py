@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from raybook.api.graph import Arc, Graph, Mention, Quotation
     from raybook.api.parser import Parser, load
     from raybook.api.parsing import parse
+    from raybook.api.queries import relations, search
     from raybook.api.reading import read
     from raybook.api.training import train
     from raybook.api.writing import write
@@ -47,6 +48,8 @@ __all__ = [
     "load",
     "parse",
     "read",
+    "relations",
+    "search",
     "train",
     "write",
 ]
@@ -63,6 +66,8 @@ _API_MODULES = {
     "load": "parser",
     "parse": "parsing",
     "read": "reading",
+    "relations": "queries",
+    "search": "queries",
     "train": "training",
     "write": "writing",
 }

@@ -20,7 +20,7 @@ from tests.cli_reference import reference
 ROOT = Path(__file__).parent.parent
 PATHS = [*ROOT.glob("*.md"), *ROOT.glob("docs/*/*.md")]
 PAGES = {path.name: path.read_text("utf-8") for path in PATHS}
-WALKED_THROUGH = ("CONTRIBUTING.md", "tutorial.md")  # by tests of their own
+WALKED_THROUGH = ("CONTRIBUTING.md", "questions.md", "tutorial.md")  # by tests of their own
 
 
 def blocks(page, language):

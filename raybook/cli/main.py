@@ -12,7 +12,19 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 import raybook
-from raybook.cli import convert, ensemble, evaluate, events, parse, show, stats, train, warm_up
+from raybook.cli import (
+    convert,
+    ensemble,
+    evaluate,
+    events,
+    parse,
+    relations,
+    search,
+    show,
+    stats,
+    train,
+    warm_up,
+)
 from raybook.errors import LossWarning, RaybookError, UsageError
 from raybook.progress import printable
 
@@ -28,7 +40,19 @@ app = typer.Typer(
 # Each has the function `command`, and `EXAMPLES`: the command lines that end its help.
 COMMANDS = {
     module.__name__.rpartition(".")[2].replace("_", "-"): module
-    for module in (parse, events, train, evaluate, convert, stats, show, ensemble, warm_up)
+    for module in (
+        parse,
+        events,
+        search,
+        relations,
+        train,
+        evaluate,
+        convert,
+        stats,
+        show,
+        ensemble,
+        warm_up,
+    )
 }
 
 for name, module in COMMANDS.items():

@@ -46,6 +46,10 @@ def arc_kinds(batch: Batch) -> Array:
     return by_arc
 
 
+def is_label(label: str) -> bool:
+    return _field(label) >= 0
+
+
 @cache
 def _field(label: str) -> int:
     fields = (field for field, labels in _LABELS.items() if re.fullmatch(labels, label))

@@ -1,0 +1,1 @@
+"""Asking a corpus: search by example, and relations that add up."""

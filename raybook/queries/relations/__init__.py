@@ -1,0 +1,1 @@
+"""Events grouped into counted relations between entities."""

@@ -1,0 +1,1 @@
+"""Finding the sentences whose graphs hold a pattern."""
