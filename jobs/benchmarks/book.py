@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import trials
@@ -74,7 +75,7 @@ def models(
     yield "m4", "lagrangian", model
 
 
-def with_book(model: Model, **changes: str | int) -> Model:
+def with_book(model: Model, **changes: Any) -> Model:
     steps = [replace(step, **changes) if isinstance(step, Book) else step for step in model.steps]
     return Model.of(steps, model.arrays)
 

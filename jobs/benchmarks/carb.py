@@ -32,7 +32,7 @@ def key(sentence: str) -> str:
 
 
 def read_gold(path: Path) -> dict[str, list[Tuple]]:
-    gold = defaultdict(list)
+    gold: dict[str, list[Sequence[str]]] = defaultdict(list)
     for line in path.read_text("utf-8").splitlines():
         sentence, relation, *arguments = line.strip().split("\t")
         gold[key(sentence)].append([relation, *(a for a in arguments if "C: " not in a)])

@@ -7,6 +7,7 @@ import typer
 from measuring import bank_of, markdown, percent
 
 from raybook.evaluation.breakdown import break_down
+from raybook.neural.graph_steps import ScoredBook
 from raybook.parsers.options import CHOICES
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
@@ -20,6 +21,7 @@ class Threshold(Step):
     """Keeps every arc that is more likely than not, whatever it crosses."""
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
+        assert analysis.link_scores is not None
         likely = analysis.link_scores.max(axis=0) > 0
         analysis.keep(analysis.candidates, np.stack([likely, likely]), analysis.link_scores)
 
@@ -27,11 +29,12 @@ class Threshold(Step):
 def main(dev: str, model: str = "en") -> None:
     gold, loaded, rows = bank_of(dev), Model.load(model), []
     default = break_down([gold], [Pipeline(loaded).parse(gold).batch]).scores.as_dict()
-    network, book, labels = loaded.steps
-    ways = {"Thresholding": Threshold(name="pages")}
+    network, *entities, book, labels = loaded.steps
+    assert isinstance(book, ScoredBook)
+    ways: dict[str, Step] = {"Thresholding": Threshold(name="pages")}
     ways |= {f"Binding `{name}`": replace(book, binding=name) for name in CHOICES["binding"]}
     for name, step in ways.items():
-        loaded.__dict__["steps"] = (network, step, labels)
+        loaded.__dict__["steps"] = (network, *entities, step, labels)
         parsed = Pipeline(loaded).parse(gold)
         whole = break_down([gold], [parsed.batch])
         scores, pairs = whole.scores.as_dict(), whole.labelled_crossings

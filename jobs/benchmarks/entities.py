@@ -25,7 +25,8 @@ CASES = {"lower": pc.utf8_lower, "UPPER": pc.utf8_upper}
 BINS = 10
 
 
-def main(folder: Path, model: list[str] = ("en", "en-small")) -> None:
+def main(folder: Path, model: list[str] | None = None) -> None:
+    model = model or ["en", "en-small"]
     sets = {it: read_entities(folder / f"{it}.dev.jsonl", None, lambda _: None) for it in SETS}
     teacher, rows, by_type = sets["teacher"], [], {}
     for name in model:

@@ -1,6 +1,7 @@
 """A network's forward pass in PyTorch with 32-bit weights, to put in place of the 8-bit one."""
 
 from collections.abc import Iterator
+from typing import Any, cast
 
 import numpy as np
 import pyarrow as pa
@@ -8,6 +9,7 @@ import torch
 
 from raybook.corpus.arrays import Floats, Ints
 from raybook.neural.architecture import TOP_SCORES, Architecture
+from raybook.neural.encoders.pieces import PieceEncoder
 from raybook.neural.forward import NetworkOutput
 from raybook.neural.torch.network import TorchNetwork
 
@@ -19,7 +21,7 @@ class FloatNetwork:
 
     @torch.no_grad()
     def forward(self, tokens: pa.Array, offsets: Ints, floor: float) -> Iterator[NetworkOutput]:
-        pieces = self._architecture.encoder.vocabulary.rows(tokens)
+        pieces = cast(PieceEncoder, self._architecture.encoder).vocabulary.rows(tokens)
         for first, length in zip(offsets, np.diff(offsets), strict=False):
             embedded = self._weights["embeddings.weights"][pieces[None, first : first + length]]
             pairs = (1 - torch.eye(length)[None]).nonzero().T
@@ -31,4 +33,4 @@ class FloatNetwork:
             )
             arcs = *(first + pairs[1:, kept]).int(), of_pairs[kept], scores.labels[kept]
             by_head = dict(zip(self._architecture.heads, map(np.array, by_class), strict=True))
-            yield NetworkOutput(None, as_top.numpy(), by_head, *map(np.array, arcs))
+            yield NetworkOutput(cast(Any, None), as_top.numpy(), by_head, *map(np.array, arcs))

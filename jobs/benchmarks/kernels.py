@@ -7,10 +7,11 @@ NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=+avx2,+fma FBGEMM_ENABLE_INSTRUCTIONS=
 
 import time
 import warnings
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any, cast
 from unittest.mock import patch
 
 import numba
@@ -28,6 +29,7 @@ from raybook.corpus.batch import Batch
 from raybook.neural import forward
 from raybook.neural.layers.dense import apply_dense, new_layer
 from raybook.neural.layers.quantisation import quantise_rows
+from raybook.neural.step import NetworkScorer
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 from raybook.simd.instruction_set import QUAD, WORD
@@ -51,7 +53,7 @@ def main(text: Path, model: str = "en") -> None:
 
 
 def stages(model: Model, documents: Batch) -> str:
-    pipeline, seconds = Pipeline(model), Counter()
+    pipeline, seconds = Pipeline(model), defaultdict[str, float](float)
     pipeline.parse(documents)
 
     def timed(stage: str, function: Callable) -> Callable:
@@ -64,22 +66,22 @@ def stages(model: Model, documents: Batch) -> str:
 
     with ExitStack() as patches:
         for stage, names in STAGES.items():
-            timers = {name: timed(stage, getattr(forward, name)) for name in names}
+            timers: dict[str, Any] = {name: timed(stage, getattr(forward, name)) for name in names}
             patches.enter_context(patch.multiple(forward, **timers))
         parsed = pipeline.parse(documents)
     rest = dict(parsed.seconds)
-    seconds["Embeddings, choices, set-up"] = rest.pop("network") - seconds.total()
+    seconds["Embeddings, choices, set-up"] = rest.pop("network") - sum(seconds.values())
     seconds["Text to tokens"] = sum(rest.pop(it, 0) for it in ("markup", "splitting", "tokenising"))
     seconds["Decoding, Arrow"] = sum(rest.values())
     rows = [
-        [stage, f"{1e6 * it / parsed.counts['tokens']:.2f}", f"{it / seconds.total():.0%}"]
-        for stage, it in seconds.most_common()
+        [stage, f"{1e6 * it / parsed.counts['tokens']:.2f}", f"{it / sum(seconds.values()):.0%}"]
+        for stage, it in sorted(seconds.items(), key=lambda it: -it[1])
     ]
     return markdown(["Stage", "µs a token", "Share"], rows)
 
 
 def products(model: Model) -> str:
-    network, rows = model.steps[0], []
+    network, rows = cast(NetworkScorer, model.steps[0]), []
     arrays, shapes = network.own(model.arrays), network.architecture.layers()
     names = {shape: name for name, shape in shapes.items() if shape[0] * shape[1] > 20_000}
     torch.set_num_threads(1)
@@ -146,15 +148,15 @@ def with_torch(values: np.ndarray, *stored: np.ndarray) -> Callable[[], object]:
 
 
 @intrinsic
-def _steps_in_registers(_typing, seed):
+def _steps_in_registers(_typing: Any, seed: Any) -> Any:
     """Nothing but the instruction set's own step, on sums that wait for no other."""
 
-    def generate(context, builder, signature, arguments):
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         words = ir.VectorType(WORD, CHOSEN.lanes)
         vector = builder.insert_element(words(None), builder.trunc(arguments[0], WORD), WORD(0))
         kind = CHOSEN.add_products(builder, None, vector, vector).type
 
-        def opaque(value):
+        def opaque(value: Any) -> Any:
             return builder.asm(ir.FunctionType(value.type, [value.type]), "", "=v,0", [value], True)
 
         slots = [cgutils.alloca_once_value(builder, kind(None)) for _ in range(PEAK_SUMS)]

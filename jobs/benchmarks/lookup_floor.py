@@ -3,6 +3,7 @@
 import statistics
 import time
 from collections import Counter
+from typing import Any
 from unittest.mock import patch
 
 import numba
@@ -22,7 +23,7 @@ def by_step(model: Model, sentences: Batch) -> dict[str, tuple[float, float]]:
     counts: Counter[str] = Counter()
     analysis, over = Analysis(sentences), Templates.over
 
-    def counting(*arguments: object) -> Features:
+    def counting(*arguments: Any) -> Features:
         features = over(*arguments)
         counts[step.name] += len(features.plan.seeds) * features.words.shape[1]
         return features

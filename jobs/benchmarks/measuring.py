@@ -55,7 +55,7 @@ def run_watched(command: Sequence[object], whole_tree: bool = False, **settings:
 
 def _shared_out(process: int) -> int:
     """The memory of a process and its descendants, with shared pages counted once."""
-    children = []
+    children: list[int] = []
     with suppress(OSError):
         for listing in Path(f"/proc/{process}/task").glob("*/children"):
             children += map(int, listing.read_text().split())

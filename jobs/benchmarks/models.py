@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import typer
@@ -21,7 +22,8 @@ CASES = {"lower": str.lower, "UPPER": str.upper, "Title": lambda word: word[0].u
 HEADER = ("Model", "`dev`", "Exact match", "`dev-other`", *CASES, "Tags", "Lemmas", "Roles")
 
 
-def main(data: Path, model: list[str] = NAMES) -> None:
+def main(data: Path, model: list[str] | None = None) -> None:
+    model = model or list(NAMES)
     dev, other = (raybook.read(data / "deepbank" / f"{it}.sdp.gz") for it in ("dev", "dev-other"))
     rows = []
     for name in model:
@@ -47,7 +49,7 @@ def word_accuracy(parser: raybook.Parser, conllu: Path) -> list[float]:
     """Of tags and lemmas, on the tokens whose characters are those of a gold token; and the share
     of root verbs with a nominal subject and object whose only ARG1 and ARG2 are those."""
     lines = re.findall("^# text = (.*)", conllu.read_text("utf-8"), re.MULTILINE)
-    documents, expected, found = documents_of(lines, 1), {}, {}
+    documents, expected, found = documents_of(lines, 1), dict[Any, Any](), dict[Any, Any]()
     origins, roots, roles = map(int, documents["id"].to_pylist()), {}, defaultdict(set)
     for line, origin, row in zip(lines, origins, raybook.read(conllu).to_pylist(), strict=True):
         expected |= by_span(row, spans := gold_spans(line, row["tokens"], origin))

@@ -6,6 +6,7 @@ The genre is the sentences of EXTRA whose ids start with `--genre`. Its last ten
 
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 from unittest.mock import patch
 
 import numpy as np
@@ -34,7 +35,7 @@ def main(
     dev: str,
     genre: str = "ws",
     epochs: int = 4,
-    only: list[str] = TRIALS,
+    only: list[str] = list(TRIALS),  # noqa: B006
     folder: Path | None = None,
 ) -> None:
     others, gold = bank_of(extra), bank_of(dev)
@@ -55,7 +56,7 @@ def main(
 
     if "one" in only:
         model, average, last = trained(bank, options)
-        network = model.steps[0]
+        network = cast(NetworkScorer, model.steps[0])
         report("One worker", model)
         with patch.object(
             NetworkScorer, "network", lambda *_: FloatNetwork(network.architecture, average)

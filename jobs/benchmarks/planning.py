@@ -10,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any, cast
 from unittest.mock import patch
 
 import numpy as np
@@ -62,7 +63,7 @@ def _drive(folder: Path, options: dict[str, bool]) -> tuple[float, int]:
     counts = ("sentences", "tokens", "arcs", "rounds", "bound", "optimal")
     tally = dict.fromkeys(counts, 1) | {f"parse.step{n}_seconds": 0.0012 for n in range(14)}
 
-    def run(task, shards, **options):
+    def run(task: str, shards: Any, **options: Any) -> Any:
         for shard in shards:
             (folder / "out" / output_name(shard.stem)).touch()
             yield [
@@ -78,7 +79,7 @@ def _drive(folder: Path, options: dict[str, bool]) -> tuple[float, int]:
 
     parse, started = raybook.parse, time.process_time()
     with patch.object(folder_job, "start_pool", lambda *job: nullcontext(SimpleNamespace(run=run))):
-        parse(folder / "in", folder / "out", MODEL, **options)
+        parse(folder / "in", folder / "out", MODEL, **cast(Any, options))
     return time.process_time() - started, peak_memory()
 
 

@@ -70,10 +70,10 @@ def main(folder: Path, millions: int = 20) -> None:
         _, status, usage = os.wait4(job.pid, 0)
         seconds, cpu = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
         assert status == 0
-        [found] = duckdb.sql(
+        [found] = duckdb.execute(
             f"SELECT count(*), sum(count), sum(documents) FROM '{target}'"
         ).fetchall()
-        is_equal = [found] == duckdb.sql(_PLAIN.format(source)).fetchall()
+        is_equal = [found] == duckdb.execute(_PLAIN.format(source)).fetchall()
         figures = (f"{it:,.0f}" for it in (count, found[0], seconds, cpu, usage.ru_maxrss >> 10))
         print("|", " | ".join([*figures, str(is_equal)]), "|")
 

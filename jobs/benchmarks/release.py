@@ -98,6 +98,7 @@ def parsing(checkout: Path, *arguments: str | Path) -> Iterator[subprocess.Popen
 
 def seconds_of(process: subprocess.Popen[str]) -> float:
     print(file=process.stdin, flush=True)
+    assert process.stdout
     if not (answer := process.stdout.readline()):
         raise SystemExit("A checkout failed to parse.")
     return float(answer)
@@ -109,7 +110,7 @@ def differences(one: pa.Table, other: pa.Table) -> tuple[str, str]:
     for pair in zip(*(table.select(columns).to_pylist() for table in (one, other)), strict=True):
         scores = [[arc.pop("score") for arc in sentence["arcs"]] for sentence in pair]
         if pair[0] == pair[1]:
-            gap = np.abs(np.subtract(*scores)).max(initial=gap)
+            gap = np.abs(np.subtract(scores[0], scores[1])).max(initial=gap)
         else:
             differing += 1
     return f"{differing:,} of {len(one):,}", f"{gap:.2g}"

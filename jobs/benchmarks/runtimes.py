@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 import onnx
@@ -17,9 +18,11 @@ from measuring import bank_of, markdown
 from onnx import helper, numpy_helper
 from onnxruntime.quantization import quantize_dynamic
 
+from raybook.corpus.arrays import Array
 from raybook.neural.architecture import DIRECTIONS
 from raybook.neural.forward import Network
 from raybook.neural.parameters import dequantised
+from raybook.neural.step import NetworkScorer
 from raybook.pipeline.model import Model
 
 ONNX_GATES = [0, 3, 1, 2]  # ONNX orders them input, output, forget, candidate.
@@ -28,12 +31,12 @@ BATCH = 64
 
 def main(dev: str, model: str = "en") -> None:
     loaded, bank = Model.load(model), bank_of(dev)
-    step, offsets = loaded.steps[0], bank.offsets()
+    step, offsets = cast(NetworkScorer, loaded.steps[0]), bank.offsets()
     arrays = step.own(loaded.arrays)
     network = Network(step.architecture._replace(drafts=0), arrays)
     inputs, lengths = network.encode(bank.flat("tokens"), offsets), np.diff(offsets)
     embedded = np.split(inputs, offsets[1:-1])
-    session = onnx_session(arrays, step.depth, step.width)
+    session = onnx_session(dict(arrays), step.depth, step.width)
 
     def ours(size: int) -> list[np.ndarray]:
         states = []
@@ -44,7 +47,7 @@ def main(dev: str, model: str = "en") -> None:
         return states
 
     def theirs(size: int) -> list[np.ndarray]:
-        states = {}
+        states: dict[int, Array] = {}
         for group in np.split(np.argsort(lengths), range(size, len(bank), size)):
             padded = np.zeros((lengths[group].max(), len(group), step.width), np.float32)
             for lane, sentence in enumerate(group):
@@ -80,7 +83,10 @@ def onnx_session(arrays: dict, depth: int, width: int) -> onnxruntime.InferenceS
     def by_gate(values: np.ndarray) -> np.ndarray:
         return np.concatenate([np.split(values, 4)[gate] for gate in ONNX_GATES])
 
-    nodes, constants = [], {"flat": np.array([0, 0, -1]), "floor": np.array(1e-4, np.float32)}
+    nodes, constants = (
+        list[Any](),
+        {"flat": np.array([0, 0, -1]), "floor": np.array(1e-4, np.float32)},
+    )
 
     def node(kind: str, *inputs: str, name: str = "", **attributes: object) -> str:
         name = name or f"value{len(nodes)}"
@@ -98,10 +104,10 @@ def onnx_session(arrays: dict, depth: int, width: int) -> onnxruntime.InferenceS
         constants[f"biases{level}"] = np.concatenate(biases).reshape(2, -1)
         squares = node("ReduceMean", node("Mul", states, states), axes=[2])
         inputs = node("Div", states, node("Sqrt", node("Add", squares, "floor")))
-        weights = (f"{part}{level}" for part in ("input", "state", "biases"))
+        names = (f"{part}{level}" for part in ("input", "state", "biases"))
         units = len(biases[0]) // 4
         outputs = node(
-            "LSTM", inputs, *weights, "lengths", direction="bidirectional", hidden_size=units
+            "LSTM", inputs, *names, "lengths", direction="bidirectional", hidden_size=units
         )
         joined = node("Reshape", node("Transpose", outputs, perm=[0, 2, 1, 3]), "flat")
         node(*(("Add", states) if level else ("Identity",)), joined, name=f"states{level + 1}")

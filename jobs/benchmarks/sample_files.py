@@ -7,6 +7,7 @@ import json
 import tarfile
 import zipfile
 from collections.abc import Callable, Mapping
+from typing import Any, cast
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -22,7 +23,7 @@ def json_lines(texts: Texts) -> bytes:
     return "".join(json.dumps(row, ensure_ascii=False) + "\n" for row in _objects(texts)).encode()
 
 
-def delimited(texts: Texts, separator: str = ",", **dialect: object) -> bytes:
+def delimited(texts: Texts, separator: str = ",", **dialect: Any) -> bytes:
     file = io.StringIO()
     csv.writer(file, delimiter=separator, **dialect).writerows([("id", "text"), *texts.items()])
     return file.getvalue().encode()
@@ -69,7 +70,7 @@ def conllu_plus(texts: Texts) -> bytes:
 
 def tar(members: Mapping[str, bytes], mode: str = "w:gz") -> bytes:
     file = io.BytesIO()
-    with tarfile.open(fileobj=file, mode=mode) as archive:
+    with tarfile.open(fileobj=file, mode=cast(Any, mode)) as archive:
         for name, content in members.items():
             member = tarfile.TarInfo(name)
             member.size = len(content)

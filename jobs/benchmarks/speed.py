@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import lookup_floor
 import matplotlib.pyplot as plt
@@ -81,8 +81,12 @@ def time_raybook(models: list[str], rows: pa.Table, gold: pa.Table, folder: Path
     """Parquet to Parquet, each job in a process of its own. They take turns."""
     source, target = folder / "in.parquet", folder / "out.parquet"
     write_copies(rows, source, COPIES)
-    settings = {CHOSEN.name: {}} | ({"AVX2": AS_AVX2} if "VNNI" in CHOSEN.name else {})
-    runs = {(instructions, model): [] for instructions in settings for model in models}
+    settings: dict[str, dict[str, Any]] = {CHOSEN.name: {}} | (
+        {"AVX2": AS_AVX2} if "VNNI" in CHOSEN.name else {}
+    )
+    runs: dict[tuple[str, str], list[Any]] = {
+        (instructions, model): [] for instructions in settings for model in models
+    }
     for _ in range(1 + REPEATS):  # The first turn compiles.
         for (instructions, model), done in runs.items():
             command = [sys.executable, "-c", TIME_PARSE, source, target, model]
@@ -128,9 +132,9 @@ def print_stages(model: Model, sentences: Batch, result: Result) -> None:
     floors, rows = lookup_floor.by_step(model, sentences), []
     for step, seconds in spent.items():
         count, cost = floors.get(step, (0, 0))
-        floor = [f"{count:,.0f}", f"{1e9 * cost:.1f}", f"{1e6 * count * cost:.1f}"]
+        cells = [f"{count:,.0f}", f"{1e9 * cost:.1f}", f"{1e6 * count * cost:.1f}"]
         rows.append(
-            [step, f"{1e6 * seconds / len(sentences):.1f}", *(floor if count else [""] * 3)]
+            [step, f"{1e6 * seconds / len(sentences):.1f}", *(cells if count else [""] * 3)]
         )
     print(markdown(["Stage", "µs a sentence", "Look-ups", "ns each", "Floor, µs"], rows))
     floor, whole = sum(count * cost for count, cost in floors.values()), 1 / result.rate
@@ -142,7 +146,7 @@ def print_lengths(model: Model, sentences: Batch) -> None:
     """Real sentences are seldom long, so the running words are cut anew at each length."""
     words, costs = {name: sentences.flat(name) for name in ("tokens", "lemmas", "pos")}, []
     for length in LENGTHS:
-        offsets = np.arange(0, len(words["tokens"]) + 1, length, np.int32)
+        offsets = np.arange(0, len(words["tokens"]) + 1, length, dtype=np.int32)
         columns = {name: pa.ListArray.from_arrays(offsets, flat) for name, flat in words.items()}
         batch = Batch.from_rows([{}] * (len(offsets) - 1)).replace(**columns)
         costs.append(f"{1e6 / length / rate_of(model, batch):.1f}")
@@ -178,10 +182,12 @@ def draw(results: list[Result], path: Path) -> None:
     figure, axes = plt.subplots(figsize=(6, 3.5), layout="constrained")
     scored = [it for it in results if it.score is not None]
     for instructions in dict.fromkeys(it.instructions for it in scored):
-        points = [(it.rate, 100 * it.score) for it in scored if it.instructions == instructions]
+        points = [
+            (it.rate, 100 * (it.score or 0)) for it in scored if it.instructions == instructions
+        ]
         axes.plot(*zip(*points, strict=True), "o", label=instructions or "Other parsers")
     for result in {it.name: it for it in sorted(scored, key=lambda it: it.rate)}.values():
-        point = result.rate, 100 * result.score
+        point = result.rate, 100 * (result.score or 0)
         axes.annotate(result.name, point, xytext=(6, 0), textcoords="offset points", va="center")
     axes.legend()
     axes.set(xscale="log", xlabel="Sentences a second on one core", ylabel="Dev LF")

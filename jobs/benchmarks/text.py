@@ -10,6 +10,7 @@ import statistics
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
@@ -90,7 +91,7 @@ def paragraphs_of(conllu: str) -> list[list[str]]:
 
 
 def sentence_f1(model: str, paragraphs: list[list[str]]) -> float:
-    expected, found = set(), set()
+    expected, found = set[Any](), set[Any]()
     parsed = raybook.load(model).pipe(map(" ".join, paragraphs))
     for number, (sentences, graphs) in enumerate(zip(paragraphs, parsed, strict=True)):
         found.update((number, graph.doc_offset, graph.text) for graph in graphs)
@@ -108,7 +109,7 @@ def report_markup(model: str, lines: list[str], turns: int = 21) -> None:
         "HTML": [re.sub(r"(\w{6,})", r"<b>\1</b>", html.escape(line), count=2) for line in lines],
         "Markdown": [re.sub(r"(\w{6,})", r"**\1**", line, count=2) for line in lines],
     }
-    parser, seconds = raybook.load(model), {name: [] for name in marked}
+    parser, seconds = raybook.load(model), {name: list[float]() for name in marked}
     for _ in range(turns):
         for name, texts in marked.items():
             documents = documents_of(texts, LINES_IN_A_DOCUMENT)

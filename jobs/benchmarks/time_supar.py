@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import torch
 from supar import Parser
@@ -51,7 +52,11 @@ def main(parts: str, model: str | None = None) -> None:
     torch.set_num_threads(1)
     started = time.perf_counter()
     parse = trained(model) if model else untrained()
-    timing = {"load_seconds": time.perf_counter() - started, "rates": [], "conllu": ""}
+    timing: dict[str, Any] = {
+        "load_seconds": time.perf_counter() - started,
+        "rates": [],
+        "conllu": "",
+    }
     for sentences in json.loads(Path(parts).read_text()):
         started = time.perf_counter()
         timing["conllu"] += parse(sentences)

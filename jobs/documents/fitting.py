@@ -8,7 +8,7 @@ import torch
 from torch.nn import functional
 
 from raybook.corpus.arrays import Array, Flags
-from raybook.documents.ranker import SCALE, Choices, pairs
+from raybook.documents.ranker import SCALE, Choices, Features, pairs
 from raybook.documents.words import NONE
 
 _BATCH = 128
@@ -90,7 +90,7 @@ class Examples:
 
 def _by_pair(choices: Choices) -> dict[str, Array]:
     rows, columns = pairs(choices.candidates)
-    groups = {
+    groups: dict[str, tuple[Features, Array | slice]] = {
         "anaphor": (choices.of_anaphors, rows),
         "candidate": (choices.of_candidates, choices.candidates[rows, columns]),
         "pair": (choices.of_pairs, slice(None)),

@@ -47,7 +47,7 @@ def main(data: Path, graphs: Path) -> None:
         "name_female": _intervals(names, alone[:, 1] / alone[:, :2].sum(axis=1)),
         "given_name_female": _intervals(names, given[:, 1] / given[:, :2].sum(axis=1)),
     }
-    arrays = {}
+    arrays: dict[str, Array] = {}
     for attribute, table in tables.items():
         hashes, first = np.unique(hash_folded(pa.array(list(table))), return_index=True)
         values = np.array(list(table.values()), np.uint8)[first]

@@ -43,11 +43,11 @@ def passages(copies: int) -> Iterator[dict[str, Any]]:
 
 
 def _filled(template: str, rng: random.Random) -> dict[str, Any]:
-    names = {}
+    names: dict[str, tuple[str, ...]] = {}
     for letters, lists in _CHOICES.items():
         drawn = [rng.sample(words.split(), len(letters)) for words in lists]
         names |= dict(zip(letters, zip(*drawn, strict=True), strict=True))
-    text, done, mentions, quotes = "", 0, [], []
+    text, done, mentions, quotes = "", 0, list[dict](), list[dict]()
     for mark in _MARK.finditer(template):
         text += template[done : mark.start()]
         chain, given = mark[1] or mark[3], mark[4] or (mark[2] or "")[1:]

@@ -70,7 +70,7 @@ def main(data: Path, model: str = "en") -> None:
         for corpus, gold in corpora(data).items()
         for documents in parsed(gold, loaded)
     ]
-    validation, arrays = CrossValidation(parts), {}
+    validation, arrays = CrossValidation(parts), dict[str, Array]()
     for name, settings in SETTINGS.items():
         arrays |= {f"{name}.{key}": it for key, it in validation.train(name, settings).items()}
     save_file(arrays, PATH)

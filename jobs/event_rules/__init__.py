@@ -1,1 +1,1 @@
-"""What the event rules learn from data. `jobs/fit_event_rules.py` runs it all."""
+"""What the event rules learn from data. `jobs/event_rules/fit.py` runs it all."""

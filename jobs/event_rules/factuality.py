@@ -122,7 +122,7 @@ def learn_evidence(data: Path, model: str) -> list[list[str]]:
     sample, judged = _judged(data / TRAIN, model)
     clauses = reasoned_clauses(sample.words, judged)
     clauses = clauses[[sample.predicate(place) is not None for place in clauses.tolist()]]
-    classes = [int(sample.predicate(place)["value"] > 0) for place in clauses.tolist()]
+    classes = [int(it["value"] > 0) for it in map(sample.predicate, clauses.tolist()) if it]
     return fit(EVIDENCE, evidence_attributes(sample.words, judged, clauses), classes, 6.0)
 
 

@@ -36,8 +36,8 @@ def fit(
         errors = odds / odds.sum(axis=1, keepdims=True) - targets
         for own in range(1, count):  # The weights of the first class stay 0.
             repeated = np.tile(importance * errors[:, own], len(numbers))
-            gradient = np.bincount(numbers.ravel(), repeated, len(keys))
-            gradient = is_used * (gradient + penalty * weights[:, own])
+            sums = np.bincount(numbers.ravel(), repeated, len(keys))
+            gradient = is_used * (sums + penalty * weights[:, own])
             squares[:, own] += gradient**2
             weights[:, own] -= LEARNING_RATE * gradient / np.sqrt(squares[:, own])
 

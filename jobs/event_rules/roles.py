@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from difflib import SequenceMatcher
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -38,7 +39,7 @@ CHANGE = re.compile(r"ARG1 [^;]*(logical subject|\w+ing\b(?! \w+ed\b))")
 
 def learn_lexicon(data: Path) -> list[tuple[str, str, str]]:
     """Each noun with the verb and the valency of its commonest sense."""
-    senses, themes = Counter(), defaultdict(list)
+    senses, themes = Counter[Any](), defaultdict(list)
     for document in read_documents(data / TRAIN):
         for predicate in document["predicates"]:
             senses[predicate["lemma"].lower(), predicate["roleset"]] += 1

@@ -21,8 +21,8 @@ def batches_of(sentences: Sentences, argument: str = "sentences") -> Iterator[Ba
     if table is None:
         is_list = isinstance(sentences, Iterable) and not isinstance(sentences, str | bytes)
         graphs: list[Any] = list(sentences) if is_list else [sentences]  # type: ignore[arg-type]
-        if strays := [item for item in graphs if not isinstance(item, Graph)]:
-            raise wrong_type(f"`{argument}`", "a table or graphs", strays[0])
+        if others := [item for item in graphs if not isinstance(item, Graph)]:
+            raise wrong_type(f"`{argument}`", "a table or graphs", others[0])
         table = Graph.to_table(graphs)
     batch = batch_of_table(table, ColumnSelection(keep=users_columns(table.schema)))
     for start in range(0, len(batch) or 1, _ROWS_AT_ONCE):

@@ -13,7 +13,7 @@ from raybook.corpus.schema import MENTIONS
 from raybook.extraction.clauses.lexicon import AND, CAPITALISED
 from raybook.jit import i64
 
-# The words on either side of such an "and". `jobs/fit_event_rules.py` learns them.
+# The words on either side of such an "and". `jobs/event_rules/fit.py` learns them.
 NAME_PAIRS = files("raybook.extraction.clauses") / "name_pairs.tsv"
 
 

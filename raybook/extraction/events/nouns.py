@@ -1,7 +1,7 @@
 """Which nouns name events, and which phrase has which role in them.
 
 Each phrase that is linked to a noun of the lexicon is a candidate, and a classifier gives it one of
-PropBank's roles, or none. `jobs/fit_event_rules.py` learns the lexicon and the weights.
+PropBank's roles, or none. `jobs/event_rules/fit.py` learns the lexicon and the weights.
 """
 
 from functools import cache

@@ -1,7 +1,7 @@
 """What a word says of the truth of the clause or the noun that it takes: its signature.
 
 The term is from Nairn, Condoravdi and Karttunen 2006, Computing Relative Polarity for Textual
-Inference. `jobs/fit_event_rules.py` learns the table.
+Inference. `jobs/event_rules/fit.py` learns the table.
 """
 
 import csv

@@ -54,7 +54,7 @@ class ColumnSelection:
     keep: tuple[str, ...] = ()
     gold: bool = True
     optional: tuple[str, ...] = ()  # the kept columns that a file may lack
-    types: pa.Schema | None = None  # of the kept columns, once the whole input has been surveyed
+    types: pa.Schema | None = None  # of the kept columns, once the whole input has been prescanned
 
     def __post_init__(self) -> None:
         unasked = ("doc_id", *LATER_COLUMNS)  # These are carried along in any case.
@@ -125,9 +125,6 @@ def _has_heads(schema: pa.Schema) -> bool:
         return False
     kind = plain_type(schema.field("head").type)
     return pa.types.is_list(kind) and (kind == STRINGS or pa.types.is_integer(kind.value_type))
-
-
-Columns = ColumnSelection  # for importers that still use the old name
 
 
 def later_column(schema: pa.Schema, key: str) -> str | None:

@@ -12,6 +12,7 @@ from raybook.formats.base.format import Family, Format
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
+from raybook.formats.documents.whole_files import has_code_or_table
 from raybook.formats.documents.wrapping import Wrapping, continues, wrapping_of
 from raybook.formats.streams.lines import Line
 from raybook.formats.streams.ranges import byte_range, count_line_ends
@@ -26,6 +27,10 @@ _ONE_TEXT = (
     "Files look like the paragraphs of one text, but each paragraph is read as a document of its "
     "own. To resolve pronouns and quotations across them, say --from document."
 )
+_LONG_MARKDOWN = (
+    "Long text files have Markdown code or tables, but are read a line at a time, so that those "
+    "become words. If each file is one document, say --from markdown."
+)
 _DEPENDENT_START = re.compile(r"""\s*(?:["“‘]|(?:He|She|They|His|Her)\b)""")
 _INNER_STOP = re.compile(r"""[a-z]{3}[.?!]["”’]? ["“‘]?[A-Z]""")
 _FEWEST_PARAGRAPHS, _JUDGED_LINES = 8, 300
@@ -35,6 +40,8 @@ _DEPENDENT_SHARE = _LONG_SHARE = 0.25
 def read(source: Source) -> Iterator[Validated]:
     if not source.part.number and _are_paragraphs(source.head.lines):
         source.notice(_ONE_TEXT)
+    if not source.part.number and not source.head.is_whole and has_code_or_table(source.head):
+        source.notice(_LONG_MARKDOWN)
     wrapping = wrapping_of(source.head.lines)
     if wrapping is Wrapping.NONE:
         return read_lines(source)

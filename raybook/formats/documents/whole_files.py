@@ -74,7 +74,11 @@ def page_record(page: Page, source: Source) -> Record:
 def _is_markdown(head: Head) -> bool:
     """Code and tables, as in a chat's answer, would become words if it were read by lines."""
     is_short_text = head.is_whole and head.extension in ("", ".txt")
-    return is_short_text and bool(_FENCE_OR_TABLE.search(head.text))
+    return is_short_text and has_code_or_table(head)
+
+
+def has_code_or_table(head: Head) -> bool:
+    return bool(_FENCE_OR_TABLE.search(head.text))
 
 
 DOCUMENT = Format("document", "plain text", (), Family.DOCUMENTS, read_document)

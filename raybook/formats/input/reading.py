@@ -199,8 +199,8 @@ def kept_schema(
 
 def _read(format: Format, source: Source, reading: Reading) -> Iterator[Validated]:
     columns, constants = reading.columns, partition_keys(innermost(source.url))
-    surveyed = columns.keep if columns.types is None else tuple(columns.types.names)
-    source = replace(source, columns=replace(columns, optional=surveyed))
+    prescanned = columns.keep if columns.types is None else tuple(columns.types.names)
+    source = replace(source, columns=replace(columns, optional=prescanned))
     is_empty = True
     for rows in _format_rows(format, source, reading):
         is_empty = False

@@ -1,4 +1,4 @@
-"""Learn the tables of the event rules: python jobs/fit_event_rules.py DATA [--model MODEL]
+"""Learn the tables of the event rules: python -m jobs.event_rules.fit DATA [--model MODEL]
 
 DATA holds `entities/`, `factuality/`, `propbank/`, `raw-text/`, `carb/` and `deepbank/`. Run this
 after a change to the rules or to the bundled parser. It replaces the tables under
@@ -12,10 +12,10 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 
 import typer
-from event_rules.factuality import learn_evidence, learn_signatures
-from event_rules.name_pairs import learn_name_pairs
-from event_rules.roles import learn_controllers, learn_lexicon, learn_noun_roles
 
+from jobs.event_rules.factuality import learn_evidence, learn_signatures
+from jobs.event_rules.name_pairs import learn_name_pairs
+from jobs.event_rules.roles import learn_controllers, learn_lexicon, learn_noun_roles
 from raybook.extraction.clauses.names import NAME_PAIRS
 from raybook.extraction.events.control import CONTROLLERS
 from raybook.extraction.events.evidence import EVIDENCE
@@ -36,7 +36,7 @@ def main(data: Path, model: str = "en", lexicons: bool = True, score: bool = Tru
     signature_table.cache_clear()
     write(EVIDENCE.file, learn_evidence(data, model))
     if score:
-        script = Path(__file__).with_name("benchmarks") / "fit_event_score.py"
+        script = Path(__file__).parents[1].joinpath("benchmarks") / "fit_event_score.py"
         subprocess.run([sys.executable, script, data, "--model", model, "--save"], check=True)
 
 
