@@ -63,7 +63,7 @@ class Pipeline:
 
     def warm_up(self) -> None:
         """Load or compile the kernels that this model needs."""
-        self.parse(Batch.from_rows([{"text": "Warm up"}]))
+        self.parse(Batch.from_rows([{"text": 'Ann Lind came. "Warm up," she said.'}]))
 
     def parse(self, batch: Batch) -> Parsed:
         """Parse sentences and documents. A sentence's graph depends on nothing but the sentence."""

@@ -12,8 +12,8 @@ from raybook.formats.base.format import Family, Format
 from raybook.formats.base.losses import Losses
 from raybook.formats.base.rows import Row
 from raybook.formats.base.source import Source
-from raybook.formats.documents.whole_files import has_code_or_table
 from raybook.formats.documents.wrapping import Wrapping, continues, wrapping_of
+from raybook.formats.streams.head import Head
 from raybook.formats.streams.lines import Line
 from raybook.formats.streams.ranges import byte_range, count_line_ends
 from raybook.formats.tables.records import Record, read_records
@@ -31,6 +31,7 @@ _LONG_MARKDOWN = (
     "Long text files have Markdown code or tables, but are read a line at a time, so that those "
     "become words. If each file is one document, say --from markdown."
 )
+_FENCE_OR_TABLE = re.compile(r"^```\w*\n|^\|( ?:?-{3,}:? ?\|)+$", re.MULTILINE)
 _DEPENDENT_START = re.compile(r"""\s*(?:["“‘]|(?:He|She|They|His|Her)\b)""")
 _INNER_STOP = re.compile(r"""[a-z]{3}[.?!]["”’]? ["“‘]?[A-Z]""")
 _FEWEST_PARAGRAPHS, _JUDGED_LINES = 8, 300
@@ -46,6 +47,10 @@ def read(source: Source) -> Iterator[Validated]:
     if wrapping is Wrapping.NONE:
         return read_lines(source)
     return read_records(_unwrapped(source, is_doubtful=wrapping is Wrapping.UNCLEAR), source)
+
+
+def has_code_or_table(head: Head) -> bool:
+    return bool(_FENCE_OR_TABLE.search(head.text))
 
 
 def _are_paragraphs(lines: list[str]) -> bool:

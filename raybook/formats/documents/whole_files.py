@@ -25,7 +25,7 @@ TOO_LARGE = f"the document is longer than the limit of {MAX_DOCUMENT_BYTES:,} by
 _PAGE_START = re.compile(
     r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+<(!doctype\s+html|html)[\s>]", re.I | re.S
 )
-_FENCE_OR_TABLE = re.compile(r"^```\w*\n|^\|( ?:?-{3,}:? ?\|)+$", re.MULTILINE)
+
 _DAMAGED_PAGES = "Characters of web pages could not be decoded, and were replaced by U+FFFD"
 
 
@@ -74,11 +74,7 @@ def page_record(page: Page, source: Source) -> Record:
 def _is_markdown(head: Head) -> bool:
     """Code and tables, as in a chat's answer, would become words if it were read by lines."""
     is_short_text = head.is_whole and head.extension in ("", ".txt")
-    return is_short_text and has_code_or_table(head)
-
-
-def has_code_or_table(head: Head) -> bool:
-    return bool(_FENCE_OR_TABLE.search(head.text))
+    return is_short_text and plain_text.has_code_or_table(head)
 
 
 DOCUMENT = Format("document", "plain text", (), Family.DOCUMENTS, read_document)

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import raybook
 from raybook.cli.main import app
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import MENTIONS
+from raybook.corpus.schema import MENTIONS, QUOTATIONS
 from raybook.evaluation.metrics import score
 from raybook.formats.input.reading import read_batches
 from raybook.parsers.ensemble.steps import Vote
@@ -95,8 +95,10 @@ def bank(sample):
 
 
 def graphs(model, batch):
-    """Without mentions, which come from a lighter member if only that has any."""
+    """Without mentions and speakers, which come from a lighter member if only that has any."""
     rows = Pipeline(model).parse(batch).batch.rows.drop_columns(MENTIONS).to_pylist()
+    for row in rows:
+        row[QUOTATIONS] = [(it["start"], it["end"]) for it in row[QUOTATIONS]]
     return [row | {"arcs": [list(arc.values())[:3] for arc in row["arcs"]]} for row in rows]
 
 
