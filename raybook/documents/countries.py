@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 import pycountry
 
@@ -33,6 +33,7 @@ _USAGE = {
 }
 
 
+@lru_cache(1 << 14)
 def country_named(name: str) -> str | None:
     return _countries().get(_key(name))
 

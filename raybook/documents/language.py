@@ -3,13 +3,15 @@
 English is presumed: a headline, a formula or a list of names has too few words to tell.
 """
 
+from functools import partial
+
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
+import regex
 
 from raybook.corpus.arrays import Array
 from raybook.corpus.schema import IS_ENGLISH
-from raybook.documents.categorical import Categorical, flags
+from raybook.documents.categorical import Categorical
 from raybook.documents.documents import Documents
 from raybook.documents.lexicon import look_up
 
@@ -27,12 +29,22 @@ _FOREIGN = """
     ng mga sa wa ya kwa katika của và là không"""
 # Common in English, and in other languages too.
 _SHARED = "a i in on no me an am as do so was will die man men war hat her come son also ten per"
-_ENGLISH_ENDING = r"(ed|ing|ly|tions?|ness|ship|ous|ity|ities|th|ck|y|[^aeiou]s|[aiy][stz]es?)$"
+_ENGLISH_ENDING = regex.compile(
+    r"(ed|ing|ly|tions?|ness|ship|ous|ity|ities|th|ck|y|[^aeiou]s|[aiy][stz]es?)$"
+)
 _OTHER_SCRIPT = r"[^\P{L}\p{Latin}]{2}"
-_UNSPACED_SCRIPT = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
+_UNSPACED_SCRIPT = regex.compile(
+    r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
+)
 
 # Each word adds to the evidence for English, or takes from it.
 _FUNCTION_WORD, _KNOWN_WORD, _UNKNOWN_WORD, _ACCENTED_WORD, _FOREIGN_WORD = 6, 3, -2, -4, -5
+_LISTED = {
+    **dict.fromkeys(_FOREIGN.split(), _FOREIGN_WORD),
+    **dict.fromkeys(_ENGLISH.split(), _FUNCTION_WORD),
+    **dict.fromkeys(_SHARED.split(), 0),
+}
+_LONGEST_RUN = 1000  # characters of a script without spaces that count
 _FOREIGN_AT = -6
 _FOREIGN_DOCUMENT_AT = -20
 
@@ -40,12 +52,12 @@ _FOREIGN_DOCUMENT_AT = -20
 def identify_language(documents: Documents) -> None:
     words, owners = documents.words, documents.document_of_sentence
     as_word, as_name = _evidence(words.forms)
-    codes, count = words.forms.codes, len(documents.batch)
+    count = len(documents.batch)
     # Inside a sentence a capital marks a name, which may be of any language.
     is_name = words.forms.matches(r"^\p{Lu}") & ~words.is_first
     is_shouted = np.bincount(words.sentences, words.forms.matches(r"\p{Ll}"), count) == 0
     is_name &= ~is_shouted[words.sentences]
-    by_token = np.where(is_name, as_name[codes], as_word[codes])
+    by_token = np.where(is_name, as_name, as_word)
     # The "de la" of "Oscar de la Hoya" is part of it.
     is_capitalised = is_name | words.is_first
     is_in_name = words.previous(is_capitalised) | words.previous(words.previous(is_capitalised))
@@ -58,41 +70,27 @@ def identify_language(documents: Documents) -> None:
 
 
 def _evidence(forms: Categorical) -> tuple[Array, Array]:
-    """Of each distinct form: as an ordinary word, and as part of a name."""
+    """Of each token: as an ordinary word, and as part of a name."""
+    is_known = (look_up("english", forms.distinct_hashes) > 0)[forms.codes]
+    if_known = forms.computed("evidence of a known word", partial(_weight, is_known=True))
+    as_word = np.where(is_known, if_known, forms.computed("evidence of a word", _weight))
+    is_other = forms.matches(f"{_OTHER_SCRIPT}|{_UNSPACED_SCRIPT.pattern}")
+    return as_word, np.where(is_other, as_word, np.maximum(as_word, 0) // 3)
 
-    def among(words: str) -> Array:
-        return flags(pc.is_in(forms.folded, pa.array(words.split())))
 
-    def matches(pattern: str, chosen: Array) -> Array:
-        found = chosen.copy()
-        found[chosen] = flags(pc.match_substring_regex(forms.folded.filter(chosen), pattern))
-        return found
-
-    lengths = pc.utf8_length(forms.folded).to_numpy()
-    is_known = look_up("english", forms.distinct_hashes) > 0
-    is_word = flags(pc.utf8_is_alpha(forms.folded)) & (lengths > 1)
-    is_wide = ~flags(pc.string_is_ascii(forms.folded))
-    is_unspaced, is_other = matches(_UNSPACED_SCRIPT, is_wide), matches(_OTHER_SCRIPT, is_wide)
-    as_word = np.select(
-        [
-            among(_SHARED),
-            among(_ENGLISH),
-            is_unspaced,
-            is_other | among(_FOREIGN),
-            ~is_word,
-            is_known,
-            is_wide,
-            ~matches(_ENGLISH_ENDING, is_word & ~is_known),
-        ],
-        [
-            0,
-            _FUNCTION_WORD,
-            _UNKNOWN_WORD * lengths,
-            _FOREIGN_WORD,
-            0,
-            _KNOWN_WORD,
-            _ACCENTED_WORD,
-            _UNKNOWN_WORD,
-        ],
-    )
-    return as_word, np.where(is_other | is_unspaced, as_word, np.maximum(as_word, 0) // 3)
+def _weight(form: str, is_known: bool = False) -> int:
+    word = form.lower().replace("’", "'")
+    if word in _LISTED:
+        return _LISTED[word]
+    if not word.isascii():
+        if _UNSPACED_SCRIPT.search(word):
+            return _UNKNOWN_WORD * min(len(word), _LONGEST_RUN)
+        if regex.search(_OTHER_SCRIPT, word):
+            return _FOREIGN_WORD
+    if len(word) < 2 or not word.isalpha():
+        return 0
+    if is_known:
+        return _KNOWN_WORD
+    if not word.isascii():
+        return _ACCENTED_WORD
+    return 0 if _ENGLISH_ENDING.search(word) else _UNKNOWN_WORD

@@ -22,8 +22,10 @@ def look_up(attribute: str, hashes: Hashes) -> Array:
     """A small number for each word, which is 0 for one that the attribute's table lacks."""
     tables = _tables()
     known, values = tables[f"{attribute}.hashes"], tables[f"{attribute}.values"]
-    places = np.minimum(np.searchsorted(known, hashes), len(known) - 1)
-    return np.where(known[places] == hashes, values[places], 0)
+    # Binary search is several times as fast with its keys in order.
+    order, places = hashes.argsort(), np.empty(len(hashes), np.intp)
+    places[order] = np.searchsorted(known[:-1], hashes[order])
+    return values[places] * (known[places] == hashes)
 
 
 @cache

@@ -1,6 +1,6 @@
 """Which of a document's names are of one thing. Short forms join the fullest name."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Entity:
     spelling: Spelling  # the fullest
     given_gender: int
     first: int  # the place of its first name
-    votes: Counter[str] = field(default_factory=Counter)
+    votes: dict[str, float] = field(default_factory=dict)  # by type, the sum of its scores
     count: int = 0
     title: str = ""
     gender: int = 0
@@ -37,7 +37,9 @@ class Entity:
     def type(self) -> str | None:
         if self.title or self.country:
             return "GPE" if self.country else "PERSON"
-        return max(self.votes, key=self.votes.__getitem__, default=None)
+        if len(self.votes) < 2:
+            return next(iter(self.votes), None)
+        return max(self.votes, key=self.votes.__getitem__)
 
     @property
     def is_sure(self) -> bool:
@@ -72,15 +74,23 @@ def join_names(names: Sequence[Name], definitions: Mapping[int, int]) -> list[En
                 by_word[word].append(variant)
         elif len(fuller) == 1:
             _absorb(fuller[0], variant)
-    # An ambiguous short form means the one that has been named most of late, or else first.
+    if all(len(meant) == 1 for meant in meanings.values()):
+        return [meanings[variant][0] for variant in variants]
+    return _by_salience([meanings[variant] for variant in variants])
+
+
+def _by_salience(choices: list[list[Entity]]) -> list[Entity]:
+    """An ambiguous short form means the entity that has been named most of late, or else first."""
     entities, salience = [], dict[Entity, tuple[float, int]]()
-    for place, variant in enumerate(variants):
+    for place, meant in enumerate(choices):
 
         def weight(entity: Entity, place: int = place) -> float:
             value, since = salience.get(entity, (0.0, place))
             return value * 0.5 ** ((place - since) / _HALF_LIFE)
 
-        entity = max(meanings[variant], key=lambda it: (round(weight(it)), -it.first))
+        entity = (
+            max(meant, key=lambda it: (round(weight(it)), -it.first)) if meant[1:] else meant[0]
+        )
         salience[entity] = weight(entity) + 1, place
         entities.append(entity)
     return entities
@@ -98,10 +108,10 @@ def _variants(names: Sequence[Name]) -> list[Entity]:
             variant.title, variant.gender = spelling.title, spelling.gender
             if len(spelling.words) > 1:
                 variant.gender = variant.gender or given_gender
-        elif _detail(spelling) > _detail(variant.spelling):
+        elif spelling is not variant.spelling and _detail(spelling) > _detail(variant.spelling):
             variant.spelling = spelling
         if kind:
-            variant.votes[kind] += score  # type: ignore[assignment]
+            variant.votes[kind] = variant.votes.get(kind, 0) + score
         variant.count += 1
         variants.append(variant)
     return variants
@@ -114,12 +124,13 @@ def _detail(spelling: Spelling) -> tuple[bool, bool, int]:
 
 def _fullness(variant: Entity) -> tuple[int, int, bool, int]:
     words = variant.spelling.words
-    return len(words), sum(len(word) > 1 for word in words), bool(variant.title), -variant.first
+    return len(words), -list(map(len, words)).count(1), bool(variant.title), -variant.first
 
 
 def _absorb(entity: Entity, variant: Entity) -> None:
     if entity.type is None or entity.type == variant.type:
-        entity.votes.update(variant.votes)
+        for kind, score in variant.votes.items():
+            entity.votes[kind] = entity.votes.get(kind, 0) + score
     entity.title, entity.gender = entity.title or variant.title, entity.gender or variant.gender
 
 

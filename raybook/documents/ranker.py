@@ -39,7 +39,7 @@ def pairs(candidates: Array) -> tuple[Array, Array]:
 
 def bucket(values: Array, *bounds: float) -> Array:
     """How many of the bounds each value reaches."""
-    return sum((values >= bound).view(np.int8) for bound in bounds)  # type: ignore[return-value]
+    return (values >= np.array(bounds)[:, None]).sum(axis=0, dtype=np.int8)
 
 
 class Ranker:

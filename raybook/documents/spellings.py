@@ -44,11 +44,7 @@ class Spelling(NamedTuple):
     gender: int
     suffix: str
     has_article: bool
-
-    @property
-    def acronyms(self) -> set[str]:
-        capitals = "".join(word[0] for word in self.text.split() if word[0].isupper()).lower()
-        return {capitals, capitals[: -1 if self.suffix else None]} if len(self.words) > 1 else set()
+    acronyms: frozenset[str]
 
 
 @lru_cache(1 << 16)
@@ -75,7 +71,10 @@ def spelling_of(written: str, is_person: bool) -> Spelling:
         words.pop()
     title, gender = COURTESY_TITLES.get(bare(courtesy), ("", 0))
     text = " ".join(parts)
-    return Spelling(text, tuple(words or [text]), courtesy, title, gender, suffix, has_article)
+    capitals = "".join(part[0] for part in parts if part[0].isupper()).lower()
+    acronyms = frozenset([capitals, capitals[: -1 if suffix else None]] * (len(words) > 1))
+    key = tuple(words or [text])
+    return Spelling(text, key, courtesy, title, gender, suffix, has_article, acronyms)
 
 
 @lru_cache(1 << 16)

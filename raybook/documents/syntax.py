@@ -31,7 +31,7 @@ class Syntax:
         arcs, tops, size = words.batch.arcs(), words.batch.tops(), len(words) + 1
         shifts = words.offsets[owners_of(arcs.offsets)].astype(np.intp)
         self._heads, self._dependents = arcs.heads + shifts, arcs.dependents + shifts
-        self._labels = Categorical(words.batch.labels())
+        self._labels = Categorical(words.batch.labels(), "labels")
         self.governors, self.subjects, self.objects, self.determiners = np.full((4, size), NONE)
         self.roles = np.zeros(size, np.int8)
         self.is_top, self.in_graph = np.zeros((2, size), np.bool_)

@@ -24,15 +24,15 @@ class Words:
 
     @cached_property
     def forms(self) -> Categorical:
-        return Categorical(plain_tokens(self.batch))
+        return Categorical(plain_tokens(self.batch), "forms")
 
     @cached_property
     def lemmas(self) -> Categorical:
-        return Categorical(pc.coalesce(self.batch.by_token("lemmas"), self.forms.strings))
+        return Categorical(pc.coalesce(self.batch.by_token("lemmas"), self.forms.strings), "lemmas")
 
     @cached_property
     def tags(self) -> Categorical:
-        return Categorical(self.batch.by_token("pos"))
+        return Categorical(self.batch.by_token("pos"), "tags")
 
     @cached_property
     def is_noun(self) -> Flags:
@@ -54,12 +54,16 @@ class Words:
         ends = self.batch.by_token("ends").fill_null(-2).to_numpy()
         return (starts == np.roll(ends, 1)) & ~self.is_first
 
+    @cached_property
+    def _has_previous(self) -> Flags:
+        return ~self.is_first
+
     def previous(self, values: Array) -> Array:
         """For each token, the value of the one before it in its sentence; or else zero."""
-        return np.roll(values, 1) * ~self.is_first
+        return np.concatenate([values[-1:], values[:-1]]) * self._has_previous
 
     def following(self, values: Array) -> Array:
-        return np.roll(values * ~self.is_first, -1)
+        return np.concatenate([values[1:] * self._has_previous[1:], np.zeros_like(values[:1])])
 
     def spans(self, column: str) -> tuple[Array, Array]:
         """The starts and ends of a column of spans, as numbers of tokens in the batch."""
@@ -101,7 +105,7 @@ class Words:
 
 def pick(values: Array, numbers: Array, otherwise: int = 0) -> Array:
     """`values[numbers]`, where a number may be NONE."""
-    return np.append(values, np.array(otherwise, values.dtype))[numbers]
+    return np.concatenate([values, np.array([otherwise], values.dtype)])[numbers]
 
 
 def take(values: pa.Array, numbers: Array) -> pa.Array:
