@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raybook.corpus.arrays import Array
+from raybook.corpus.arrays import Array, Flags
 from raybook.documents.antecedents import Antecedents
 from raybook.documents.attribution import Quotes, attribution_choices
 from raybook.documents.mention_features import MentionFeatures
@@ -13,6 +13,7 @@ from raybook.documents.mentions import Kind, Mentions
 from raybook.documents.ranker import Choices, bundled_ranker
 from raybook.documents.referents import Beliefs, entity_choices
 from raybook.documents.speakers import speaker_choices
+from raybook.documents.syntax import Role
 from raybook.documents.words import NONE, pick
 
 # A wrong name is worse than none. Below these probabilities nothing is said.
@@ -45,6 +46,9 @@ def resolve(mentions: Mentions, rank: Rank = _bundled) -> Resolution:
     beliefs.entities[new], beliefs.shares[new] = NONE, 0
     beliefs.entities[new, 0], beliefs.shares[new, 0] = new, 1
     referents = pick(referents, pick(referents, referents, NONE), NONE)
+    is_bound = _is_bound_too_closely(features, referents)
+    referents[is_bound] = NONE
+    beliefs.entities[: len(m)][is_bound], beliefs.shares[: len(m)][is_bound] = NONE, 0
     quotations = np.arange(len(m), len(beliefs.entities))
     if len(quotations):
         beliefs.entities[: len(m)] = pick(
@@ -62,6 +66,19 @@ def resolve(mentions: Mentions, rank: Rank = _bundled) -> Resolution:
     referents[own] = speakers[m.quotation[own]]
     scores[own] = beliefs.shares[quotations[m.quotation[own]], 0]
     return Resolution(referents, scores, speakers)
+
+
+def _is_bound_too_closely(features: MentionFeatures, referents: Array) -> Flags:
+    """In "Tom looked at him" the pronoun is not Tom, though in "Tom took it with him" it is."""
+    m, words = features.mentions, features.mentions.words
+    is_indirect = features.roles == Role.PREPOSITIONAL_OBJECT
+    is_indirect &= pick(words.forms.among("at to on for of against by from"), features.governors)
+    is_direct = np.isin(features.roles, [Role.OBJECT, Role.INDIRECT_OBJECT])
+    verbs = np.where(is_indirect, features.ancestors[1], features.governors)
+    subjects = m.at_token[m.syntax.subjects[verbs]]
+    is_plain = words.forms.among("him her")[m.heads] & (is_direct | is_indirect)
+    is_other = subjects != np.arange(len(m))
+    return is_plain & is_other & (pick(referents, subjects, NONE) == referents)
 
 
 def _beliefs(features: MentionFeatures, rank: Rank) -> Beliefs:

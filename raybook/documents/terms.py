@@ -60,7 +60,7 @@ class Terms:
         for _ in range(_MOST_WORDS):
             going = going[(edges[going] - limits[going]) * step < 0]
             own, beside = edges[going], edges[going] + step
-            is_noun = self._words.is_noun[own] | (step < 0) & belongs[own]
+            is_noun = self._words.is_noun[own] | (step < 0) & (belongs[own] | self._is_label[own])
             going = going[self._continues[np.maximum(own, beside)] | belongs[beside] & is_noun]
             if not len(going):
                 break

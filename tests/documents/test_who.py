@@ -40,6 +40,12 @@ def test_the_mentions_of_one_thing_share_a_number_a_name_and_a_type(parser):
     assert all(0 <= it.score <= 1 for it in mentions.values())
 
 
+@pytest.mark.parametrize("clause", ["spun on him", "glared at him", "struck him"])
+def test_a_plain_pronoun_is_not_its_own_verb_s_subject(parser, clause):
+    *_, graph = parser(f"Oskar Bell stood up. He frowned. Bell {clause}.")
+    assert [it.name for it in graph.mentions if it.kind == "pronoun"] == [None]
+
+
 def test_an_abbreviation_of_a_common_noun_has_its_term(parser):
     text = "Cells release tumour growth factor (TGF). The drug blocks TGF."
     [row] = [

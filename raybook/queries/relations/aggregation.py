@@ -52,16 +52,21 @@ _USES = """
         SELECT target_key, target, target_type FROM edges
     ) GROUP BY ALL"""
 _COMMONEST = """
-    CREATE TABLE {column}s AS SELECT key, {column} FROM (
+    CREATE TABLE {column}s AS SELECT key, {column}, uses FROM (
         SELECT key, {column}, sum(uses) AS uses FROM uses WHERE {column} IS NOT NULL GROUP BY ALL
     ) QUALIFY row_number() OVER (PARTITION BY key ORDER BY uses DESC, {column}) = 1"""
-_ENTITIES = "CREATE TABLE entities AS FROM spellings LEFT JOIN types USING (key)"
+_ENTITIES = """
+    CREATE TABLE entities AS FROM spellings LEFT JOIN (SELECT key, type FROM types) USING (key)"""
 _NAMED = """
     CREATE TABLE named AS
     SELECT s.spelling AS source, relation, t.spelling AS target, {by} count, documents,
-        s.type AS source_type, t.type AS target_type, rank, sentence_id, doc_id, text
+        s.type AS source_type, t.type AS target_type, rank, sentence_id, doc_id, text,
+        least(s.uses, t.uses) AS prominence
     FROM counted JOIN entities s ON s.key = source_key JOIN entities t ON t.key = target_key"""
-_SORTED = "FROM named ORDER BY count DESC, documents DESC, source, relation, target, {by} rank"
+# Of equally strong relations, those between the entities that come up most go first.
+_SORTED = """
+    SELECT * EXCLUDE prominence FROM named
+    ORDER BY count DESC, documents DESC, prominence DESC, source, relation, target, {by} rank"""
 
 
 @contextmanager
