@@ -51,8 +51,10 @@ def test_new_types_leave_the_graphs_and_the_old_types(sample, tmp_path):
     summary = train(tmp_path / "model", start_from="en-small")
     assert summary["dev"]["entities"] > 0.9
     jsonschema.validate(read_envelope(tmp_path / "model", "model"), SCHEMA)
+    tokens = raybook.read(sample).select(["tokens"])
+    # A quotation's speaker is a mention, so both columns follow the types.
     before, after = (
-        raybook.load(it)(raybook.read(sample).select(["tokens"])).drop_columns("mentions")
+        raybook.load(it)(tokens).drop_columns(["mentions", "quotations"])
         for it in ("en-small", tmp_path / "model")
     )
     assert before == after
