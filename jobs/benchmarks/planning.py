@@ -1,6 +1,6 @@
 """What the driver needs for many input files: python jobs/benchmarks/planning.py
 
-No Ray is started. docs/reference/scale.md explains each figure.
+No Ray is started. docs/reference/benchmarks.md explains each figure.
 """
 
 import multiprocessing
