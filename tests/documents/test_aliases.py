@@ -24,6 +24,11 @@ def test_the_table_reads_alike_however_it_was_saved(saved, tmp_path):
     assert read_aliases(tmp_path / "names.csv") == ROWS
 
 
+def test_a_list_of_names_needs_no_alias_column(tmp_path):
+    (tmp_path / "names.csv").write_text("name,type\nZorafen,DRUG\n")
+    assert read_aliases(tmp_path / "names.csv") == [("Zorafen", "Zorafen", "DRUG")]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -33,6 +38,7 @@ def test_the_table_reads_alike_however_it_was_saved(saved, tmp_path):
         ("a,A\nb\n", "line 2: 'b' has no name"),
         ("a,Brill, Sons, and Co\n", "line 1: there are 4 cells"),
         ('a,"A\nb,B\n', "quotation marks"),
+        ("alias,type\na,ORG\n", "line 2: 'a' has no name"),
         ("alias,name\n", "holds no aliases"),
     ],
 )

@@ -96,7 +96,8 @@ def _layout(lines: list[str]) -> tuple[int, str, list[str]]:
     for count, line in enumerate(lines[:_LINES_ABOVE_HEADER], 1):
         for separator in separators:
             headings = list(map(_heading, split_line(line, separator)))
-            if {"alias", "name"} <= set(headings):
+            # Any two make a header, so that one without `name` is not read as an alias.
+            if len(set(headings) & set(_COLUMNS)) > 1:
                 return count, separator, headings
     sample = [line for line in lines[bool(declared) : 100] if line.strip()]
     separator = max(
