@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Hashes, Ints
+from raybook.corpus.strings import buffers_of
 from raybook.jit import i64, inline, kernel, u32
 
 SPELLINGS = ("word", "shape", "prefix1", "prefix3", "suffix1", "suffix2", "suffix3", "suffix4")
@@ -50,16 +51,6 @@ def hash_spellings(strings: pa.Array) -> Hashes:
 def hash_folded(strings: pa.Array) -> Hashes:
     """The `word` row of `hash_spellings` alone."""
     return _hash_spellings(*buffers_of(strings), False)[0]
-
-
-def buffers_of(strings: pa.Array) -> tuple[Ints, Array]:
-    """Where each string starts, and the UTF-8 bytes of all."""
-    _, offsets, data = strings.buffers()
-    bounds = np.frombuffer(offsets or bytes(4), np.int32, len(strings) + 1, 4 * strings.offset)
-    text = np.frombuffer(data or b"", np.uint8)
-    # Always read-only, or numba would compile each kernel for both kinds of memory.
-    bounds.flags.writeable = text.flags.writeable = False
-    return bounds, text
 
 
 @kernel

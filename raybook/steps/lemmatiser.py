@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Flags, Ints
 from raybook.corpus.batch import Batch
+from raybook.corpus.strings import buffers_of
 from raybook.jit import kernel
-from raybook.learning.strings import buffers_of
 from raybook.steps.analysis import Analysis, Gold
 from raybook.steps.base import Arrays
 from raybook.steps.word_classifier import WordClassifier
