@@ -1,9 +1,11 @@
 """`raybook show`, run as users run it."""
 
+import re
 import subprocess
 import sys
 from dataclasses import replace
 
+import pyarrow as pa
 import pytest
 
 import raybook
@@ -33,6 +35,15 @@ def test_a_huge_sentence_is_named_and_the_rest_drawn(tmp_path):
     result = show(tmp_path / "in.parquet", "-")
     assert "'huge' is not drawn: over the limit of 2,000" in result.stderr
     assert result.stdout.count('class="word"') == 1
+
+
+def test_a_pronoun_has_the_name_and_colour_of_its_entity(tmp_path):
+    texts = pa.table({"text": ["Maria Lopez opened a bakery. She sold it in 2019."]})
+    raybook.write(raybook.load("en-small")(texts), tmp_path / "in.parquet")
+    page = show(tmp_path / "in.parquet", "-").stdout
+    bands = re.findall(r'class="mention (\w+)"><title>(.*?)</title>', page)
+    colours = {caption: colour for colour, caption in bands}
+    assert colours["Maria Lopez · PERSON"] == colours["PERSON"] != colours["DATE"]
 
 
 def test_the_pictures_in_the_docs_are_current(sample, tmp_path):
