@@ -23,7 +23,8 @@ _ROWS_A_FILE = 250_000
 _FILLER = ", according to the report that the committee published after its meeting on Tuesday."
 _PLAIN = """
     SELECT count(*), sum(sentences), sum(documents) FROM (
-        SELECT count(DISTINCT text) AS sentences, count(DISTINCT doc_id) AS documents FROM '{}/*'
+        SELECT count(DISTINCT text) AS sentences, count(DISTINCT doc_id) AS documents
+        FROM '{}/*.parquet'
         WHERE factuality = 'fact' GROUP BY subject_entity, predicate, object_entity)"""
 
 
