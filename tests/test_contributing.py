@@ -42,7 +42,7 @@ def run(folder, modules, commands):
 @pytest.mark.parametrize(
     ("title", "module", "opening", "output"),
     [
-        ("parser", "parsers/chain/recipe.py", "PARSERS = {\n", r"Birds\[0\] +-\w+-+> sing\[1\]"),
+        ("parser", "parsers/chain/stages.py", "PARSERS = {\n", r"Birds\[0\] +-\w+-+> sing\[1\]"),
         ("format", "formats/documents/chat.py", "_REGISTERED = (\n", r"(?m)^Birds sing \.$"),
     ],
 )

@@ -21,7 +21,7 @@ from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 from raybook.training.checkpoint import State
-from raybook.training.recipes import build_stages
+from raybook.training.stages import build_stages
 
 TREES = ["none", "pseudo"]
 ROUNDS = (1, 2, 3, 4, 6, 8, 10, 15, 20, 30)

@@ -23,7 +23,7 @@ from raybook.pipeline.model import Model
 from raybook.progress import ProgressCallback
 from raybook.training.checkpoint import State
 from raybook.training.data import learnable
-from raybook.training.recipes import build_stages
+from raybook.training.stages import build_stages
 from raybook.training.trainer import Trainer
 
 TRIALS = ("one", "two", "unseen")

@@ -22,7 +22,7 @@ from raybook.parsers.transition.system import HEAD, TransitionSystem
 from raybook.pipeline.runner import Pipeline
 from raybook.steps.analysis import Gold
 from raybook.steps.base import inventory, numbers_in
-from raybook.training.recipes import build_stages
+from raybook.training.stages import build_stages
 
 app = typer.Typer(help=__doc__)
 

@@ -16,7 +16,7 @@ from raybook.progress import ProgressCallback
 from raybook.steps.base import Stage
 from raybook.training.checkpoint import State
 from raybook.training.data import learnable
-from raybook.training.recipes import build_stages
+from raybook.training.stages import build_stages
 from raybook.training.trainer import Trainer
 
 Keep = Annotated[Path | None, typer.Option(help="A folder to keep the models in.")]

@@ -11,7 +11,7 @@ from raybook.parsers.options import Options
 from raybook.progress import Epoch, ProgressCallback
 from raybook.training.checkpoint import State
 from raybook.training.data import learnable
-from raybook.training.recipes import build_stages
+from raybook.training.stages import build_stages
 from raybook.training.trainer import Trainer
 
 

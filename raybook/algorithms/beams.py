@@ -17,7 +17,7 @@ class Beams(NamedTuple):
     """Scratch memory for one sentence at a time. A cell's items lie together, the best first."""
 
     width: int
-    items: Ints  # the last row is the draft of the next item
+    items: Ints  # the last row is the candidate for the next item
     scores: Floats
     sizes: Ints  # by cell
     used: Ints  # the number of cells
@@ -57,7 +57,7 @@ def new_cell(beams: Beams) -> int:
 
 
 @inline
-def draft(
+def set_candidate(
     beams: Beams,
     at_start: int,
     inside_start: int,
@@ -76,10 +76,10 @@ def draft(
 
 @inline
 def admit(beams: Beams, cell: int, score: float) -> None:
-    """Sort the draft into a cell that has room. Of two with one signature, the better stays."""
-    items, drafted, first = beams.items, len(beams.items) - 1, cell * beams.width
+    """Sort the candidate into a cell that has room. Of two with one signature, the better stays."""
+    items, candidate, first = beams.items, len(beams.items) - 1, cell * beams.width
     place = first
-    while place < first + beams.sizes[cell] and not _alike(items, place, drafted):
+    while place < first + beams.sizes[cell] and not _alike(items, place, candidate):
         place += 1
     if place == first + beams.sizes[cell]:
         beams.sizes[cell] += 1
@@ -88,7 +88,7 @@ def admit(beams: Beams, cell: int, score: float) -> None:
     while place > first and beams.scores[place - 1] < score:
         _copy(beams, place - 1, place, beams.scores[place - 1])
         place -= 1
-    _copy(beams, drafted, place, score)
+    _copy(beams, candidate, place, score)
 
 
 @inline

@@ -19,8 +19,8 @@ from raybook.algorithms.beams import (
     REST,
     Beams,
     admit,
-    draft,
     new_cell,
+    set_candidate,
 )
 from raybook.algorithms.chart import first_link_from
 from raybook.algorithms.higher_order_parts import (
@@ -79,7 +79,7 @@ def _start_chart(beams: Beams, links: Links, sentence: int) -> None:
     length = links.lengths[sentence]
     beams.used[:] = 0
     empty = new_cell(beams)
-    draft(beams, NO_LINK, NO_LINK, NO_LINK, NO_LINK, NO_LINK, NO_ITEM, NO_ITEM)
+    set_candidate(beams, NO_LINK, NO_LINK, NO_LINK, NO_LINK, NO_LINK, NO_ITEM, NO_ITEM)
     admit(beams, empty, f32(0))
     for word in range(length):
         beams.open[word, word] = empty
@@ -124,7 +124,7 @@ def _open(
         left, right = closed * beams.width + row, beams.open[middle, end] * beams.width + column
         outer = beams.items[left if middle == end else right]
         inside = beams.items[left, INSIDE_START]
-        draft(beams, source, inside, outer[AT_END], outer[INSIDE_END], NO_LINK, left, right)
+        set_candidate(beams, source, inside, outer[AT_END], outer[INSIDE_END], NO_LINK, left, right)
         admit(beams, cell, score)
         count = _offer(decoder, links, page, origin, start, end, source, row, column + 1, count)
         if column == 0:
@@ -187,7 +187,7 @@ def _close(decoder: Generalised, link: int, page: int, score: float, inside: int
                 total += decoder.triple_scores[page, triple]
         at_start = item[AT_START] if third_order else NO_LINK
         at_end = item[AT_END] if third_order else NO_LINK
-        draft(beams, link, at_start, link, at_end, link, number, NO_ITEM)
+        set_candidate(beams, link, at_start, link, at_end, link, number, NO_ITEM)
         admit(beams, cell, total)
 
 

@@ -44,7 +44,7 @@ class Beam(NamedTuple):
     moves: Ints  # NOTHING once it is finished
 
 
-class Found(NamedTuple):
+class BestDerivations(NamedTuple):
     """Room for the best derivations, and the score of each of their moves."""
 
     derivations: Derivations
@@ -64,10 +64,10 @@ def new_beam(system: System, width: int, lengths: Ints, forced_moves: int = 0) -
     )
 
 
-def room_for(lengths: Ints) -> Found:
+def room_for(lengths: Ints) -> BestDerivations:
     size = MOST_MOVES_A_WORD * lengths.sum()
     derivations = Derivations(np.zeros(len(lengths) + 1, np.int32), np.empty(size, np.int32))
-    return Found(derivations, np.empty(size, np.float32))
+    return BestDerivations(derivations, np.empty(size, np.float32))
 
 
 @inline
@@ -148,7 +148,7 @@ def trace(beam: Beam, since: int, until: int, moves: Ints, scores: Floats) -> in
 
 
 @routine
-def keep_best(beam: Beam, steps: int, found: Found, sentence: int) -> None:
+def keep_best(beam: Beam, steps: int, found: BestDerivations, sentence: int) -> None:
     offsets, moves = found.derivations
     first = offsets[sentence]
     offsets[sentence + 1] = first + trace(beam, i64(0), steps, moves[first:], found.scores[first:])

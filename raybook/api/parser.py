@@ -21,7 +21,7 @@ from raybook.pipeline.runner import DEFAULT_MAX_TOKENS, Pipeline
 from raybook.storage import Url
 from raybook.text.markup.stripping import DEFAULT_MARKUP
 
-Words = Sequence[str]
+TokenList = Sequence[str]
 
 _ID = "1"  # of a text or a sentence that is given alone
 
@@ -56,13 +56,19 @@ class Parser:
 
     @overload
     def parse(
-        self, source: Words | Graph, *, pos: Words | None = None, lemmas: Words | None = None
+        self,
+        source: TokenList | Graph,
+        *,
+        pos: TokenList | None = None,
+        lemmas: TokenList | None = None,
     ) -> Graph: ...
 
     @overload
     def parse(self, source: Table) -> pa.Table: ...
 
-    def parse(self, source: Any, *, pos: Words | None = None, lemmas: Words | None = None) -> Any:
+    def parse(
+        self, source: Any, *, pos: TokenList | None = None, lemmas: TokenList | None = None
+    ) -> Any:
         """Parse a text into a list of graphs, a sentence's tokens into a graph, or a table.
 
         A table has a row for each document or sentence. Its own columns are carried along.
@@ -133,7 +139,7 @@ def _batch(table: pa.Table) -> Batch:
     return batch_of_table(table, ColumnSelection(keep=users_columns(table.schema), gold=False))
 
 
-def _sentence(source: Any, pos: Words | None, lemmas: Words | None) -> pa.Table:
+def _sentence(source: Any, pos: TokenList | None, lemmas: TokenList | None) -> pa.Table:
     columns: dict[str, Any] = {
         name: words_of(items_of(words, f"`{name}`", "a list of strings"), name)
         for name, words in {"pos": pos, "lemmas": lemmas}.items()

@@ -8,14 +8,14 @@ from raybook.algorithms.neighbours import LEFT_END, Neighbours
 from raybook.corpus.arrays import Array, Ints
 from raybook.features.paths import path_traits
 from raybook.features.spans import distance_step, span_traits
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.jit import kernel
 from raybook.learning.feature_hashing import NO_WORD
 
 _NEIGHBOUR_COLUMNS = ("word", "outer", "inner", "sides", "gap")
 
 
-def link_parts(words: Words, links: Links) -> dict[str, Array]:
+def link_parts(words: WordAttributes, links: Links) -> dict[str, Array]:
     """A link has a `head` and a `dependent`; a two-way link counts as headed by its left end."""
     first = first_words(links.lengths, links.offsets)
     left, right = first + links.left, first + links.right

@@ -3,7 +3,7 @@
 import numpy as np
 
 from raybook.corpus.arrays import Array, Hashes, Ints
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.jit import i64, inline, kernel
 from raybook.learning.feature_hashing import NO_WORD
 from raybook.learning.strings import absorb
@@ -11,7 +11,7 @@ from raybook.learning.strings import absorb
 _MOST_STEPS = 3  # up, and down again; all longer paths look alike
 
 
-def path_traits(words: Words, heads: Ints, dependents: Ints) -> dict[str, Array]:
+def path_traits(words: WordAttributes, heads: Ints, dependents: Ints) -> dict[str, Array]:
     """The `steps` up and down, the relations on the `path`, its `path_tags`, and the role of
     the common `ancestor`. Nothing where there is no tree."""
     if words.parents is None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from raybook.corpus.arrays import Array, Hashes, Ints
-from raybook.features.words import KINDS, Words
+from raybook.features.words import KINDS, WordAttributes
 from raybook.jit import i64, inline, kernel
 from raybook.learning.strings import absorb
 
@@ -23,7 +23,7 @@ _VERB, _PREPOSITION, _CONJUNCTION, _PUNCTUATION = (
 )
 
 
-def span_traits(words: Words, left: Ints, right: Ints) -> dict[str, Array]:
+def span_traits(words: WordAttributes, left: Ints, right: Ints) -> dict[str, Array]:
     """Each of `SPAN_TRAITS` for spans whose ends count from the start of the batch."""
     return dict(zip(SPAN_TRAITS, _span_traits(words("kind"), left, right), strict=True))
 

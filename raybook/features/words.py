@@ -32,7 +32,7 @@ KINDS = {
 _NAME = re.compile(r"(\w+)(.*)")
 
 
-class Words:
+class WordAttributes:
     """Columns of hashes: a value for each word, then one for `NO_WORD`. Computed on demand."""
 
     def __init__(self, tokens: pa.Array, offsets: Ints) -> None:

@@ -26,7 +26,7 @@ from raybook.queries.relations.table import relation_schema, relation_tables
 from raybook.queries.relations.writing import ON_A_TERMINAL, relation_format, write_relations
 from raybook.storage import Location, name_of, open_file, redacted, refuse_overlap
 
-Source = Callable[[], Events]  # of one file, or of a table in memory
+EventReader = Callable[[], Events]  # of one file, or of a table in memory
 
 _BYTES_A_PARTITION = 32 << 20  # of stored events
 
@@ -81,7 +81,7 @@ class RelationsJob:
         return self._counted(sources, _splits(firsts, by), partitions)
 
     def _counted(
-        self, sources: Sequence[Source], splits: list[pa.Field], partitions: int = 0
+        self, sources: Sequence[EventReader], splits: list[pa.Field], partitions: int = 0
     ) -> Iterator[pa.RecordBatch]:
         selection, schema = self._selection, edge_schema(splits)
         with database() as (connection, folder):
@@ -99,7 +99,7 @@ class RelationsJob:
                 yield table
 
     def _shuffle(
-        self, sources: Sequence[Source], schema: pa.Schema, count: int, folder: Path
+        self, sources: Sequence[EventReader], schema: pa.Schema, count: int, folder: Path
     ) -> None:
         produce = partial(_partitioned_edges, self._selection, schema, count)
         reduce = partial(reduced, schema, self._selection.min_count)
@@ -157,7 +157,7 @@ def _splits(firsts: Iterable[tuple[Any, pa.RecordBatch]], by: Sequence[str]) -> 
 
 
 def _edges(
-    source: Source, selection: Selection, schema: pa.Schema, counts: Counter[str]
+    source: EventReader, selection: Selection, schema: pa.Schema, counts: Counter[str]
 ) -> Iterator[pa.RecordBatch]:
     for columns, rows in source():
         if len(rows):
@@ -169,7 +169,7 @@ def _edges(
 
 
 def _partitioned_edges(
-    selection: Selection, schema: pa.Schema, count: int, source: Source
+    selection: Selection, schema: pa.Schema, count: int, source: EventReader
 ) -> Iterator[pa.Table]:
     counts: Counter[str] = Counter()
     return partitioned(_edges(source, selection, schema, counts), schema, counts, count, PARTITION)

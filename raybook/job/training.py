@@ -24,11 +24,11 @@ from raybook.progress import ProgressCallback
 from raybook.storage import Url, locate, name_of
 from raybook.training.bank import MOST_HELD, Bank
 from raybook.training.checkpoint import Checkpoint, State, digest, holds_whole_epochs
-from raybook.training.data import MAX_TRAINING_TOKENS, OF_ENTITIES, ONCE, Source
+from raybook.training.data import MAX_TRAINING_TOKENS, OF_ENTITIES, ONCE, TrainingSource
 from raybook.training.entity_data import read_entities
-from raybook.training.recipes import build_stages, entity_state, has_entities, load_network
-from raybook.training.shards import Shard, find_shards
+from raybook.training.shards import TrainingShard, find_shards
 from raybook.training.sources import sources_of
+from raybook.training.stages import build_stages, entity_state, has_entities, load_network
 from raybook.training.trainer import Trainer
 
 
@@ -100,7 +100,7 @@ class _Job:
 
     def train_graphs(
         self,
-        sources: Sequence[Source],
+        sources: Sequence[TrainingSource],
         dev: Url | None,
         companion: Url | None,
         dev_companion: Url | None,
@@ -109,7 +109,7 @@ class _Job:
         callback.stage("Reading the graph bank")
         dev_bank = None
         if dev is not None:
-            whole = Source(dev).whole(read_batches(dev, encoding=encoding))
+            whole = TrainingSource(dev).whole(read_batches(dev, encoding=encoding))
             [dev_bank] = with_companion([whole], dev_companion, encoding)
         url = _checkpoint_url(self.target)
         may_stream = not (companion or holds_whole_epochs(url))
@@ -129,13 +129,17 @@ class _Job:
         del bank, sentences
         return self._run(trainer, state, checkpoint, _described(sources, sizes))
 
-    def read_entities(self, sources: Sequence[Source]) -> dict[Source, Batch]:
+    def read_entities(self, sources: Sequence[TrainingSource]) -> dict[TrainingSource, Batch]:
         if sources:
             self.callback.stage("Reading the entities")
         return {it: read_entities(it.url, self.encoding, self.callback.notice) for it in sources}
 
     def train_entities(
-        self, model: Model, start: Model | None, files: Mapping[Source, Batch], dev: Url | None
+        self,
+        model: Model,
+        start: Model | None,
+        files: Mapping[TrainingSource, Batch],
+        dev: Url | None,
     ) -> Model:
         options, callback, bank = self.options, self.callback, Bank()
         dev_bank = None if dev is None else read_entities(dev, self.encoding, callback.notice)
@@ -196,7 +200,9 @@ def _check_entity_options(options: Options, has_graphs: bool, has_tags: bool) ->
             raise UsageError(f"{option} needs a graph bank. Give one, or leave it out.")
 
 
-def _described(sources: Sequence[Source], sizes: Mapping[Source, int]) -> list[dict[str, Any]]:
+def _described(
+    sources: Sequence[TrainingSource], sizes: Mapping[TrainingSource, int]
+) -> list[dict[str, Any]]:
     """Names without their folders: a model is passed around, and a URL may hold a secret."""
     return [{"name": name_of(it.url), "sentences": sizes[it]} for it in sources]
 
@@ -207,8 +213,11 @@ def _checkpoint_url(target: Url, infix: str = "") -> str:
 
 
 def _shards(
-    sources: Sequence[Source], options: Options, address: str | None, callback: ProgressCallback
-) -> dict[Source, list[Shard]]:
+    sources: Sequence[TrainingSource],
+    options: Options,
+    address: str | None,
+    callback: ProgressCallback,
+) -> dict[TrainingSource, list[TrainingShard]]:
     """The sources that workers will read for themselves: Parquet, if there is much of it."""
     shards = {source: own for source in sources if (own := find_shards(source))}
     if sum(shard.rows for own in shards.values() for shard in own) <= MOST_HELD:
@@ -224,11 +233,11 @@ def _shards(
 
 
 def _read(
-    sources: Sequence[Source],
-    shards: Mapping[Source, Sequence[Shard]],
+    sources: Sequence[TrainingSource],
+    shards: Mapping[TrainingSource, Sequence[TrainingShard]],
     companion: Url | None,
     encoding: str | None,
-) -> tuple[Bank, dict[Source, int]]:
+) -> tuple[Bank, dict[TrainingSource, int]]:
     """Also how many sentences each source has."""
     bank, held = Bank(), [source for source in sources if source not in shards]
     sizes = {source: sum(shard.rows for shard in own) for source, own in shards.items()}

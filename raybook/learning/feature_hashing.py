@@ -29,7 +29,7 @@ TWICE = "twice"
 _NO_ATOMS = {*HISTORY, TWICE}
 
 
-class Plan(NamedTuple):
+class CompiledTemplates(NamedTuple):
     """Templates, compiled. Atoms are numbered: first those of words, then the traits."""
 
     roles: Ints  # of each word atom
@@ -44,7 +44,7 @@ class Plan(NamedTuple):
 class Features(NamedTuple):
     """All that it takes to hash the features of some parts."""
 
-    plan: Plan
+    plan: CompiledTemplates
     attributes: Hashes  # by column and word
     words: Ints  # by role and part
     traits: Hashes  # by trait and part
@@ -62,7 +62,7 @@ class Templates:
         self.traits = [name for name in names if "." not in name]
         numbers = {".".join(atom): number for number, atom in enumerate(of_words)}
         numbers |= {name: len(of_words) + number for number, name in enumerate(self.traits)}
-        self.plan = Plan(
+        self.plan = CompiledTemplates(
             roles=np.array([self.roles.index(role) for role, _ in of_words], np.int32),
             columns=np.array([self.attributes.index(name) for _, name in of_words], np.int32),
             atoms=np.zeros((len(lines), MAX_ATOMS), np.int32),

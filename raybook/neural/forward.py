@@ -17,7 +17,7 @@ from raybook.neural.encoders.pieces import PieceEncoder
 from raybook.neural.encoding import encode_with
 from raybook.neural.layers.dense import Layer, apply_dense, apply_with_residual, new_layer
 from raybook.neural.layers.quantisation import (
-    Rows,
+    QuantisedRows,
     quantise_rows,
     quantise_with_residual,
     take_rows,
@@ -32,7 +32,7 @@ _DRAFT_FLOOR = -7.0  # A draft arc with lower log-odds carries no message worth 
 class NetworkOutput(NamedTuple):
     """What the network makes of some sentences. Arcs are sorted, and their ends count through."""
 
-    states: Rows  # what the trunk made of each word
+    states: QuantisedRows  # what the trunk made of each word
     top_scores: Floats  # by word: as the first top, and as a further one
     class_scores: dict[str, Floats]  # by head, word and class
     heads: Ints
@@ -72,7 +72,7 @@ class Network:
             it = self._score(states, bounds, floor)
             yield it._replace(heads=it.heads + first, dependents=it.dependents + first)
 
-    def trunk(self, tokens: pa.Array, offsets: Ints) -> Iterator[Rows]:
+    def trunk(self, tokens: pa.Array, offsets: Ints) -> Iterator[QuantisedRows]:
         """The `states` of `forward` alone."""
         for _, _, states in self._runs(tokens, offsets):
             yield quantise_rows(states, normalised=True)
@@ -86,7 +86,7 @@ class Network:
             first, bounds = offsets[start], offsets[start : stop + 1] - offsets[start]
             yield first, bounds, self._lstm_layers(inputs_of(first, bounds), bounds)
 
-    def _inputs(self, tokens: pa.Array) -> Callable[[int, Ints], Rows]:
+    def _inputs(self, tokens: pa.Array) -> Callable[[int, Ints], QuantisedRows]:
         """From a first word and the offsets of some sentences from there, to their vectors."""
         if not isinstance(self._architecture.encoder, PieceEncoder):
             return lambda first, offsets: quantise_rows(
@@ -103,7 +103,7 @@ class Network:
         """Each word in its context, from what `encode` gave."""
         return self._lstm_layers(quantise_rows(inputs, normalised=True), offsets)
 
-    def _lstm_layers(self, rows: Rows, offsets: Ints) -> Floats:
+    def _lstm_layers(self, rows: QuantisedRows, offsets: Ints) -> Floats:
         """Every layer adds to what the ones below it gave."""
         units, ways = self._architecture.units, schedules(offsets)
         states = np.zeros((offsets[-1], 2 * units), np.float32)
@@ -141,7 +141,7 @@ class Network:
         by_head = dict(zip(self._architecture.heads, class_scores, strict=True))
         return NetworkOutput(rows, top_scores, by_head, heads, dependents, scores, label_scores)
 
-    def _roles(self, prefix: str, rows: Rows) -> list[Floats]:
+    def _roles(self, prefix: str, rows: QuantisedRows) -> list[Floats]:
         return [apply_dense(it, rows, rectified=True) for it in self._layers[f"{prefix}roles"]]
 
     def _arcs(

@@ -8,7 +8,7 @@ from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY, Links
 from raybook.corpus.arrays import Array, Floats, Ints, offsets_of
 from raybook.jit import f32, inline, u64, writer
 from raybook.neural.architecture import FARTHEST, distance_classes
-from raybook.neural.layers.quantisation import Rows
+from raybook.neural.layers.quantisation import QuantisedRows
 from raybook.neural.layers.recurrent import sigmoid
 from raybook.simd.row_loops import short_dot
 
@@ -17,7 +17,11 @@ MOST_DEPENDENTS = 32  # of one head. It bounds the work for a network that likes
 
 
 def likely_arcs(
-    head_vectors: Rows, dependent_vectors: Rows, by_distance: Floats, offsets: Ints, floor: float
+    head_vectors: QuantisedRows,
+    dependent_vectors: QuantisedRows,
+    by_distance: Floats,
+    offsets: Ints,
+    floor: float,
 ) -> tuple[Ints, Ints, Floats]:
     """The heads, dependents and scores of the arcs above `floor`.
 
@@ -42,7 +46,7 @@ class _Vectors(NamedTuple):
     scales: Floats
 
 
-def _centred(rows: Rows) -> _Vectors:
+def _centred(rows: QuantisedRows) -> _Vectors:
     """In 16 bits, once, as the product of every two needs them."""
     values = rows.values.astype(np.int16)
     values -= rows.zeros.astype(np.int16)[:, None]

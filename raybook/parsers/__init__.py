@@ -1,1 +1,1 @@
-"""A folder for each parser: its own steps, templates and recipe."""
+"""A folder for each parser: its own steps, templates and stages."""

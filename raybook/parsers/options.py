@@ -108,7 +108,7 @@ class Options:
             used += ("conversion", "join")
         if self.parser == "book" and self.decoder in ("m1", "m2") and name == "beam":
             used, parser = (), f"{parser} with --decoder {self.decoder}"
-        if name not in used and any(name in recipe.options for recipe in PARSERS.values()):
+        if name not in used and any(name in entry.options for entry in PARSERS.values()):
             logging.getLogger("raybook").warning(f"Warning: {parser} does not use --{name}.")
 
     def _check_neural(self) -> None:

@@ -5,8 +5,8 @@ from types import ModuleType
 from typing import NamedTuple
 
 
-class Recipe(NamedTuple):
-    """Where to find a parser: in `recipe.py` of a folder beside this file.
+class ParserEntry(NamedTuple):
+    """Where to find a parser: in `stages.py` of a folder beside this file.
 
     That module has the function, which turns a `StepFactory` into a list of stages,
     and `KINDS`, the folder's step classes by the names under which models store them.
@@ -18,18 +18,20 @@ class Recipe(NamedTuple):
 
     @property
     def module(self) -> ModuleType:
-        return import_module(f"raybook.parsers.{self.folder}.recipe")
+        return import_module(f"raybook.parsers.{self.folder}.stages")
 
 
 _BOOK = ("trees", "decoder", "binding", "beam", "scorer", "update")
 _TRANSITIONS = ("system", "reverse", "beam", "scorer", "update")
 
 PARSERS = {
-    "book": Recipe("book", "book_stages", _BOOK),
-    "noncrossing": Recipe("noncrossing", "noncrossing_stages", ("trees", "connected", "update")),
-    "logistic-edge": Recipe("edge", "logistic_stages", ("trees",)),
-    "svm-edge": Recipe("edge", "svm_stages", ("trees",)),
-    "tree": Recipe("tree", "approximation_stages", ("trees", "conversion", "join", "update")),
-    "transition": Recipe("transition", "transition_stages", ("trees", *_TRANSITIONS)),
-    "synchronous": Recipe("transition", "synchronous_stages", _TRANSITIONS),
+    "book": ParserEntry("book", "book_stages", _BOOK),
+    "noncrossing": ParserEntry(
+        "noncrossing", "noncrossing_stages", ("trees", "connected", "update")
+    ),
+    "logistic-edge": ParserEntry("edge", "logistic_stages", ("trees",)),
+    "svm-edge": ParserEntry("edge", "svm_stages", ("trees",)),
+    "tree": ParserEntry("tree", "approximation_stages", ("trees", "conversion", "join", "update")),
+    "transition": ParserEntry("transition", "transition_stages", ("trees", *_TRANSITIONS)),
+    "synchronous": ParserEntry("transition", "synchronous_stages", _TRANSITIONS),
 }

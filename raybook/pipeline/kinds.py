@@ -4,7 +4,7 @@ from dataclasses import asdict
 from types import ModuleType
 from typing import Any
 
-from raybook.neural import recipe as neural
+from raybook.neural import stages as neural
 from raybook.parsers import factory
 from raybook.parsers.ensemble import steps as ensemble
 from raybook.parsers.registry import PARSERS
@@ -20,7 +20,7 @@ def collect_kinds(*modules: ModuleType) -> dict[str, type[Step]]:
     return kinds
 
 
-KINDS = collect_kinds(factory, *(recipe.module for recipe in PARSERS.values()), neural, ensemble)
+KINDS = collect_kinds(factory, *(entry.module for entry in PARSERS.values()), neural, ensemble)
 # Some stored ensembles describe a table for these steps, which have none.
 _UNUSED_FIELDS = dict.fromkeys(("ballot", "vote"), ("bits", "rate", "update"))
 
@@ -29,7 +29,7 @@ def describe_step(step: Step) -> dict[str, Any]:
     for kind, known in KINDS.items():
         if known is type(step):
             return {"kind": kind, **asdict(step)}
-    raise ValueError(f"{type(step).__name__} cannot be stored. Add it to KINDS in its recipe.py.")
+    raise ValueError(f"{type(step).__name__} cannot be stored. Add it to KINDS in its stages.py.")
 
 
 def step_of(kind: str, **fields: Any) -> Step:

@@ -22,7 +22,7 @@ from raybook.text.blanks import WithoutBlanks, have_blanks
 from raybook.text.documents import split_in_sections
 from raybook.text.markup.stripping import DEFAULT_MARKUP, check_markup
 from raybook.text.normalisation import Normalised
-from raybook.text.pieces import Pieces
+from raybook.text.splitting import SplitSentences
 from raybook.text.stopwatch import Stopwatch
 
 DEFAULT_MAX_TOKENS = 200
@@ -141,7 +141,7 @@ class Pipeline:
         return Batch.concatenate(results) if results else batch
 
     def _parse_in_pieces(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:
-        pieces = Pieces(batch, self.max_tokens)
+        pieces = SplitSentences(batch, self.max_tokens)
         of_pieces: Counter[str] = Counter()
         parsed = self._parse_whole(pieces.batch, of_pieces, watch)
         # Steps count sentences, and reports divide by their number: each gets its pieces' mean.

@@ -22,8 +22,8 @@ class _Array(NamedTuple):
 def tile_product(instructions: InstructionSet, height: int) -> Any:
     """Makes `multiply(layer, tile, rows, chosen, outputs, corner, lowest)` for kernels.
 
-    It takes `height` rows of a `Rows`, named in `chosen`, through one tile of a `Dense`. The
-    results, raised to `lowest`, go to `outputs` from the flat index `corner`.
+    It takes `height` of the `QuantisedRows`, named in `chosen`, through one tile of a `Dense`.
+    The results, raised to `lowest`, go to `outputs` from the flat index `corner`.
     """
 
     @intrinsic

@@ -12,7 +12,7 @@ from raybook.algorithms.links import Links, arcs_of, first_words, links_of, sele
 from raybook.corpus.arrays import Array, Flags, Floats, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
 from raybook.corpus.schema import ARC
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 
 # The fields of an analysis that its result is made of.
 RESULT = ("arcs", "labels", "pages", "scores", "tops")
@@ -30,7 +30,7 @@ class ScoredArcs(NamedTuple):
 class Analysis:
     """Each step reads what the ones before it have set. It never holds a gold answer."""
 
-    states: list[Any]  # a network's word states in 8 bits: `Rows` for each few sentences
+    states: list[Any]  # a network's word states in 8 bits: `QuantisedRows` for each few sentences
     candidates: Links
     link_scores: Floats | None = None  # by page and candidate, where a network has scored them
     scored_arcs: ScoredArcs
@@ -55,7 +55,7 @@ class Analysis:
 
     def _start(self) -> None:
         self.counts: Counter[str] = Counter()
-        self.words = Words(self.batch.flat("tokens"), self.batch.offsets())
+        self.words = WordAttributes(self.batch.flat("tokens"), self.batch.offsets())
         self.tags: Ints = np.zeros(len(self.words), np.int32)  # numbered as the tagger does
         self.columns: dict[str, pa.Array] = {}  # predicted, for the output
 

@@ -10,7 +10,7 @@ from raybook.corpus.arrays import Array, Hashes, Ints, offsets_of
 from raybook.corpus.batch import Arcs
 from raybook.features.paths import path_traits
 from raybook.features.spans import span_traits
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.learning.classifier import classify, items_of, learn_classes
 from raybook.learning.feature_hashing import NO_WORD, Features, compile_templates
 from raybook.learning.table import Table
@@ -36,7 +36,7 @@ class Labeller(TableStep):
         items = items_of(*self._features(analysis.words, analysis.arcs), len(self.labels))
         analysis.labels = named(self.labels, classify(items, self.weights(arrays)))
 
-    def _features(self, words: Words, arcs: Arcs) -> tuple[Features, Ints]:
+    def _features(self, words: WordAttributes, arcs: Arcs) -> tuple[Features, Ints]:
         """Besides `head` and `dependent`, the head's `previous` and `next` dependents have roles.
 
         `arguments` and `governors` sum up where a word's arcs lead and where they come from.
@@ -65,12 +65,12 @@ class Labeller(TableStep):
         return compile_templates(self.templates).over(words, parts), groups
 
 
-def ends_in_batch(words: Words, arcs: Arcs) -> tuple[Ints, Ints]:
+def ends_in_batch(words: WordAttributes, arcs: Arcs) -> tuple[Ints, Ints]:
     first = first_words(words.lengths, arcs.offsets)
     return first + arcs.heads, first + arcs.dependents
 
 
-def sum_by_word(words: Words, owners: Ints, hashes: Array) -> Hashes:
+def sum_by_word(words: WordAttributes, owners: Ints, hashes: Array) -> Hashes:
     """A hash of the bag of values that each word owns."""
     sums = np.zeros(len(words), np.uint32)
     np.add.at(sums, owners, hashes)

@@ -11,7 +11,7 @@ from raybook.algorithms.links import Links, select
 from raybook.algorithms.pages import Decoder
 from raybook.corpus.arrays import Flags, Floats, Ints
 from raybook.features.parts import link_parts
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.learning.feature_hashing import Features, compile_templates, hash_features
 from raybook.learning.scoring import Weights, score_parts
 from raybook.learning.table import Table
@@ -68,7 +68,7 @@ class PageModel(TableStep):
         analysis.keep(links, self._bind(decoder, links, scores, analysis.counts), scores)
 
     @abstractmethod
-    def _decoder(self, words: Words, links: Links, scores_for: Scorer) -> Decoder:
+    def _decoder(self, words: WordAttributes, links: Links, scores_for: Scorer) -> Decoder:
         """`scores_for` gets the features of each kind of larger part, and its sentence offsets."""
 
     @abstractmethod
@@ -83,5 +83,5 @@ class PageModel(TableStep):
     def _gold_pages(self, links: Links, target: Flags) -> Flags:
         """The target by page and link, for as many pages as are learned."""
 
-    def _link_features(self, words: Words, links: Links) -> Features:
+    def _link_features(self, words: WordAttributes, links: Links) -> Features:
         return compile_templates(self.link_templates).over(words, link_parts(words, links))

@@ -10,7 +10,7 @@ import numpy as np
 from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY, Links, directions_in, first_words
 from raybook.corpus.arrays import Array, Floats, Hashes, Ints
 from raybook.features.spans import span_traits
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.jit import i64, kernel
 from raybook.learning.feature_hashing import Features, compile_templates, hash_features
 from raybook.learning.scoring import accumulate_part, score_parts, sum_rows
@@ -73,7 +73,7 @@ class Pruner(TableStep):
         tags = np.minimum(analysis.tags, len(self.reach) - 1)
         return pairs_within(analysis.words.lengths, tags, self._reach)
 
-    def _features(self, words: Words, pairs: Links) -> Features:
+    def _features(self, words: WordAttributes, pairs: Links) -> Features:
         first = first_words(pairs.lengths, pairs.offsets)
         left, right = first + pairs.left, first + pairs.right
         parts = {"left": left, "right": right} | span_traits(words, left, right)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from raybook.features.attributes import TAGS
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.learning.classifier import UNKNOWN, Items, classify, learn_classes
 from raybook.learning.table import Table
 from raybook.steps.analysis import Analysis, Example
@@ -34,5 +34,5 @@ class Tagger(TableStep):
         analysis.tags = tags
         analysis.words.set_tags(self.tags, tags)
 
-    def _items(self, words: Words) -> Items:
+    def _items(self, words: WordAttributes) -> Items:
         return word_items(self.templates, words, len(self.tags))

@@ -9,7 +9,7 @@ import pyarrow as pa
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Flags, Floats, Hashes, Ints, offsets_after, owners_of
 from raybook.corpus.batch import Arcs, Tops
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.jit import i64, inline, kernel
 from raybook.learning.feature_hashing import NO_WORD, Features, compile_templates, hash_features
 from raybook.learning.scoring import accumulate_part, score_parts, sum_rows
@@ -44,7 +44,7 @@ class TopFinder(TableStep):
         features = self._features(words, analysis.arcs, analysis.labels)
         analysis.tops = choose_tops(words, score_parts(features, self.weights(arrays)))
 
-    def _features(self, words: Words, arcs: Arcs, labels: pa.DictionaryArray) -> Features:
+    def _features(self, words: WordAttributes, arcs: Arcs, labels: pa.DictionaryArray) -> Features:
         heads, dependents = ends_in_batch(words, arcs)
         names = hash_names(labels.dictionary.to_pylist())[labels.indices.to_numpy()]
         sentences = owners_of(words.offsets)
@@ -66,7 +66,7 @@ class TopFinder(TableStep):
         return compile_templates(self.templates).over(words, parts)
 
 
-def choose_tops(words: Words, scores: Floats) -> Tops:
+def choose_tops(words: WordAttributes, scores: Floats) -> Tops:
     """The best word is a top if its first score is positive; so are all whose second one is."""
     chosen = _choose(scores, words.offsets)
     offsets = offsets_after(words.offsets, chosen)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from raybook.corpus.arrays import Ints
 from raybook.corpus.batch import Batch
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.learning.classifier import UNKNOWN, Items, classify, items_of, learn_classes
 from raybook.learning.feature_hashing import compile_templates
 from raybook.learning.table import Table
@@ -56,11 +56,11 @@ class WordClassifier(TableStep):
             row[: len(offered)] = [places[name] for name in offered]
         return menu
 
-    def _items(self, words: Words) -> Items:
+    def _items(self, words: WordAttributes) -> Items:
         return word_items(self.templates, words, self._menu.shape[1])
 
 
-def word_items(templates: tuple[str, ...], words: Words, classes: int) -> Items:
+def word_items(templates: tuple[str, ...], words: WordAttributes, classes: int) -> Items:
     features = compile_templates(templates).over(words, {"word": np.arange(len(words))})
     return items_of(features, words.offsets, classes)
 

@@ -15,7 +15,7 @@ from raybook.parsers.census import Census
 from raybook.training.data import (
     ONCE,
     Chunk,
-    Source,
+    TrainingSource,
     Weights,
     chunk_size,
     is_learnable,
@@ -23,7 +23,7 @@ from raybook.training.data import (
     shuffled,
     weight_in,
 )
-from raybook.training.shards import Shard, deal
+from raybook.training.shards import TrainingShard, deal
 
 MOST_HELD = 30_000  # sentences of Parquet; of more, the driver holds a sample
 _SAMPLE = 20_000
@@ -35,7 +35,7 @@ class Share(NamedTuple):
 
     chunks: Sequence[Chunk]
     dev: Batch
-    shards: Sequence[Shard] = ()
+    shards: Sequence[TrainingShard] = ()
     chunk_size: int = 1
     seed: int = 0
 
@@ -48,7 +48,7 @@ class Share(NamedTuple):
 @dataclass
 class Bank:
     held: dict[Weights, list[Batch]] = field(default_factory=dict)
-    shards: list[Shard] = field(default_factory=list)
+    shards: list[TrainingShard] = field(default_factory=list)
     left_out: int = 0  # sentences that are too long
     _in_shards: int = 0
     _census_of_shards: Census = field(default_factory=lambda: Census.of(pa.array([], pa.string())))
@@ -63,11 +63,11 @@ class Bank:
         held = (batch for batches in self.held.values() for batch in batches)
         return sum(map(len, held)) + self._in_shards
 
-    def hold(self, source: Source, sentences: Batch) -> None:
+    def hold(self, source: TrainingSource, sentences: Batch) -> None:
         self.held.setdefault(source.weights, []).append(kept := learnable(sentences))
         self.left_out += len(sentences) - len(kept)
 
-    def prescan(self, shards: Mapping[Source, Sequence[Shard]]) -> None:
+    def prescan(self, shards: Mapping[TrainingSource, Sequence[TrainingShard]]) -> None:
         """Read each shard once, to check it, count its words and hold a sample."""
         every = math.ceil(sum(it.rows for own in shards.values() for it in own) / _SAMPLE)
         for source, own in shards.items():

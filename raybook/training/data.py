@@ -47,7 +47,7 @@ class Chunk(NamedTuple):
         return self.number % 5 == 0
 
 
-class Source(NamedTuple):
+class TrainingSource(NamedTuple):
     """A file or folder to learn from, and what it teaches."""
 
     url: Url

@@ -19,7 +19,7 @@ from raybook.pipeline.model import Model, check_target
 from raybook.pipeline.runner import Pipeline
 from raybook.steps.base import Step
 from raybook.storage import Url, locate
-from raybook.training.data import Source
+from raybook.training.data import TrainingSource
 
 
 class Ensemble(NamedTuple):
@@ -49,7 +49,7 @@ def run_ensemble(
                 "trained with --scorer neural, or leave --soft out."
             )
     if dev is not None:
-        gold = Source(dev).whole(read_batches(dev, encoding=encoding))
+        gold = TrainingSource(dev).whole(read_batches(dev, encoding=encoding))
     ensemble = build_ensemble(models, gold, soft)
     ensemble.model.save(target)
     return ensemble

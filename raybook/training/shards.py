@@ -14,16 +14,16 @@ from raybook.corpus.schema import SCHEMA
 from raybook.errors import InputError, RaybookError
 from raybook.formats.input.reading import read_batches
 from raybook.storage import Url, find_files, open_file
-from raybook.training.data import Chunk, Source, Weights, is_learnable, shuffled
+from raybook.training.data import Chunk, TrainingSource, Weights, is_learnable, shuffled
 
 _SHUFFLED_TOGETHER = 8192  # sentences
 _UNUSED = dict.fromkeys(("doc_id", "text", "starts", "ends", "source_notes", "source_graph_notes"))
 
 
-class Shard(NamedTuple):
+class TrainingShard(NamedTuple):
     """One file. The driver holds a sample of its rows, and `parts` workers share the others."""
 
-    source: Source
+    source: TrainingSource
     url: Url
     rows: int
     sampled_every: int = 1
@@ -53,13 +53,13 @@ class Shard(NamedTuple):
             done += len(rows)
 
 
-def find_shards(source: Source) -> list[Shard]:
+def find_shards(source: TrainingSource) -> list[TrainingShard]:
     """Empty unless the source is all Parquet. What is wrong with it, reading it whole will say."""
     try:
         files = [] if source.url == "-" else find_files(source.url)
         if not all(file.name.lower().endswith(".parquet") for file in files):
             return []
-        return [Shard(source, file.url, _rows_in(file.url)) for file in files]
+        return [TrainingShard(source, file.url, _rows_in(file.url)) for file in files]
     except (RaybookError, OSError, pa.ArrowException):
         return []
 
@@ -69,9 +69,9 @@ def _rows_in(url: Url) -> int:
         return int(pq.read_metadata(file).num_rows)
 
 
-def deal(shards: Sequence[Shard], workers: int) -> list[list[Shard]]:
+def deal(shards: Sequence[TrainingShard], workers: int) -> list[list[TrainingShard]]:
     """Even shares. A file too large to go to one worker is divided among all."""
-    shares, loads = [list[Shard]() for _ in range(workers)], np.zeros(workers)
+    shares, loads = [list[TrainingShard]() for _ in range(workers)], np.zeros(workers)
     largest = sum(shard.rows for shard in shards) / (8 * workers)
     for shard in sorted(shards, key=lambda shard: -shard.rows):
         if shard.rows > largest:
@@ -86,7 +86,7 @@ def deal(shards: Sequence[Shard], workers: int) -> list[list[Shard]]:
 class Spool:
     """A worker's shards as chunks in a temporary file, to be taken in any order in any epoch."""
 
-    def __init__(self, shards: Sequence[Shard], size: int, seed: int) -> None:
+    def __init__(self, shards: Sequence[TrainingShard], size: int, seed: int) -> None:
         self.weights: list[Weights] = []
         self._file = tempfile.TemporaryFile(prefix="raybook-")  # noqa: SIM115
         options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)

@@ -12,7 +12,7 @@ from raybook.training.data import (
     OF_A_TAGGED_CORPUS,
     OF_ENTITIES,
     ONCE,
-    Source,
+    TrainingSource,
     Weights,
 )
 
@@ -24,7 +24,7 @@ def sources_of(
     tags_from: Sequence[Url],
     weights: Mapping[Url, Any],
     entities_from: Sequence[Url] = (),
-) -> list[Source]:
+) -> list[TrainingSource]:
     """With `tags_from`, only those teach tags and lemmas, and only `banks` teach graphs."""
     taught, tagged = set(map(_key, banks)), set(map(_key, tags_from))
     for url in weights:
@@ -38,7 +38,9 @@ def sources_of(
     lessons = [(url, OF_A_GRAPH_BANK if _key(url) in tagged else untagged) for url in banks]
     lessons += [(url, OF_A_TAGGED_CORPUS) for url in tags_from if _key(url) not in taught]
     lessons += [(url, OF_ENTITIES) for url in entities_from]
-    sources = [Source(url, teaches, schedules.get(_key(url), ONCE)) for url, teaches in lessons]
+    sources = [
+        TrainingSource(url, teaches, schedules.get(_key(url), ONCE)) for url, teaches in lessons
+    ]
     if entities_from and not any(any(it.weights) for it in sources if it.teaches == OF_ENTITIES):
         raise UsageError("Every file of entities has the weight 0. Give one of them more.")
     if banks and not any(source.graphs and any(source.weights) for source in sources):

@@ -7,7 +7,7 @@ from raybook.algorithms.neighbours import find_neighbours
 from raybook.corpus.arrays import offsets_of
 from raybook.features.parts import neighbour_parts
 from raybook.features.spans import span_traits
-from raybook.features.words import KINDS, Words
+from raybook.features.words import KINDS, WordAttributes
 from raybook.steps.length_dictionary import UNBOUNDED, learn_length_dictionary, pairs_within
 from raybook.steps.pruner import _survivors
 from tests.algorithms.enumeration import links_from
@@ -16,7 +16,7 @@ from tests.algorithms.enumeration import links_from
 def words_of(*sentences):
     """Each token is its own tag."""
     tags = pa.array([tag for sentence in sentences for tag in sentence])
-    words = Words(tags, offsets_of([len(sentence) for sentence in sentences]))
+    words = WordAttributes(tags, offsets_of([len(sentence) for sentence in sentences]))
     words.set_tags(tuple(tags.to_pylist()), np.arange(len(tags)))
     return words
 

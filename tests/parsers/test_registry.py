@@ -13,7 +13,7 @@ from raybook.parsers.options import Options
 from raybook.parsers.registry import PARSERS
 from raybook.pipeline.kinds import collect_kinds, describe_step, step_of
 from raybook.steps.tagger import Tagger
-from raybook.training.recipes import build_stages
+from raybook.training.stages import build_stages
 
 
 @pytest.fixture(scope="module")
@@ -28,17 +28,17 @@ def banks(sample):
 
 
 @pytest.mark.parametrize("parser", PARSERS)
-def test_every_recipe_orders_steps_that_a_model_can_store(banks, parser):
+def test_every_parser_orders_steps_that_a_model_can_store(banks, parser):
     for trees in ("none", "pseudo", "given") if "trees" in PARSERS[parser].options else ("none",):
         for bank in banks:
             for stage in build_stages(Options(parser=parser, trees=trees), bank):
                 assert tuple(step_of(**describe_step(it)) for it in stage.steps) == stage.steps
 
 
-def test_a_misordered_recipe_is_refused_before_training(sample, tmp_path, monkeypatch):
-    recipe = PARSERS["book"].module
-    stages = recipe.book_stages
-    monkeypatch.setattr(recipe, "book_stages", lambda factory: stages(factory)[::-1])
+def test_misordered_stages_are_refused_before_training(sample, tmp_path, monkeypatch):
+    module = PARSERS["book"].module
+    stages = module.book_stages
+    monkeypatch.setattr(module, "book_stages", lambda factory: stages(factory)[::-1])
     with pytest.raises(ValueError, match="pages requires candidates"):
         raybook.train(sample, tmp_path / "model")
 

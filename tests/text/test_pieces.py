@@ -3,7 +3,7 @@ import random
 import pytest
 
 from raybook.corpus.batch import Batch
-from raybook.text.pieces import Pieces
+from raybook.text.splitting import SplitSentences
 
 
 @pytest.mark.parametrize(
@@ -13,7 +13,7 @@ from raybook.text.pieces import Pieces
 def test_pieces_end_at_the_bars(marked):
     sentence = Batch.from_rows([{"tokens": marked.replace("|", "").split()}])
     expected = [piece.split() for piece in marked.split("|")]
-    assert Pieces(sentence, 6).batch["tokens"].to_pylist() == expected
+    assert SplitSentences(sentence, 6).batch["tokens"].to_pylist() == expected
 
 
 def random_tree(rng, size):
@@ -38,7 +38,7 @@ def test_each_piece_has_a_tree_and_joining_restores_the_sentence(max_tokens):
         tree = random_tree(rng, len(tokens)) if number % 3 else None
         pos = [token.upper() for token in tokens] if number % 2 else None
         rows.append({"id": str(number), "tokens": tokens, "tree_heads": tree, "pos": pos})
-    pieces = Pieces(Batch.from_rows(rows), max_tokens)
+    pieces = SplitSentences(Batch.from_rows(rows), max_tokens)
 
     parsed, arcs, tops, done = pieces.batch.rows.to_pylist(), [], [], 0
     for piece in parsed:

@@ -15,7 +15,7 @@ from raybook.training import bank as bank_module
 from raybook.training import trainer
 from raybook.training.bank import Bank
 from raybook.training.checkpoint import Checkpoint
-from raybook.training.data import Source, visits
+from raybook.training.data import TrainingSource, visits
 from raybook.training.shards import Spool, find_shards
 
 
@@ -31,7 +31,7 @@ def shards(sample, tmp_path, monkeypatch):
 
 
 def prescanned(folder):
-    bank, source = Bank(), Source(str(folder))
+    bank, source = Bank(), TrainingSource(str(folder))
     bank.prescan({source: find_shards(source)})
     return bank
 

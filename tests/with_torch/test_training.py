@@ -17,7 +17,7 @@ from raybook.job.training import run_training
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.pipeline.tensor_file import read_envelope
-from raybook.training.recipes import build_stages
+from raybook.training.stages import build_stages
 from tests.cluster.corpora import rows_in
 from tests.cluster.train.test_parallel_training import Diary
 from tests.pipeline.test_model import SCHEMA

@@ -19,7 +19,7 @@ from raybook.formats.base.rows import Row
 from raybook.formats.streams.compression import DecompressionLimit, read_error_context
 from raybook.formats.streams.head import Head
 from raybook.formats.streams.lines import Line, Lines, check_encoding
-from raybook.formats.streams.ranges import WHOLE, Part, byte_range
+from raybook.formats.streams.ranges import WHOLE, FilePart, byte_range
 from raybook.formats.streams.views import window
 
 HOLDS_EVENTS = (
@@ -61,7 +61,7 @@ class Source:
     is_compressed: bool
     columns: ColumnSelection
     notices: Notices
-    part: Part = WHOLE
+    part: FilePart = WHOLE
     depth: int = 0  # the archives around it
     limit: DecompressionLimit | None = None  # the outermost one's
     losses: Losses = field(default_factory=Losses)

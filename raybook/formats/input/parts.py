@@ -8,7 +8,7 @@ from raybook.formats.base.source import Reading
 from raybook.formats.input.opening import has_parts, open_source
 from raybook.formats.registry import FORMATS, checked_format, extension_of, format_of
 from raybook.formats.streams.compression import without_compression_suffix
-from raybook.formats.streams.ranges import Part, byte_range, count_line_ends
+from raybook.formats.streams.ranges import FilePart, byte_range, count_line_ends
 
 
 def is_divisible(name: str, reading: Reading) -> bool:
@@ -36,7 +36,7 @@ def most_parts(file: BinaryIO, name: str, reading: Reading) -> int | None:
 def count_lines(file: BinaryIO, name: str, reading: Reading, part: int, parts: int) -> int:
     if not needs_line_numbers(name, reading):
         return 0
-    return count_line_ends(file, byte_range(file, Part(part, parts)))
+    return count_line_ends(file, byte_range(file, FilePart(part, parts)))
 
 
 def why_undivided(name: str, reading: Reading) -> str:

@@ -23,7 +23,7 @@ from raybook.formats.base.source import HOLDS_EVENTS, Reading, Source, holds_eve
 from raybook.formats.input.folders import choose_files
 from raybook.formats.input.opening import has_parts, notice_unused_options, open_source
 from raybook.formats.input.unpacking import read_archive
-from raybook.formats.streams.ranges import WHOLE, Part
+from raybook.formats.streams.ranges import WHOLE, FilePart
 from raybook.formats.streams.views import stream_of
 from raybook.formats.tables.parquet import ALL_COLUMNS
 from raybook.storage import Url, innermost, open_file, redacted
@@ -181,7 +181,7 @@ def read_part(
     """
     notices = Notices() if notices is None else notices
     format, source = open_source(file, url, name, reading, notices)
-    return _read(format, replace(source, part=Part(part, parts, lines_before)), reading)
+    return _read(format, replace(source, part=FilePart(part, parts, lines_before)), reading)
 
 
 def kept_schema(
@@ -190,7 +190,7 @@ def kept_schema(
     """The types of the kept columns that a part of a file has."""
     reading = replace(reading, columns=replace(reading.columns, gold=False, types=None))
     format, source = open_source(file, url, name, reading, Notices())
-    results = _read(format, replace(source, part=Part(part, parts)), reading)
+    results = _read(format, replace(source, part=FilePart(part, parts)), reading)
     # Only a table in text, or an archive, may hold a field further on that its start lacks.
     if format.family is not Family.ARCHIVES and (format.is_binary or not format.has_columns):
         results = islice(results, 1)

@@ -11,7 +11,7 @@ _CHUNK = 1 << 20
 _LINE_END = re.compile(rb"\r\n?|\n")
 
 
-class Part(NamedTuple):
+class FilePart(NamedTuple):
     """One of the `parts` that a file is divided into, counted from 0."""
 
     number: int = 0
@@ -23,7 +23,7 @@ class Part(NamedTuple):
         return range(total * self.number // self.parts, total * (self.number + 1) // self.parts)
 
 
-WHOLE = Part()
+WHOLE = FilePart()
 
 
 def can_divide(encoding: str) -> bool:
@@ -32,7 +32,7 @@ def can_divide(encoding: str) -> bool:
     return b"\r\n".decode(name, "replace") == "\r\n" and not name.startswith(("iso2022", "hz"))
 
 
-def byte_range(file: BinaryIO, part: Part) -> range:
+def byte_range(file: BinaryIO, part: FilePart) -> range:
     share = part.of(file.seek(0, os.SEEK_END))
     return range(_line_start(file, share.start), _line_start(file, share.stop))
 

@@ -15,7 +15,7 @@ from raybook.neural.architecture import DIRECTIONS
 from raybook.neural.encoders.pieces import PieceEncoder
 from raybook.neural.entities.crf import tag_count
 from raybook.neural.layers.dense import apply_dense, new_layer
-from raybook.neural.layers.quantisation import Rows, quantise_rows
+from raybook.neural.layers.quantisation import QuantisedRows, quantise_rows
 from raybook.neural.layers.recurrent import GATES, Lstm, add_states, schedules
 from raybook.neural.parameters import Parameters, dense_parameters
 
@@ -54,7 +54,7 @@ class Branch:
         }
 
     def forward(
-        self, tokens: pa.Array, offsets: Ints, states: Iterable[Rows]
+        self, tokens: pa.Array, offsets: Ints, states: Iterable[QuantisedRows]
     ) -> Iterator[tuple[Ints, Floats]]:
         """For each of `states`: its sentences' offsets, and their scores by word and tag."""
         vectors, first = self._encode(tokens, offsets), 0
@@ -64,7 +64,7 @@ class Branch:
             yield bounds, self._scores(rows, vectors[first:stop], bounds - first)
             first = stop
 
-    def _scores(self, states: Rows, vectors: Floats, offsets: Ints) -> Floats:
+    def _scores(self, states: QuantisedRows, vectors: Floats, offsets: Ints) -> Floats:
         layers = self._layers
         words = np.concatenate([apply_dense(layers["projection"], states), vectors], axis=1)
         rows, width = quantise_rows(words), words.shape[1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import f32, writer
-from raybook.neural.layers.quantisation import Rows
+from raybook.neural.layers.quantisation import QuantisedRows
 from raybook.simd.processor import CHOSEN
 from raybook.simd.tiles import tile_product
 from raybook.simd.weight_layout import HEADROOM, reach, tiled
@@ -58,14 +58,14 @@ def new_outputs(count: int, width: int) -> Floats:
     return np.empty(count * width + TILE_COLUMNS, np.float32)[:-TILE_COLUMNS].reshape(count, width)
 
 
-def apply_dense(layer: Layer, rows: Rows, rectified: bool = False) -> Floats:
+def apply_dense(layer: Layer, rows: QuantisedRows, rectified: bool = False) -> Floats:
     count = len(rows.scales)
     outputs, chosen = new_outputs(count, layer.outputs), np.arange(count, dtype=np.int32)
     multiply(layer.dense, rows, chosen, outputs, f32(0 if rectified else -np.inf))
     return outputs
 
 
-def apply_with_residual(layer: Layer, rows: Rows, residuals: Rows) -> Floats:
+def apply_with_residual(layer: Layer, rows: QuantisedRows, residuals: QuantisedRows) -> Floats:
     """The layer on what `quantise_with_residual` gave."""
     outputs, corrections = apply_dense(layer, rows), apply_dense(layer, residuals)
     corrections -= layer.dense.biases[: layer.outputs]
@@ -74,7 +74,9 @@ def apply_with_residual(layer: Layer, rows: Rows, residuals: Rows) -> Floats:
 
 
 @writer
-def multiply(layer: Dense, rows: Rows, chosen: Ints, outputs: Floats, lowest: float) -> None:
+def multiply(
+    layer: Dense, rows: QuantisedRows, chosen: Ints, outputs: Floats, lowest: float
+) -> None:
     """Fill the first rows of `new_outputs` with the layer's results for the `chosen` rows."""
     width = outputs.shape[1]
     for block in range(0, len(chosen), _BLOCK_ROWS):

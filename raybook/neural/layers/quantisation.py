@@ -14,7 +14,7 @@ NORM_FLOOR = 1e-4
 _TINY = 2.0**-119  # A row of zeros needs a scale too.
 
 
-class Rows(NamedTuple):
+class QuantisedRows(NamedTuple):
     """`(values - zeros) * scales`. Processors multiply unsigned bytes with signed ones."""
 
     values: Array
@@ -22,27 +22,27 @@ class Rows(NamedTuple):
     scales: Floats
 
 
-def new_rows(count: int, width: int) -> Rows:
+def new_rows(count: int, width: int) -> QuantisedRows:
     # A tile reads whole runs of inputs, and so past the end of a row. Its weights there are 0.
     values = np.empty(count * width + RUN_INPUTS, np.uint8)[:-RUN_INPUTS].reshape(count, width)
-    return Rows(values, np.empty(count, np.int32), np.empty(count, np.float32))
+    return QuantisedRows(values, np.empty(count, np.int32), np.empty(count, np.float32))
 
 
-def quantise_rows(inputs: Floats, normalised: bool = False) -> Rows:
+def quantise_rows(inputs: Floats, normalised: bool = False) -> QuantisedRows:
     """`normalised` divides each row by the root of its mean square."""
     rows = new_rows(*inputs.shape)
     _quantise(np.ascontiguousarray(inputs), normalised, rows)
     return rows
 
 
-def take_rows(rows: Rows, chosen: Array) -> Rows:
+def take_rows(rows: QuantisedRows, chosen: Array) -> QuantisedRows:
     taken = new_rows(len(chosen), rows.values.shape[1])
     for source, target in zip(rows, taken, strict=True):
         source.take(chosen, axis=0, out=target, mode="clip")  # The default mode copies twice.
     return taken
 
 
-def quantise_with_residual(inputs: Floats) -> tuple[Rows, Rows]:
+def quantise_with_residual(inputs: Floats) -> tuple[QuantisedRows, QuantisedRows]:
     """Residual quantisation: normalised rows, and further ones for the error of those."""
     rows, residuals = new_rows(*inputs.shape), new_rows(*inputs.shape)
     _quantise_twice(inputs, rows, residuals, np.empty(inputs.shape[1], np.float32))
@@ -50,7 +50,9 @@ def quantise_with_residual(inputs: Floats) -> tuple[Rows, Rows]:
 
 
 @writer
-def _quantise_twice(inputs: Floats, rows: Rows, residuals: Rows, errors: Floats) -> None:
+def _quantise_twice(
+    inputs: Floats, rows: QuantisedRows, residuals: QuantisedRows, errors: Floats
+) -> None:
     for row in range(len(inputs)):
         squares = quantise_row(inputs[row], rows, row)
         zero, scale = rows.zeros[row], rows.scales[row]
@@ -63,7 +65,7 @@ def _quantise_twice(inputs: Floats, rows: Rows, residuals: Rows, errors: Floats)
 
 
 @writer
-def _quantise(inputs: Floats, normalised: bool, rows: Rows) -> None:
+def _quantise(inputs: Floats, normalised: bool, rows: QuantisedRows) -> None:
     for row in range(len(inputs)):
         squares = quantise_row(inputs[row], rows, row)
         if normalised:
@@ -76,7 +78,7 @@ def _norm(squares: int, scale: float, width: int) -> float:
 
 
 @inline
-def quantise_row(inputs: Floats, rows: Rows, row: int) -> int:
+def quantise_row(inputs: Floats, rows: QuantisedRows, row: int) -> int:
     """Gives the sum of the squares of the whole numbers.
 
     The bytes span the row's own range: its few large values often lie on one side of zero.

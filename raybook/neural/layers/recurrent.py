@@ -7,7 +7,7 @@ import numpy as np
 from raybook.corpus.arrays import Array, Flags, Floats, Ints
 from raybook.jit import f32, inline, u64, writer
 from raybook.neural.layers.dense import Dense, Layer, multiply, new_outputs
-from raybook.neural.layers.quantisation import Rows, new_rows, quantise_row
+from raybook.neural.layers.quantisation import QuantisedRows, new_rows, quantise_row
 
 GATES = 4  # input, forget, candidate and output, in PyTorch's order
 
@@ -34,7 +34,7 @@ class Schedule(NamedTuple):
 class _Workspace(NamedTuple):
     cells: Floats  # by lane
     states: Floats
-    previous: Rows  # the states in 8 bits
+    previous: QuantisedRows  # the states in 8 bits
     lanes: Ints
     gates: Floats  # by word ahead
     feedback: Floats  # by lane
@@ -94,7 +94,9 @@ def sigmoid(value: float) -> float:
     return f32(0.5) + f32(0.5) * tanh(f32(0.5) * value)
 
 
-def add_states(lstm: Lstm, rows: Rows, schedule: Schedule, outputs: Floats, column: int) -> None:
+def add_states(
+    lstm: Lstm, rows: QuantisedRows, schedule: Schedule, outputs: Floats, column: int
+) -> None:
     """Add each word's state to its row of `outputs`, from `column` on."""
     width = lstm.from_state.outputs
     cells, states = np.empty((2, _LANES, width // GATES), np.float32)
@@ -113,7 +115,7 @@ def add_states(lstm: Lstm, rows: Rows, schedule: Schedule, outputs: Floats, colu
 def _read(
     from_input: Dense,
     from_state: Dense,
-    rows: Rows,
+    rows: QuantisedRows,
     schedule: Schedule,
     workspace: _Workspace,
     outputs: Floats,

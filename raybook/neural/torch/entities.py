@@ -18,7 +18,7 @@ from raybook.neural.entities.crf import marginals
 from raybook.neural.entities.labels import allowed_tags
 from raybook.neural.entities.spec import BranchSpec
 from raybook.neural.heads.entities import EntityHead, merged
-from raybook.neural.layers.quantisation import Rows
+from raybook.neural.layers.quantisation import QuantisedRows
 from raybook.neural.parameters import dense_parameters
 from raybook.neural.torch.learner import GradientLearner
 from raybook.neural.torch.network import lstm
@@ -33,7 +33,7 @@ _DROPOUT_MASKS = 64  # The words of a minibatch share these: random numbers cost
 
 class Minibatch(NamedTuple):
     offsets: Ints
-    states: Rows
+    states: QuantisedRows
     pieces: Ints
     allowed: Flags
 
@@ -49,14 +49,14 @@ class BranchLearner(GradientLearner[Minibatch]):
         bank = Batch.concatenate(example.gold.batch for example in examples)
         offsets, allowed = bank.offsets(), self._allowed_tags(bank, examples)
         runs = (rows for example in examples for rows in example.analysis.states)
-        states = Rows(*map(np.concatenate, zip(*runs, strict=True)))
+        states = QuantisedRows(*map(np.concatenate, zip(*runs, strict=True)))
         distinct = bank.flat("tokens").dictionary_encode()
         pieces = self._spec.architecture.encoder.vocabulary.rows(distinct.dictionary)
         pieces = pieces[np.asarray(distinct.indices)]
         order, batches = np.argsort(np.diff(offsets) + 4 * rng.random(len(bank))), []
         for start, stop in runs_by_size(np.diff(offsets)[order], self._spec.batch_words):
             bounds, words = ranges(offsets[order[start:stop]], offsets[order[start:stop] + 1])
-            own = Rows._make(array[words] for array in states)
+            own = QuantisedRows._make(array[words] for array in states)
             batches.append(Minibatch(bounds, own, pieces[words], allowed[words]))
         return [batches[place] for place in rng.permutation(len(batches))]
 

@@ -19,7 +19,7 @@ from raybook.algorithms.pages import Decoder
 from raybook.algorithms.second_order import SecondOrder
 from raybook.corpus.arrays import Array, Flags, Floats, Ints
 from raybook.features.parts import both_side_parts, neighbour_parts, triple_parts
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.learning.feature_hashing import compile_templates
 from raybook.steps.page_model import PageModel, Scorer
 
@@ -60,7 +60,7 @@ class Book(PageModel):
     rounds: int = 30
     first_step: float = 0.1
 
-    def _decoder(self, words: Words, links: Links, scores_for: Scorer) -> Decoder:
+    def _decoder(self, words: WordAttributes, links: Links, scores_for: Scorer) -> Decoder:
         if self.decoder == "m1":
             return FirstOrder(new_chart(links))
         neighbours = find_neighbours(links)

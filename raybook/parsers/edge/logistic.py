@@ -8,7 +8,13 @@ from raybook.corpus.arrays import Ints
 from raybook.jit import i64, kernel, routine
 from raybook.learning.feature_hashing import Features
 from raybook.learning.table import Rule, Table, apply_update
-from raybook.parsers.edge.rows import NO_EDGE, Workspace, accumulate_label, find_rows, score_pair
+from raybook.parsers.edge.label_scores import (
+    NO_EDGE,
+    Workspace,
+    accumulate_label,
+    find_rows,
+    score_pair,
+)
 from raybook.parsers.edge.step import EdgeModel
 
 _HOPELESS = 6.0  # a label this far below the best has no probability to speak of

@@ -9,7 +9,7 @@ import pyarrow as pa
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Flags, Hashes, offsets_of, owners_of
 from raybook.corpus.batch import Arcs, Tops
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.jit import i64, kernel
 from raybook.learning.feature_hashing import Features, compile_templates, hash_features
 from raybook.learning.scoring import accumulate_part, score_parts, sum_rows
@@ -43,7 +43,7 @@ class SingletonPruner(MaxAbsQuantised):
         log_odds = score_parts(self._features(analysis.words), self.weights(arrays))[0]
         analysis.words.set("singleton", log_odds >= math.log(self.certainty / (1 - self.certainty)))
 
-    def _features(self, words: Words) -> Features:
+    def _features(self, words: WordAttributes) -> Features:
         return compile_templates(self.templates).over(words, {"word": np.arange(len(words))})
 
 
@@ -70,7 +70,7 @@ class TopClassifier(MaxAbsQuantised, TopFinder):
         places = (ranked[firsts] - firsts).astype(np.int32)
         analysis.tops = Tops(offsets_of(words.lengths > 0), places)
 
-    def _features(self, words: Words, arcs: Arcs, labels: pa.DictionaryArray) -> Features:
+    def _features(self, words: WordAttributes, arcs: Arcs, labels: pa.DictionaryArray) -> Features:
         words.set("position", np.arange(len(words)) - first_words(words.lengths, words.offsets))
         if words.parents is not None:
             words.set("depth", depths_of(words.parents)[:-1])

@@ -6,7 +6,7 @@ import numpy as np
 
 from raybook.corpus.arrays import Array, Flags, Hashes, Ints, offsets_of, owners_of
 from raybook.features.spans import span_traits
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.parsers.edge.syntax import MULTIPLIER, syntax_traits
 
 # A pair this far apart has floor(log(distance + 1) / log(1.39)) of at least 3, 4, and so on.
@@ -45,7 +45,7 @@ def places_among(keys: Array, wanted: Array) -> tuple[Array, Flags]:
     return places, np.append(keys, -1)[places] == wanted
 
 
-def pair_parts(words: Words, pairs: Pairs) -> dict[str, Array]:
+def pair_parts(words: WordAttributes, pairs: Pairs) -> dict[str, Array]:
     """The roles and traits that edge templates may name."""
     heads, dependents = pairs.heads, pairs.dependents
     left, right = np.minimum(heads, dependents), np.maximum(heads, dependents)

@@ -12,14 +12,20 @@ from raybook.algorithms.determinism import choose_edges
 from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, Flags, Floats, Ints
 from raybook.corpus.batch import Arcs
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.jit import i64, kernel
 from raybook.learning.classifier import MOST_CLASSES, UNKNOWN
 from raybook.learning.feature_hashing import Features, compile_templates
 from raybook.learning.table import Rule, Table
+from raybook.parsers.edge.label_scores import (
+    NO_EDGE,
+    Workspace,
+    find_rows,
+    new_workspace,
+    score_pair,
+)
 from raybook.parsers.edge.max_abs import MaxAbsQuantised
 from raybook.parsers.edge.pairs import Pairs, pair_keys, pair_parts, pairs_among, places_among
-from raybook.parsers.edge.rows import NO_EDGE, Workspace, find_rows, new_workspace, score_pair
 from raybook.steps.analysis import Analysis, Example
 from raybook.steps.base import Arrays, named, numbers_in
 from raybook.steps.labeller import ends_in_batch
@@ -85,7 +91,7 @@ class EdgeModel(MaxAbsQuantised):
     def _is_single(self) -> Flags:
         return np.array([label in self.deterministic for label in self.labels])
 
-    def _candidates(self, words: Words) -> tuple[Pairs, Features]:
+    def _candidates(self, words: WordAttributes) -> tuple[Pairs, Features]:
         pairs = pairs_among(words.offsets, words("singleton")[:-1] == 0, self.window)
         return pairs, compile_templates(self.templates).over(words, pair_parts(words, pairs))
 

@@ -10,7 +10,13 @@ from raybook.corpus.arrays import Flags, Ints
 from raybook.jit import i64, kernel
 from raybook.learning.feature_hashing import Features
 from raybook.learning.table import Rule, Table, apply_update
-from raybook.parsers.edge.rows import NO_EDGE, Workspace, accumulate_label, find_rows, score_pair
+from raybook.parsers.edge.label_scores import (
+    NO_EDGE,
+    Workspace,
+    accumulate_label,
+    find_rows,
+    score_pair,
+)
 from raybook.parsers.edge.step import EdgeModel
 from raybook.steps.analysis import Gold
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from raybook.corpus.arrays import Array, Hashes, Ints
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.jit import i64, kernel
 from raybook.learning.feature_hashing import NO_WORD
 from raybook.learning.strings import absorb, hash_names
@@ -15,7 +15,7 @@ _LONGEST_PATH = 12  # steps; all longer paths look alike
 _PREPOSITIONS = hash_names(["IN", "ADP"])
 
 
-def syntax_traits(words: Words, heads: Ints, dependents: Ints) -> dict[str, Array]:
+def syntax_traits(words: WordAttributes, heads: Ints, dependents: Ints) -> dict[str, Array]:
     """Nothing where there is no tree."""
     parents = words.parents
     if parents is None:

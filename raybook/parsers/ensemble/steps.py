@@ -15,7 +15,7 @@ from raybook.algorithms.links import first_words
 from raybook.corpus.arrays import Array, Ints
 from raybook.corpus.batch import Arcs, Batch, Tops
 from raybook.corpus.schema import MENTIONS
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.parsers.ensemble.voting import GraphVotes, VoteCount, Votes, numbered
 from raybook.steps.analysis import RESULT, Analysis
 from raybook.steps.base import Arrays, Step
@@ -94,7 +94,7 @@ def ballots_add_up(steps: Sequence[Step]) -> bool:
     return waiting == 0
 
 
-def _by_sentence(words: Words, *places: Array) -> list[Ints]:
+def _by_sentence(words: WordAttributes, *places: Array) -> list[Ints]:
     """From sorted places in the batch, to offsets and places in each sentence."""
     offsets = np.searchsorted(places[0], words.offsets).astype(np.int32)
     first = first_words(words.lengths, offsets)

@@ -11,7 +11,7 @@ from raybook.algorithms.links import Links, directions_in
 from raybook.algorithms.noncrossing_rules import ACYCLIC, ONE_COMPONENT
 from raybook.algorithms.pages import Decoder
 from raybook.corpus.arrays import Flags, Floats, owners_of
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.steps.page_model import PageModel, Scorer
 
 
@@ -19,7 +19,7 @@ from raybook.steps.page_model import PageModel, Scorer
 class Noncrossing(PageModel):
     connected: bool = False  # whether the words that have arcs must form one component
 
-    def _decoder(self, words: Words, links: Links, scores_for: Scorer) -> Decoder:
+    def _decoder(self, words: WordAttributes, links: Links, scores_for: Scorer) -> Decoder:
         return self._deduction(links)
 
     def _bind(self, decoder: Decoder, links: Links, scores: Floats, counts: Counter[str]) -> Flags:

@@ -16,7 +16,7 @@ from raybook.algorithms.oracles import Derivations
 from raybook.algorithms.transition_beam import (
     SPARE_SLOTS,
     Beam,
-    Found,
+    BestDerivations,
     advance,
     keep_best,
     restart,
@@ -92,7 +92,7 @@ def read_dense(weights: Floats, dense: Floats) -> None:
 
 
 @kernel
-def search(features: StateFeatures, network: Network, beam: Beam, found: Found) -> None:
+def search(features: StateFeatures, network: Network, beam: Beam, found: BestDerivations) -> None:
     configurations, spare = beam.configurations, i64(SPARE_SLOTS[0])
     for sentence in range(len(features.firsts) - 1):
         length, step = i64(features.firsts[sentence + 1] - features.firsts[sentence]), i64(0)

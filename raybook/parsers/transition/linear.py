@@ -12,7 +12,7 @@ from raybook.algorithms.oracles import Derivations
 from raybook.algorithms.transition_beam import (
     SPARE_SLOTS,
     Beam,
-    Found,
+    BestDerivations,
     advance,
     keep_best,
     restart,
@@ -57,7 +57,7 @@ def new_linear(features: StateFeatures, weights: Weights) -> Linear:
 
 
 @kernel
-def search(features: StateFeatures, linear: Linear, beam: Beam, found: Found) -> None:
+def search(features: StateFeatures, linear: Linear, beam: Beam, found: BestDerivations) -> None:
     for sentence in range(len(features.firsts) - 1):
         length, step = i64(features.firsts[sentence + 1] - features.firsts[sentence]), i64(0)
         start(beam.configurations, i64(_GOLD), length)

@@ -32,9 +32,15 @@ from raybook.algorithms.transitions import (
 from raybook.corpus.arrays import Array, Hashes, Ints, offsets_of, owners_of
 from raybook.features.paths import path_traits
 from raybook.features.spans import distance_step, span_traits
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.jit import i64, inline, routine, u32, u64
-from raybook.learning.feature_hashing import MAX_ATOMS, NO_WORD, Features, Plan, compile_templates
+from raybook.learning.feature_hashing import (
+    MAX_ATOMS,
+    NO_WORD,
+    CompiledTemplates,
+    Features,
+    compile_templates,
+)
 from raybook.learning.strings import scramble
 from raybook.simd.intrinsics import prefetch
 
@@ -63,7 +69,7 @@ class StateFeatures(NamedTuple):
 
 
 def state_features_of(
-    words: Words, order: Ints, pairs: tuple[str, ...], state: tuple[str, ...]
+    words: WordAttributes, order: Ints, pairs: tuple[str, ...], state: tuple[str, ...]
 ) -> StateFeatures:
     later = np.repeat(words.offsets[1:], words.lengths) - np.arange(len(words)) - 1
     first_pairs = offsets_of(later)
@@ -84,7 +90,7 @@ def state_features_of(
 
 
 @cache
-def _state_plan(lines: tuple[str, ...]) -> Plan:
+def _state_plan(lines: tuple[str, ...]) -> CompiledTemplates:
     """Renumbered, so that roles and traits lie where `extract` puts them whichever are in use."""
     templates = compile_templates(lines)
     plan, count = templates.plan, len(templates.plan.roles)

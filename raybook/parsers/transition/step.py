@@ -10,10 +10,10 @@ import pyarrow as pa
 
 from raybook.algorithms.oracles import Derivations
 from raybook.algorithms.spanning import NO_PARENT
-from raybook.algorithms.transition_beam import Beam, Found, new_beam, room_for
+from raybook.algorithms.transition_beam import Beam, BestDerivations, new_beam, room_for
 from raybook.algorithms.transitions import GRAPH, TREE, new_configurations
 from raybook.corpus.arrays import Array, Floats
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.learning.scoring import Weights
 from raybook.learning.table import Table
 from raybook.parsers.options import CHOICES, WIDEST_BEAM
@@ -70,10 +70,10 @@ class _Transitions(TableStep):
 
     @abstractmethod
     def _search(
-        self, features: StateFeatures, arrays: Arrays, beam: Beam, found: Found
+        self, features: StateFeatures, arrays: Arrays, beam: Beam, found: BestDerivations
     ) -> None: ...
 
-    def _features(self, words: Words) -> StateFeatures:
+    def _features(self, words: WordAttributes) -> StateFeatures:
         order = self.transition_system.order(words.lengths)
         return state_features_of(words, order, self.pair_templates, self.state_templates)
 
@@ -86,7 +86,9 @@ class LinearTransitions(_Transitions):
         scorer = linear.new_linear(features, Weights(table.weights, 1.0))
         linear.learn(features, scorer, beam, gold, table, self.rule(clock))
 
-    def _search(self, features: StateFeatures, arrays: Arrays, beam: Beam, found: Found) -> None:
+    def _search(
+        self, features: StateFeatures, arrays: Arrays, beam: Beam, found: BestDerivations
+    ) -> None:
         linear.search(features, linear.new_linear(features, self.weights(arrays)), beam, found)
 
 
@@ -114,7 +116,9 @@ class LatentTransitions(_Transitions):
     def shapes(self) -> dict[str, tuple[str, tuple[int, ...]]]:
         return super().shapes() | {f"{self.name}.dense": ("float32", latent.DENSE_SHAPE)}
 
-    def _search(self, features: StateFeatures, arrays: Arrays, beam: Beam, found: Found) -> None:
+    def _search(
+        self, features: StateFeatures, arrays: Arrays, beam: Beam, found: BestDerivations
+    ) -> None:
         dense = arrays[f"{self.name}.dense"].copy()  # Writable, so that one kernel serves all.
         network = latent.new_network(features, self.weights(arrays), dense, beam.totals.size)
         latent.search(features, network, beam, found)

@@ -9,7 +9,7 @@ from raybook.algorithms.links import Links, arcs_of, select
 from raybook.algorithms.tree_parts import ROOT, ends_of, find_tree_parts, links_between
 from raybook.corpus.arrays import Floats, Ints
 from raybook.features.parts import link_parts
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.learning.feature_hashing import Features, compile_templates, hash_features
 from raybook.learning.scoring import score_parts
 from raybook.learning.table import Table
@@ -66,7 +66,7 @@ class TreeParser(TreeTarget, TableStep):
         analysis.arcs, sources = arcs_of(select(links, chosen))
         analysis.scores = scores[chosen][sources]
 
-    def _decoder(self, words: Words, links: Links, scores_for: Scorer) -> Eisner:
+    def _decoder(self, words: WordAttributes, links: Links, scores_for: Scorer) -> Eisner:
         tree_parts = find_tree_parts(links)
         siblings, grandparents = (
             scores_for(
@@ -80,5 +80,5 @@ class TreeParser(TreeTarget, TableStep):
         )
         return new_eisner(links, tree_parts, siblings, grandparents)
 
-    def _link_features(self, words: Words, links: Links) -> Features:
+    def _link_features(self, words: WordAttributes, links: Links) -> Features:
         return compile_templates(self.link_templates).over(words, link_parts(words, links))

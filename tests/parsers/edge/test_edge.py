@@ -9,7 +9,7 @@ import pytest
 import raybook
 from raybook.corpus.arrays import offsets_of, owners_of
 from raybook.corpus.batch import Batch
-from raybook.features.words import Words
+from raybook.features.words import WordAttributes
 from raybook.formats.input.reading import read_batches
 from raybook.learning.feature_hashing import hash_features
 from raybook.learning.strings import hash_names
@@ -65,7 +65,7 @@ def plain_traits(tags, relations, parents, head, dependent):
 
 def test_traits_are_equal_exactly_where_what_they_stand_for_is():
     rng, length, count = np.random.default_rng(0), 6, 40
-    words = Words(pa.array(["word"] * length * count), offsets_of(np.full(count, length)))
+    words = WordAttributes(pa.array(["word"] * length * count), offsets_of(np.full(count, length)))
     parents = np.full(len(words), -1)
     for first in words.offsets[:-1]:
         order = first + rng.permutation(length)

@@ -12,7 +12,7 @@ from raybook.parsers.transition.head import HeadLabeller, planarised
 from raybook.parsers.transition.step import LatentTransitions, LinearTransitions
 from raybook.parsers.transition.system import GIVEN_TREES, HEAD
 from raybook.parsers.transition.tree_labeller import RelationLabeller
-from raybook.parsers.tree.recipe import expanded, require_trees, tree_labels, tree_stages
+from raybook.parsers.tree.stages import expanded, require_trees, tree_labels, tree_stages
 from raybook.steps.base import Stage, Step, inventory
 from raybook.steps.labeller import Labeller
 

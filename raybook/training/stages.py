@@ -2,10 +2,10 @@
 
 from raybook.corpus.batch import Batch
 from raybook.errors import UsageError
-from raybook.neural.entity_recipe import TrainedBranch, new_branch, overlap_limits
+from raybook.neural.entity_stages import TrainedBranch, new_branch, overlap_limits
 from raybook.neural.entity_step import EntityTagger
 from raybook.neural.heads.entities import EntityHead
-from raybook.neural.recipe import neural_stages
+from raybook.neural.stages import neural_stages
 from raybook.neural.step import NetworkScorer
 from raybook.neural.warm_start import Trained
 from raybook.parsers.census import Census
@@ -21,13 +21,13 @@ from raybook.training.checkpoint import State
 
 def build_stages(options: Options, bank: Batch, census: Census | None = None) -> list[Stage]:
     """The stages that train a parser on a graph bank. The last one is scored on dev."""
-    factory, recipe = StepFactory(options, bank, census), PARSERS[options.parser]
+    factory, entry = StepFactory(options, bank, census), PARSERS[options.parser]
     if options.scorer == "neural":
         stages = neural_stages(
             factory, _trained(options.start_from) if options.start_from else None
         )
     else:
-        stages = [*factory.word_stages(), *getattr(recipe.module, recipe.function)(factory)]
+        stages = [*factory.word_stages(), *getattr(entry.module, entry.function)(factory)]
     check_order([step for stage in stages for step in stage.steps])
     return stages
 

@@ -22,7 +22,7 @@ _PUNCTUATION = (
 )
 
 
-class Pieces:
+class SplitSentences:
     """`batch` has a row for each piece of the sentences, with its share of each token column."""
 
     def __init__(self, sentences: Batch, max_tokens: int) -> None:

@@ -7,13 +7,13 @@ import numpy as np
 from raybook.features import templates as usual
 from raybook.learning.classifier import MOST_CLASSES
 from raybook.parsers.edge import templates
+from raybook.parsers.edge.label_scores import row_width
 from raybook.parsers.edge.logistic import LogisticEdge
 from raybook.parsers.edge.nodes import SingletonPruner, TopClassifier
-from raybook.parsers.edge.rows import row_width
 from raybook.parsers.edge.step import EdgeModel
 from raybook.parsers.edge.svm import SvmEdge, deterministic_labels
 from raybook.parsers.factory import StepFactory
-from raybook.parsers.tree.recipe import expanded, tree_stages
+from raybook.parsers.tree.stages import expanded, tree_stages
 from raybook.steps.base import Stage, inventory
 from raybook.steps.tops import TopFinder
 

@@ -3,7 +3,7 @@
 from raybook.features import templates
 from raybook.parsers.factory import StepFactory
 from raybook.parsers.noncrossing.step import Noncrossing
-from raybook.parsers.tree.recipe import tree_stages
+from raybook.parsers.tree.stages import tree_stages
 from raybook.steps.base import Stage
 
 KINDS = {"noncrossing": Noncrossing}
