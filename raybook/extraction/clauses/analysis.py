@@ -27,6 +27,7 @@ from raybook.extraction.clauses.categories import (
     reclassify_conjunction,
     reclassify_noun,
 )
+from raybook.extraction.clauses.compounds import find_compound
 from raybook.extraction.clauses.coordination import (
     attach_conjunct,
     continue_list,
@@ -34,6 +35,7 @@ from raybook.extraction.clauses.coordination import (
     share_auxiliaries,
     share_object,
 )
+from raybook.extraction.clauses.gapping import find_gapping
 from raybook.extraction.clauses.graphs import EncodedGraphs, load_sentence
 from raybook.extraction.clauses.predicates import (
     bypass_operators,
@@ -41,21 +43,16 @@ from raybook.extraction.clauses.predicates import (
     is_operator,
     is_verb,
 )
-from raybook.extraction.clauses.repairs import (
-    find_compound,
-    find_gapping,
-    find_main_verb,
-    find_negative_phrase,
-    merge_single_entity,
-)
+from raybook.extraction.clauses.repairs import find_main_verb, find_negative_phrase
+from raybook.extraction.clauses.single_entities import merge_single_entity
 from raybook.extraction.clauses.tree import WORD, Sentence, is_nominal, words
 from raybook.extraction.clauses.unattached import attach_unattached, recover_arguments
 from raybook.jit import routine, writer
 
 # The functions that give words their heads, in their order, for `raybook events --explain`.
 ATTACHMENT_RULES = (
-    "repairs.find_compound, repairs.merge_single_entity",
-    "repairs.find_main_verb, repairs.find_gapping, repairs.find_negative_phrase",
+    "compounds.find_compound, single_entities.merge_single_entity",
+    "repairs.find_main_verb, gapping.find_gapping, repairs.find_negative_phrase",
     "auxiliaries.attach_auxiliary, auxiliaries.attach_negator",
     "coordination.attach_conjunct",
     "attachment.attach_in_noun_phrase",

@@ -37,7 +37,7 @@ class Rule(IntEnum):
     relative_doubts = 4
     adjunct_doubts = 5
     carry_over = 6
-    mark_quotations = 7
+    find_quotations = 7
     noun_doubts = 8
     conjunct_doubts = 9
     is_english = 10

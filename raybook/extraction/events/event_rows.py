@@ -171,7 +171,7 @@ def _describe(s: Sentence, judged: Judgements, row: Row) -> None:
         row.negated = own.is_negated
     else:
         row.doubts = REPORTED if own.is_quoted else NO_DOUBT
-        row.rule, row.source = Rule.mark_quotations.value, own.source if own.is_quoted else 0
+        row.rule, row.source = Rule.find_quotations.value, own.source if own.is_quoted else 0
         row.negated = False
 
 

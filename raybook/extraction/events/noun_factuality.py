@@ -22,7 +22,7 @@ from raybook.extraction.events.doubts import (
     Doubts,
     Judgements,
 )
-from raybook.extraction.events.factuality import is_identified
+from raybook.extraction.events.embedding import is_identified
 from raybook.extraction.events.negation import has_negative_quantifier
 from raybook.extraction.events.signatures import Complement, Signature, signature_for
 from raybook.jit import i64, routine

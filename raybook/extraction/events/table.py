@@ -7,9 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from raybook.corpus.arrays import Array, runs_by_size
+from raybook.corpus.arrays import Array, Flags, runs_by_size
 from raybook.corpus.batch import Batch
+from raybook.corpus.schema import IS_ENGLISH, QUOTATIONS
 from raybook.corpus.strings import buffers_of, substrings
+from raybook.documents.stage import annotate_each
 from raybook.extraction.anchors import Anchored, anchor
 from raybook.extraction.clauses.analysis import ClauseTrees, clause_trees
 from raybook.extraction.clauses.graphs import encode_graphs, lower_lemmas
@@ -21,7 +23,7 @@ from raybook.extraction.events.entities import entity_columns
 from raybook.extraction.events.event_rows import EventRows, find_rows
 from raybook.extraction.events.evidence import weigh_evidence
 from raybook.extraction.events.excerpts import excerpts
-from raybook.extraction.events.factuality import is_english, judge_clauses, judge_words
+from raybook.extraction.events.factuality import judge_clauses, judge_words
 from raybook.extraction.events.keys import keys
 from raybook.extraction.events.nouns import assign_noun_roles
 from raybook.extraction.events.schema import event_schema, in_order
@@ -45,6 +47,11 @@ class Extraction(NamedTuple):
     trees: ClauseTrees
     judgements: Array  # for each word of the trees
     found: EventRows
+
+    @property
+    def is_english(self) -> Flags:
+        """For each sentence. One of unknown language counts as English."""
+        return np.array(self.batch[IS_ENGLISH].fill_null(True))
 
     def tables(self) -> Iterator[pa.RecordBatch]:
         """The rows as one or more batches of the table of events."""
@@ -81,6 +88,8 @@ def extractions(batch: Batch) -> Iterator[Extraction]:
     """Run the rules over a batch, in one or more slices."""
     for start, stop in runs_by_size(np.diff(batch.offsets()), _TOKENS_AT_A_TIME):
         part = batch.slice(start, stop - start)
+        if part[QUOTATIONS].null_count:
+            part = annotate_each(part)
         plain, anchored = plain_tokens(part), anchor(part)
         lemmas = lower_lemmas(part, plain)
         trees = clause_trees(encode_graphs(part, plain, anchored.anchors, lemmas))
@@ -91,10 +100,11 @@ def extractions(batch: Batch) -> Iterator[Extraction]:
         weigh_evidence(words, judgements)
         judge_words(trees, judgements)
         found = find_rows(trees, judgements)
-        is_foreign = ~is_english(part)[found.rows["sentence"]]
+        extraction = Extraction(part, plain, anchored, trees, judgements, found)
+        is_foreign = ~extraction.is_english[found.rows["sentence"]]
         found.rows["doubts"][is_foreign] = UNCLEAR
         found.rows["rule"][is_foreign] = Rule.is_english
-        yield Extraction(part, plain, anchored, trees, judgements, found)
+        yield extraction
 
 
 def _sizes(kept: pa.RecordBatch, count: int) -> Array:
