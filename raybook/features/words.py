@@ -29,6 +29,8 @@ KINDS = {
     "punctuation": (".", ",", ":", "``", "''", "(", ")", "-", "PU", "HYPH"),
     "wh": ("W",),
 }
+# What stands in where a graph bank has no lemmas or no tags.
+_STAND_INS = {"lemma": "word", "tag": "suffix2", "coarse": "shape"}
 _NAME = re.compile(r"(\w+)(.*)")
 
 
@@ -38,28 +40,28 @@ class WordAttributes:
     def __init__(self, tokens: pa.Array, offsets: Ints) -> None:
         self.offsets = offsets
         self.lengths = np.diff(offsets)
-        self._columns: dict[str, Hashes] = {}
         self.parents: Ints | None = None
+        self._tokens = tokens
+        self._lemmas: pa.Array | None = None
+        self._columns: dict[str, Hashes] = {"kind": np.zeros(len(self) + 1, np.uint32)}
         self._places: dict[str, Array] = {}
-        for name, hashes in zip(SPELLINGS, hash_spellings(tokens), strict=True):
-            self.set(name, hashes)
-        # What stands in where a graph bank has no lemmas or no tags.
-        for name, stand_in in (("lemma", "word"), ("tag", "suffix2"), ("coarse", "shape")):
-            self._columns[name] = self._columns[stand_in]
-        self._columns["kind"] = np.zeros(len(self) + 1, np.uint32)
 
     def __len__(self) -> int:
         return int(self.offsets[-1])
 
     def set(self, name: str, values: Array) -> None:
         """Give the words an attribute, and forget what was derived from its earlier values."""
-        for derived in [known for known in self._columns if _split(known)[0] == name]:
-            del self._columns[derived]
+        self._forget(name)
         column = self._columns[name] = np.empty(len(self) + 1, np.uint32)
         column[:-1], column[NO_WORD] = values, 0xFFFFFFFF
 
     def set_lemmas(self, lemmas: pa.Array) -> None:
-        self.set("lemma", hash_folded(lemmas))
+        self._forget("lemma")
+        self._lemmas = lemmas
+
+    def _forget(self, name: str) -> None:
+        for derived in [known for known in self._columns if _split(known)[0] == name]:
+            del self._columns[derived]
 
     def set_tags(self, names: tuple[str, ...], numbers: Ints) -> None:
         for attribute, values in _tag_attributes(names).items():
@@ -72,9 +74,21 @@ class WordAttributes:
 
     def __call__(self, name: str) -> Hashes:
         if name not in self._columns:
-            attribute, place = _split(name)
-            self._columns[name] = self._columns[attribute].take(self._place(place))
+            self._compute(name)
         return self._columns[name]
+
+    def _compute(self, name: str) -> None:
+        attribute, place = _split(name)
+        if place:
+            self._columns[name] = self(attribute).take(self._place(place))
+        elif name == "lemma" and self._lemmas is not None:
+            self.set(name, hash_folded(self._lemmas))
+        elif name in _STAND_INS:
+            self._columns[name] = self(_STAND_INS[name])
+        elif name in SPELLINGS:
+            for spelling, hashes in zip(SPELLINGS, hash_spellings(self._tokens), strict=True):
+                if spelling not in self._columns:
+                    self.set(spelling, hashes)
 
     def _place(self, place: str) -> Array:
         if place not in self._places:

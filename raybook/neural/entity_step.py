@@ -72,7 +72,7 @@ class EntityTagger(BranchSpec, NeuralStep):
 
     def _spans(self, analysis: Analysis, branch: Branch) -> FoundSpans:
         """Those of its own types, with the CRF's probabilities."""
-        tokens, parts = analysis.batch.flat("tokens"), []
+        tokens, parts = analysis.encoded_tokens, []
         for bounds, scores in branch.forward(tokens, analysis.words.offsets, analysis.states):
             it = likely_spans(scores, bounds - bounds[0])
             parts.append(it._replace(starts=it.starts + bounds[0], ends=it.ends + bounds[0]))

@@ -12,7 +12,8 @@ import numpy as np
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.corpus.batch import Batch
 from raybook.neural.architecture import Architecture
-from raybook.neural.forward import Network
+from raybook.neural.forward import Network, States
+from raybook.neural.layers.dense import apply_dense
 from raybook.steps.base import Arrays
 
 _SMALLEST_SIZE = 1e-3
@@ -44,8 +45,10 @@ class _MeasuredNetwork(Network):
         self.fourth_powers = defaultdict[str, list[Floats]](list)
 
     def _arcs(
-        self, prefix: str, head: Floats, dependent: Floats, offsets: Ints, floor: float
+        self, prefix: str, states: States, offsets: Ints, floor: float
     ) -> tuple[Ints, Ints, Floats]:
-        factors = np.stack([self._dense(f"{prefix}arcs", head)[0], dependent])
+        of_heads, of_dependents = self._layers[f"{prefix}roles"][:2]
+        vectors = apply_dense(self._layers[f"{prefix}arcs"][0], states.quantised_role(of_heads))
+        factors = np.stack([vectors, states.role(of_dependents)])
         self.fourth_powers[prefix].append(np.square(np.square(factors)).mean(axis=1))
-        return super()._arcs(prefix, head, dependent, offsets, floor)
+        return super()._arcs(prefix, states, offsets, floor)

@@ -15,17 +15,24 @@ from raybook.neural.architecture import (
 )
 from raybook.neural.encoders.pieces import PieceEncoder
 from raybook.neural.encoding import encode_with
-from raybook.neural.layers.dense import Layer, apply_dense, apply_with_residual, new_layer
+from raybook.neural.layers.dense import (
+    Layer,
+    apply_dense,
+    apply_quantised,
+    apply_with_residual,
+    new_layer,
+    new_zeros,
+)
 from raybook.neural.layers.quantisation import (
     QuantisedRows,
     quantise_rows,
     quantise_with_residual,
     take_rows,
 )
-from raybook.neural.layers.recurrent import Lstm, add_states, schedules
+from raybook.neural.layers.recurrent import add_states, new_lstm, schedules
 from raybook.neural.pairs import likely_arcs, pair_features, pass_messages
 
-_STATES_AT_A_TIME = 160_000  # words times units: a layer's output stays cached for the next one
+_STATES_AT_A_TIME = 320_000  # words times units: a layer's output stays cached for the next one
 _DRAFT_FLOOR = -7.0  # A draft arc with lower log-odds carries no message worth the time.
 
 
@@ -39,6 +46,24 @@ class NetworkOutput(NamedTuple):
     dependents: Ints
     arc_scores: Floats  # log-odds
     label_scores: Floats  # by arc: for each page, then for each label
+
+
+class States(NamedTuple):
+    """Normalised states, as the layers of roles read them."""
+
+    rows: QuantisedRows
+    residuals: QuantisedRows | None = None
+
+    def role(self, layer: Layer) -> Floats:
+        if self.residuals is None:
+            return apply_dense(layer, self.rows, rectified=True)
+        vectors = apply_with_residual(layer, self.rows, self.residuals)
+        return vectors.clip(0, np.inf, out=vectors)
+
+    def quantised_role(self, layer: Layer) -> QuantisedRows:
+        if self.residuals is None:
+            return apply_quantised(layer, self.rows, rectified=True)
+        return quantise_rows(self.role(layer))
 
 
 class Network:
@@ -65,6 +90,11 @@ class Network:
             stored = (arrays[f"{name}.{part}"] for part in ("weights", "scales", "biases"))
             parts = (np.split(array, cuts.get(name, [])) for array in stored)
             self._layers[name] = list(map(new_layer, *parts))
+        names = (f"{direction}{level}" for level, direction in architecture.lstms())
+        self._lstms = {
+            name: new_lstm(*self._layers.pop(f"{name}.input"), *self._layers.pop(f"{name}.state"))
+            for name in names
+        }
 
     def forward(self, tokens: pa.Array, offsets: Ints, floor: float) -> Iterator[NetworkOutput]:
         """For a few sentences at a time. Only arcs that score above `floor` are listed."""
@@ -90,7 +120,8 @@ class Network:
         """From a first word and the offsets of some sentences from there, to their vectors."""
         if not isinstance(self._architecture.encoder, PieceEncoder):
             return lambda first, offsets: quantise_rows(
-                self.encode(tokens[first : first + offsets[-1]], offsets), normalised=True
+                self.encode(tokens[first : first + offsets[-1]].cast(pa.string()), offsets),
+                normalised=True,
             )
         # A word's pieces do not depend on its sentence, so each distinct word is encoded once.
         distinct = tokens.dictionary_encode()
@@ -106,51 +137,43 @@ class Network:
     def _lstm_layers(self, rows: QuantisedRows, offsets: Ints) -> Floats:
         """Every layer adds to what the ones below it gave."""
         units, ways = self._architecture.units, schedules(offsets)
-        states = np.zeros((offsets[-1], 2 * units), np.float32)
+        states = new_zeros(offsets[-1], 2 * units)
         for level in range(self._architecture.depth):
             if level in self._architecture.drafted_levels:
                 states += self._message_passing(f"draft{level}.", states, offsets)
             if level:
                 rows = quantise_rows(states, normalised=True)
             for side, direction in enumerate(DIRECTIONS):
-                name = f"{direction}{level}"
-                lstm = Lstm(*self._layers[f"{name}.input"], *self._layers[f"{name}.state"])
+                lstm = self._lstms[f"{direction}{level}"]
                 add_states(lstm, rows, ways[side], states, side * units)
         return states
 
     def _message_passing(self, draft: str, states: Floats, offsets: Ints) -> Floats:
         """Each word gets a message from its dependents and its heads, as likely as they are."""
-        head, dependent, offered = self._roles(draft, quantise_rows(states, normalised=True))
-        arcs = self._arcs(draft, head, dependent, offsets, _DRAFT_FLOOR)
-        [messages] = self._dense(f"{draft}messages", pass_messages(offered, *arcs))
-        return messages
+        read = States(quantise_rows(states, normalised=True))
+        arcs = self._arcs(draft, read, offsets, _DRAFT_FLOOR)
+        messages = pass_messages(read.role(self._layers[f"{draft}roles"][-1]), *arcs)
+        return apply_dense(self._layers[f"{draft}messages"][0], quantise_rows(messages))
 
     def _score(self, states: Floats, offsets: Ints, floor: float) -> NetworkOutput:
         if self._residual_quantisation:
-            rows, residuals = quantise_with_residual(states)
-            roles = [apply_with_residual(it, rows, residuals) for it in self._layers["roles"]]
-            roles = [np.maximum(role, 0, out=role) for role in roles]
+            read = States(*quantise_with_residual(states))
         else:
-            rows = quantise_rows(states, normalised=True)
-            roles = self._roles("", rows)
-        head, dependent, labelled_head, labelled_dependent, word = roles
-        heads, dependents, scores = self._arcs("", head, dependent, offsets, floor)
-        features = pair_features(labelled_head, labelled_dependent, heads, dependents)
-        [label_scores] = self._dense("labels", features)
-        top_scores, *class_scores = self._dense("words", word)
+            read = States(quantise_rows(states, normalised=True))
+        heads, dependents, scores = self._arcs("", read, offsets, floor)
+        _, _, of_heads, of_dependents, of_words = self._layers["roles"]
+        features = pair_features(read.role(of_heads), read.role(of_dependents), heads, dependents)
+        label_scores = apply_dense(self._layers["labels"][0], features)
+        words = read.quantised_role(of_words)
+        top_scores, *class_scores = (apply_dense(it, words) for it in self._layers["words"])
         by_head = dict(zip(self._architecture.heads, class_scores, strict=True))
-        return NetworkOutput(rows, top_scores, by_head, heads, dependents, scores, label_scores)
-
-    def _roles(self, prefix: str, rows: QuantisedRows) -> list[Floats]:
-        return [apply_dense(it, rows, rectified=True) for it in self._layers[f"{prefix}roles"]]
+        arcs = heads, dependents, scores, label_scores
+        return NetworkOutput(read.rows, top_scores, by_head, *arcs)
 
     def _arcs(
-        self, prefix: str, head: Floats, dependent: Floats, offsets: Ints, floor: float
+        self, prefix: str, states: States, offsets: Ints, floor: float
     ) -> tuple[Ints, Ints, Floats]:
-        head_vectors, by_distance = self._dense(f"{prefix}arcs", head)
-        ends = quantise_rows(head_vectors), quantise_rows(dependent)
-        return likely_arcs(*ends, by_distance, offsets, floor)
-
-    def _dense(self, name: str, inputs: Floats) -> list[Floats]:
-        rows = quantise_rows(inputs)
-        return [apply_dense(layer, rows) for layer in self._layers[name]]
+        heads, dependents = map(states.quantised_role, self._layers[f"{prefix}roles"][:2])
+        to_vectors, to_distances = self._layers[f"{prefix}arcs"]
+        vectors, by_distance = apply_quantised(to_vectors, heads), apply_dense(to_distances, heads)
+        return likely_arcs(vectors, dependents, by_distance, offsets, floor)

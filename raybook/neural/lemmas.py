@@ -7,12 +7,14 @@ the ending which it cuts off. Where the rule makes no real word, a lexicon picks
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, partial
 from itertools import chain
+from operator import getitem
 
 import numpy as np
 import pyarrow as pa
 
+from raybook.corpus.arrays import Ints
 from raybook.corpus.batch import Batch
 from raybook.parsers.census import Census
 from raybook.steps.analysis import Analysis
@@ -45,19 +47,48 @@ class EndingLemmatiser(Step):
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         batch = analysis.batch
         if batch["lemmas"].null_count:
-            distinct = batch.flat("tokens").dictionary_encode()
-            forms = distinct.dictionary.to_pylist()
-            keys = analysis.tags.astype(np.int64) * len(forms) + distinct.indices.to_numpy()
-            words = pa.array(keys).dictionary_encode()
-            tags, places = np.divmod(words.dictionary.to_numpy(), max(len(forms), 1))
-            lemmas = map(self.lemma_of, tags.tolist(), map(forms.__getitem__, places.tolist()))
-            analysis.fill("lemmas", pa.array(list(lemmas), pa.string()).take(words.indices))
+            analysis.fill("lemmas", self._lemmas(analysis.encoded_tokens, analysis.tags))
         analysis.words.set_lemmas(analysis.columns.get("lemmas", batch["lemmas"]).flatten())
 
+    def lemma_of(self, tag: int, form: str) -> str:
+        return self._chooser.lemma_of(tag, form)
+
+    def _lemmas(self, tokens: pa.DictionaryArray, tags: Ints) -> pa.Array:
+        """Python sees each distinct pair of a tag and a form once."""
+        count = max(len(tokens.dictionary), 1)
+        words = pa.array(
+            tags.astype(np.int64) * count + tokens.indices.to_numpy()
+        ).dictionary_encode()
+        word_tags, places = np.divmod(words.dictionary.to_numpy(), count)
+        forms = tokens.dictionary.take(places).to_pylist()
+        if sum(map(len, list(self._remembered.values()))) > _REMEMBERED:
+            self._remembered.clear()
+        by_tag = [
+            self._remembered.setdefault(tag, _Lemmas(partial(self.lemma_of, tag)))
+            for tag in range(word_tags.max(initial=0) + 1)
+        ]
+        by_form = map(by_tag.__getitem__, word_tags.tolist())
+        return pa.array(list(map(getitem, by_form, forms)), pa.string()).take(words.indices)
+
     @cached_property
-    def lemma_of(self) -> Callable[[int, str], str]:
-        """From a tag's number and a form."""
-        return lru_cache(_REMEMBERED)(_Chooser(self).lemma_of)
+    def _chooser(self) -> "_Chooser":
+        return _Chooser(self)
+
+    @cached_property
+    def _remembered(self) -> dict[int, "_Lemmas"]:
+        """By tag."""
+        return {}
+
+
+class _Lemmas(dict[str, str]):
+    """By form. They are chosen when first asked for."""
+
+    def __init__(self, choose: Callable[[str], str]) -> None:
+        self._choose = choose
+
+    def __missing__(self, form: str) -> str:
+        lemma = self[form] = self._choose(form)
+        return lemma
 
 
 class _Chooser:

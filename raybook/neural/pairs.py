@@ -1,18 +1,24 @@
 """From every pair of words to the few links that the page decoders choose from."""
 
+import operator
 from typing import NamedTuple
 
 import numpy as np
 
 from raybook.algorithms.links import LEFTWARD, RIGHTWARD, TWO_WAY, Links
 from raybook.corpus.arrays import Array, Floats, Ints, offsets_of
-from raybook.jit import f32, inline, u64, writer
+from raybook.jit import inline, u64, writer
 from raybook.neural.architecture import FARTHEST, distance_classes
-from raybook.neural.layers.quantisation import QuantisedRows
+from raybook.neural.layers.dense import new_outputs, new_zeros
+from raybook.neural.layers.quantisation import QuantisedRows, new_rows, quantise_into
 from raybook.neural.layers.recurrent import sigmoid
-from raybook.simd.row_loops import short_dot
+from raybook.simd.elementwise import add_scaled, elementwise
+from raybook.simd.memory import aligned_empty
+from raybook.simd.row_loops import DOT_INPUTS, DOTS, short_dots
 
 _DISTANCE_CLASSES = distance_classes(FARTHEST)
+_ARCS_AT_A_TIME = 16
+_PADDING = 2 * DOTS  # A sentence's scores fill whole vectors.
 MOST_DEPENDENTS = 32  # of one head. It bounds the work for a network that likes every arc.
 
 
@@ -29,9 +35,13 @@ def likely_arcs(
     """
     room = MOST_DEPENDENTS * int(offsets[-1])
     found = _Arcs(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.float32))
-    ends = _centred(head_vectors), _centred(dependent_vectors)
-    scores = np.empty(offsets[-1], np.float32)
-    count = _find_arcs(*ends, by_distance, offsets, floor, found, scores)
+    longest, width = np.diff(offsets).max(initial=0) + _PADDING, head_vectors.values.shape[1]
+    vectors = aligned_empty((2, longest, width + -width % DOT_INPUTS), np.int16)
+    vectors[:] = 0
+    scales, scores = np.zeros((2, longest), np.float32)
+    sentence = _Sentence(vectors[0], vectors[1], scales, np.zeros(longest, np.int32), scores)
+    ends = head_vectors, dependent_vectors
+    count = _find_arcs(*ends, by_distance, offsets, floor, found, sentence)
     return found.heads[:count], found.dependents[:count], found.scores[:count]
 
 
@@ -41,46 +51,60 @@ class _Arcs(NamedTuple):
     scores: Floats
 
 
-class _Vectors(NamedTuple):
-    values: Array
-    scales: Floats
+class _Sentence(NamedTuple):
+    """Room for one sentence's vectors, in 16 bits and about zero."""
+
+    heads: Array
+    dependents: Array
+    scales: Floats  # of the dependents
+    products: Ints  # of one head with each dependent
+    scores: Floats  # the same, in their scales
 
 
-def _centred(rows: QuantisedRows) -> _Vectors:
-    """In 16 bits, once, as the product of every two needs them."""
-    values = rows.values.astype(np.int16)
-    values -= rows.zeros.astype(np.int16)[:, None]
-    return _Vectors(values, rows.scales)
+_difference, _product = elementwise(operator.sub), elementwise(operator.mul)
+
+
+@elementwise
+def _scaled(product: Floats, head_scale: float, dependent_scale: Floats) -> Floats:
+    return product * head_scale * dependent_scale
 
 
 @writer
 def _find_arcs(
-    heads: _Vectors,
-    dependents: _Vectors,
+    heads: QuantisedRows,
+    dependents: QuantisedRows,
     by_distance: Floats,
     offsets: Ints,
     floor: float,
     found: _Arcs,
-    scores: Floats,  # room for those of one head
+    sentence: _Sentence,
 ) -> int:
     count = 0
-    for sentence in range(len(offsets) - 1):
-        start, stop = offsets[sentence], offsets[sentence + 1]
-        for head in range(start, stop):
-            vector, scale, biases = heads.values[head], heads.scales[head], by_distance[head]
-            # Three short loops are faster than one long one. Unsigned indices need no check.
-            for word in range(start, stop):
-                scores[u64(word)] = short_dot(vector, dependents.values[u64(word)])
-            for word in range(start, stop):
-                product = scores[u64(word)] * scale * dependents.scales[u64(word)]
+    for number in range(len(offsets) - 1):
+        start, length = offsets[number], offsets[number + 1] - offsets[number]
+        _centre(heads, start, length, sentence.heads)
+        _centre(dependents, start, length, sentence.dependents)
+        for word in range(length):
+            sentence.scales[word] = dependents.scales[start + word]
+        scores = sentence.scores[: length + -length % _PADDING]
+        for head in range(length):
+            for word in range(0, length, DOTS):
+                short_dots(sentence.heads[head], sentence.dependents, word, sentence.products)
+            _scaled(scores, (sentence.products, heads.scales[start + head], sentence.scales))
+            biases, first = by_distance[start + head], count
+            for word in range(length):  # Unsigned indices need no check.
                 distance = min(max(word - head, -FARTHEST), FARTHEST)
-                kind = _DISTANCE_CLASSES[u64(FARTHEST + distance)]
-                scores[u64(word)] = product + biases[u64(kind)]
-            first = count
-            for word in range(start, stop):
-                if scores[u64(word)] > floor and word != head:
-                    count = _add_arc(found, first, count, head, word, scores[word])
+                score = scores[u64(word)] + biases[u64(_DISTANCE_CLASSES[u64(FARTHEST + distance)])]
+                if score > floor and word != head:
+                    count = _add_arc(found, first, count, start + head, start + word, score)
     return count
+
+
+@inline
+def _centre(rows: QuantisedRows, start: int, length: int, vectors: Array) -> None:
+    for word in range(length):
+        values = rows.values[start + word]
+        _difference(vectors[word, : len(values)], (values, rows.zeros[start + word]))
 
 
 @inline
@@ -100,47 +124,56 @@ def _add_arc(found: _Arcs, first: int, count: int, head: int, dependent: int, sc
     return count + 1
 
 
-def pair_features(of_heads: Floats, of_dependents: Floats, heads: Ints, dependents: Ints) -> Floats:
+def pair_features(
+    of_heads: Floats, of_dependents: Floats, heads: Ints, dependents: Ints
+) -> QuantisedRows:
     """For each arc, the product of its ends' vectors, then by how much the head's is larger."""
-    features = np.empty((len(heads), 2 * of_heads.shape[1]), np.float32)
-    _pair_features(of_heads, of_dependents, heads, dependents, features)
+    width = 2 * of_heads.shape[1]
+    features, block = new_rows(len(heads), width), new_outputs(_ARCS_AT_A_TIME, width)
+    _pair_features(of_heads, of_dependents, heads, dependents, block, features)
     return features
+
+
+@elementwise
+def _excess(one: Floats, other: Floats) -> Floats:
+    return (one - other).clip(min=0)
 
 
 @writer
 def _pair_features(
-    of_heads: Floats, of_dependents: Floats, heads: Ints, dependents: Ints, features: Floats
+    of_heads: Floats,
+    of_dependents: Floats,
+    heads: Ints,
+    dependents: Ints,
+    block: Floats,
+    features: QuantisedRows,
 ) -> None:
-    for arc in range(len(heads)):
-        one, other = of_heads[heads[arc]], of_dependents[dependents[arc]]
-        products, excesses = features[arc], features[arc, len(one) :]
-        for column in range(len(one)):
-            products[column] = one[column] * other[column]
-            excesses[column] = max(one[column] - other[column], f32(0))
+    for first in range(0, len(heads), len(block)):
+        count = min(len(block), len(heads) - first)
+        for row in range(count):
+            one, other = of_heads[heads[first + row]], of_dependents[dependents[first + row]]
+            _product(block[row, : len(one)], (one, other))
+            _excess(block[row, len(one) :], (one, other))
+        quantise_into(block[:count], np.bool_(False), features, first)
 
 
 def pass_messages(offered: Floats, heads: Ints, dependents: Ints, scores: Floats) -> Floats:
     """Each word's messages from its dependents, then from its heads, as `offered` has them."""
-    messages = np.zeros_like(offered)
-    _pass_messages(offered, heads, dependents, scores, messages)
+    messages = new_zeros(*offered.shape)
+    _pass_messages(offered, heads, dependents, sigmoid(scores), messages)
     return messages
 
 
 @writer
 def _pass_messages(
-    offered: Floats, heads: Ints, dependents: Ints, scores: Floats, messages: Floats
+    offered: Floats, heads: Ints, dependents: Ints, chances: Floats, messages: Floats
 ) -> None:
     half = offered.shape[1] // 2
     for arc in range(len(heads)):
-        head, dependent, chance = heads[arc], dependents[arc], sigmoid(scores[arc])
-        _add_share(messages[head, :half], offered[dependent], chance)
-        _add_share(messages[dependent, half:], offered[head, half:], chance)
-
-
-@inline
-def _add_share(sums: Floats, values: Floats, share: float) -> None:
-    for column in range(len(sums)):
-        sums[column] += share * values[column]
+        head, dependent = heads[arc], dependents[arc]
+        upward, downward = messages[head, :half], messages[dependent, half:]
+        add_scaled(upward, (upward, offered[dependent], chances[arc]))
+        add_scaled(downward, (downward, offered[head, half:], chances[arc]))
 
 
 def page_scores(arc_scores: Floats, on_page: Floats) -> Floats:
@@ -149,7 +182,7 @@ def page_scores(arc_scores: Floats, on_page: Floats) -> Floats:
     The log-odds of two things together are about the lesser of the two. But an arc that exists
     lies on some page, so doubt about which one does not count against it on the likelier.
     """
-    is_likelier = on_page == on_page.max(axis=0)
+    is_likelier = on_page >= on_page[::-1]  # than the other page
     return np.where(is_likelier, arc_scores, np.minimum(arc_scores, on_page))
 
 
@@ -159,7 +192,7 @@ def links_for(
     """A link for each arc, and with `two_way` one more for each two arcs over the same span."""
     left, right = np.minimum(heads, dependents), np.maximum(heads, dependents)
     direction = np.where(heads < dependents, RIGHTWARD, LEFTWARD).astype(np.int32)
-    order = np.lexsort((direction, right, left))
+    order = np.argsort((left.astype(np.int64) << 32 | right) << 1 | (heads > dependents))
     left, right, direction, scores = left[order], right[order], direction[order], scores[:, order]
     if two_way:
         twins = np.flatnonzero((np.diff(left) == 0) & (np.diff(right) == 0))

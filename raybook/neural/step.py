@@ -15,6 +15,7 @@ from raybook.neural.architecture import PAGES
 from raybook.neural.equalisation import equalised
 from raybook.neural.forward import Network, NetworkOutput
 from raybook.neural.heads.registry import WORD_HEADS
+from raybook.neural.layers.dense import best_columns
 from raybook.neural.pairs import links_for, page_scores
 from raybook.neural.parameters import NeuralStep, Parameters
 from raybook.neural.spec import NetworkSpec
@@ -40,7 +41,7 @@ class NetworkScorer(NetworkSpec, NeuralStep):
 
     def apply(self, analysis: Analysis, arrays: Arrays) -> None:
         offsets, parts, analysis.states = analysis.words.offsets, [], []
-        for output in self.forward(analysis.batch.flat("tokens"), offsets, arrays):
+        for output in self.forward(analysis.encoded_tokens, offsets, arrays):
             parts.append(_decisions(output))
             analysis.states.append(output.states)
         found = _concatenated(parts)
@@ -49,11 +50,11 @@ class NetworkScorer(NetworkSpec, NeuralStep):
             WORD_HEADS[name].decode(analysis, classes, np.ascontiguousarray(best))
         ends, labels = (found.heads, found.dependents), named(self.labels, found.labels)
         analysis.scored_arcs = ScoredArcs(*ends, labels, found.arc_scores)
-        by_page = page_scores(found.arc_scores, found.page_scores.T)
+        by_page = page_scores(found.arc_scores, np.ascontiguousarray(found.page_scores.T))
         analysis.candidates, analysis.link_scores = links_for(*ends, by_page, offsets, self.two_way)
 
     def apply_trunk(self, analysis: Analysis, arrays: Arrays) -> None:
-        tokens, offsets = analysis.batch.flat("tokens"), analysis.words.offsets
+        tokens, offsets = analysis.encoded_tokens, analysis.words.offsets
         analysis.states = list(self.network(arrays).trunk(tokens, offsets))
 
     def forward(self, tokens: pa.Array, offsets: Array, arrays: Arrays) -> Iterator[NetworkOutput]:
@@ -104,11 +105,11 @@ class _Decisions(NamedTuple):
 
 def _decisions(output: NetworkOutput) -> _Decisions:
     """Only the best label and classes are kept, while their scores are still in the cache."""
-    on_page, by_label = np.hsplit(output.label_scores, [PAGES])
+    on_page = output.label_scores[:, :PAGES].copy()
     classes = np.empty((len(output.top_scores), len(output.class_scores)), np.int32)
     for place, scores in enumerate(output.class_scores.values()):
-        classes[:, place] = scores.argmax(axis=1)
-    labels = by_label.argmax(axis=1).astype(np.int32)
+        classes[:, place] = best_columns(scores)
+    labels = best_columns(output.label_scores, first=PAGES)
     arcs = output.heads, output.dependents, output.arc_scores
     return _Decisions(*arcs, on_page, labels, output.top_scores, classes)
 

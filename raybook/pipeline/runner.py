@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raybook.corpus.arrays import Flags, runs_by_size
+from raybook.corpus.arrays import Array, Flags, runs_by_size
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import IS_ENGLISH
 from raybook.corpus.validated import Rejection
@@ -31,6 +31,9 @@ LARGEST_MAX_TOKENS = 2000
 
 # Work is done a slice at a time: enough to hide Python's share, little enough to stay in cache.
 _PAIRS_AT_A_TIME = 400_000
+# A network divides its own work, and the more it sees, the more of its words are repeated.
+_PAIRS_FOR_A_NETWORK = 2_000_000
+_ROWS_IN_A_LONG_RUN = 32
 
 
 class Parsed(NamedTuple):
@@ -58,8 +61,9 @@ class Pipeline:
         self.model = model
         self.max_tokens = max_tokens
         self.markup = markup
-        # Networks are trained on other letter cases too, and linear models are not.
-        self._folds_case = any(isinstance(step, TableStep) for step in model.steps)
+        is_linear = any(isinstance(step, TableStep) for step in model.steps)
+        self._folds_case = is_linear  # Networks are trained on other letter cases too.
+        self._pairs_at_a_time = _PAIRS_AT_A_TIME if is_linear else _PAIRS_FOR_A_NETWORK
 
     def warm_up(self) -> None:
         """Load or compile the kernels that this model needs."""
@@ -130,7 +134,7 @@ class Pipeline:
 
     def _parse_whole(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:
         results = []
-        for part in _slices(batch):
+        for part in _slices(batch, self._pairs_at_a_time):
             analysis = Analysis(part)
             watch.lap("other")
             for step in self.model.steps:
@@ -160,12 +164,21 @@ def _routed(
     if not is_special.any():
         return usual(batch)
     most, others = np.flatnonzero(~is_special), np.flatnonzero(is_special)
-    parsed = Batch.concatenate([usual(batch.take(most)), special(batch.take(others))])
-    return parsed.take(np.argsort(np.append(most, others)))
+    parsed = Batch.concatenate([usual(_take(batch, most)), special(batch.take(others))])
+    return _take(parsed, np.argsort(np.append(most, others)))
 
 
-def _slices(batch: Batch) -> Iterator[Batch]:
+def _take(batch: Batch, rows: Array) -> Batch:
+    """Long runs of rows are copied whole, which is faster than string by string."""
+    starts = np.flatnonzero(np.diff(rows, prepend=-2) != 1)
+    if not 0 < len(starts) * _ROWS_IN_A_LONG_RUN <= len(rows):
+        return batch.take(rows)
+    runs = zip(rows[starts].tolist(), np.diff(starts, append=len(rows)).tolist(), strict=True)
+    return Batch.concatenate(batch.slice(start, length) for start, length in runs)
+
+
+def _slices(batch: Batch, most_pairs: int) -> Iterator[Batch]:
     lengths = np.diff(batch.offsets()).astype(np.int64)
     pairs = lengths * (lengths + 20) // 2
-    for start, stop in runs_by_size(pairs, _PAIRS_AT_A_TIME) if len(batch) else ():
+    for start, stop in runs_by_size(pairs, most_pairs) if len(batch) else ():
         yield batch.slice(start, stop - start)

@@ -23,4 +23,5 @@ def _widen(builder: Any, sums: Any) -> Any:
     return call(builder, "llvm.x86.avx2.pmadd.wd", _WORDS, sums, _HALVES([1] * 16))
 
 
-AVX2 = InstructionSet("AVX2", ("avx2",), 8, 4, 2, _add_products, _widen, short_sums=True)
+# A larger tile needs more than the 16 registers, and spilling them costs a quarter of the speed.
+AVX2 = InstructionSet("AVX2", ("avx2",), 8, 2, 2, _add_products, _widen, short_sums=True)

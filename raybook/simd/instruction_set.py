@@ -56,3 +56,13 @@ def splat(builder: Any, value: Any, lanes: int) -> Any:
 def add_neighbours(builder: Any, vector: Any) -> Any:
     even, odd = (shuffled(builder, vector, range(it, vector.type.count, 2)) for it in (0, 1))
     return builder.add(even, odd)
+
+
+def load_lanes(builder: Any, data: Any, start: Any, kind: Any, count: int) -> Any:
+    vector = ir.VectorType(kind, count)
+    return builder.load(builder.bitcast(builder.gep(data, [start]), vector.as_pointer()), align=1)
+
+
+def store_lanes(builder: Any, lanes: Any, data: Any, start: Any) -> None:
+    address = builder.bitcast(builder.gep(data, [start]), lanes.type.as_pointer())
+    builder.store(lanes, address, align=1)

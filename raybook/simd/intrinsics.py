@@ -7,6 +7,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from raybook.interpreter import twin_of
+
 LANES = 32
 
 _FOR_READING, _INTO_ALL_CACHES, _DATA = 0, 3, 1
@@ -27,6 +29,11 @@ def prefetch(_typing: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.intp), generate
+
+
+@twin_of(prefetch)
+def _(array: Any, index: int) -> None:
+    pass
 
 
 @intrinsic

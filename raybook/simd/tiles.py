@@ -23,7 +23,8 @@ def tile_product(instructions: InstructionSet, height: int) -> Any:
     """Makes `multiply(layer, tile, rows, chosen, outputs, corner, lowest)` for kernels.
 
     It takes `height` of the `QuantisedRows`, named in `chosen`, through one tile of a `Dense`.
-    The results, raised to `lowest`, go to `outputs` from the flat index `corner`.
+    The results, raised to `lowest` unless that is None, go to `outputs` from the flat index
+    `corner`.
     """
 
     @intrinsic
@@ -42,7 +43,7 @@ def tile_product(instructions: InstructionSet, height: int) -> Any:
                 if isinstance(kind, types.BaseTuple):
                     return list(map(unpacked, kind, cgutils.unpack_tuple(builder, value)))
                 if not isinstance(kind, types.Array):
-                    return value
+                    return None if kind == types.none else value
                 view = context.make_array(kind)(context, builder, value)
                 return _Array(view.data, cgutils.unpack_tuple(builder, view.shape))
 
@@ -50,7 +51,7 @@ def tile_product(instructions: InstructionSet, height: int) -> Any:
             return context.get_dummy_value()
 
         size = types.intp
-        return types.void(layer, size, rows, chosen, outputs, size, types.float32), generate
+        return types.void(layer, size, rows, chosen, outputs, size, lowest), generate
 
     return multiply
 
@@ -82,29 +83,32 @@ class _Tile:
         inputs = [self._at(values.data, builder.mul(it, values.shape[1])) for it in numbers]
         _, planes, plane_size = tiles.shape
         weights = self._at(tiles.data, builder.mul(tile, builder.mul(planes, plane_size)))
-        sums = iter(self._sum(inputs, weights, planes, plane_size))
+        sums = self._sum(inputs, weights, planes, plane_size)
 
         first = builder.mul(tile, _SIZE(instructions.columns))
-        totals_at, scales_at, biases_at = (
-            self._at(it.data, first) for it in (totals, scales, biases)
-        )
-        for row, number in enumerate(numbers):
-            zero = builder.load(self._at(zeros.data, number))
-            zero = self._splat(builder.sub(zero, WORD(128 * instructions.signed_inputs)))
-            scale = self._splat(builder.load(self._at(row_scales.data, number)))
-            start = self._at(
-                outputs.data, builder.add(corner, builder.mul(_SIZE(row), outputs.shape[1]))
+        row_zeros = [
+            builder.sub(
+                builder.load(self._at(zeros.data, it)), WORD(128 * instructions.signed_inputs)
             )
-            for column in range(0, instructions.columns, instructions.lanes):
-                offset = builder.mul(zero, self._load(totals_at, column, self._words))
-                value = builder.fmul(
-                    builder.sitofp(builder.sub(next(sums), offset), self._floats), scale
-                )
-                value = builder.fmul(value, self._load(scales_at, column, self._floats))
-                value = builder.fadd(value, self._load(biases_at, column, self._floats))
-                floor = self._splat(lowest)
-                value = builder.select(builder.fcmp_ordered(">", value, floor), value, floor)
-                self._store(value, start, column)
+            for it in numbers
+        ]
+        factors = [builder.load(self._at(row_scales.data, it)) for it in numbers]
+        # The last vectors may spill into the rows below, which the first ones then overwrite.
+        for vector in reversed(range(instructions.vectors)):
+            column = vector * instructions.lanes
+            total = self._load(self._at(totals.data, first), column, self._words)
+            scale = self._load(self._at(scales.data, first), column, self._floats)
+            bias = self._load(self._at(biases.data, first), column, self._floats)
+            for row in range(self._height):
+                offset = builder.mul(self._splat(row_zeros[row]), total)
+                whole = builder.sub(sums[row * instructions.vectors + vector], offset)
+                value = builder.fmul(builder.sitofp(whole, self._floats), self._splat(factors[row]))
+                value = builder.fadd(builder.fmul(value, scale), bias)
+                if lowest is not None:
+                    floor = self._splat(lowest)
+                    value = builder.select(builder.fcmp_ordered(">", value, floor), value, floor)
+                start = builder.add(corner, builder.mul(_SIZE(row), outputs.shape[1]))
+                self._store(value, self._at(outputs.data, start), column)
 
     def _sum(self, inputs: list[Any], weights: Any, planes: Any, size: Any) -> list[Any]:
         builder, instructions = self._builder, self._instructions

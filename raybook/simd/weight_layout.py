@@ -4,13 +4,12 @@ import numpy as np
 
 from raybook.corpus.arrays import Array
 from raybook.simd.instruction_set import QUAD, InstructionSet
+from raybook.simd.memory import aligned_empty
 
 RUN = 4  # steps that a 16-bit sum takes before it is widened
 RUN_INPUTS = RUN * QUAD
 HEADROOM = 128  # The weights of one sum may reach this on either side: times 255, it still fits.
 PLANE_BITS = 3
-
-_CACHE_LINE = 64
 
 
 def reach(weights: Array) -> Array:
@@ -38,10 +37,18 @@ def tiled(weights: Array, instructions: InstructionSet) -> Array:
         QUAD,
     )
     tiles = np.stack(planes).reshape(shape).transpose(1, 0, 3, 2, 4)
-    memory = np.empty(tiles.size + _CACHE_LINE, np.int8)
-    aligned = memory[-memory.ctypes.data % _CACHE_LINE :][: tiles.size].reshape(tiles.shape)
+    aligned = aligned_empty(tiles.shape, np.int8)
     aligned[:] = tiles
     return aligned.reshape(len(tiles), len(planes), instructions.columns * padded.shape[1])
+
+
+def untiled(tiles: Array, instructions: InstructionSet) -> Array:
+    """The weights that `tiled` was given, with its padding."""
+    step = QUAD * instructions.columns
+    planes = tiles.reshape(*tiles.shape[:2], tiles.shape[2] // step, step)
+    whole = planes[:, 0] if tiles.shape[1] == 1 else planes[:, 0] << PLANE_BITS | planes[:, 1]
+    by_column = np.ascontiguousarray(whole.view(np.int32).transpose(0, 2, 1)).view(np.int8)
+    return by_column.reshape(len(tiles) * instructions.columns, by_column.shape[2])
 
 
 def _runs(weights: Array) -> int:

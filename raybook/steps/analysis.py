@@ -59,6 +59,11 @@ class Analysis:
         self.tags: Ints = np.zeros(len(self.words), np.int32)  # numbered as the tagger does
         self.columns: dict[str, pa.Array] = {}  # predicted, for the output
 
+    @cached_property
+    def encoded_tokens(self) -> pa.DictionaryArray:
+        """The flat tokens, for the steps that treat each distinct one once."""
+        return self.batch.flat("tokens").dictionary_encode()
+
     def fill(self, column: str, values: pa.Array) -> None:
         """Predict a value for each word, in the sentences that came without the column."""
         predicted = pa.ListArray.from_arrays(self.words.offsets, values.cast(pa.string()))

@@ -8,12 +8,14 @@ from raybook.errors import JobError
 from raybook.learning.averaging import Averager
 from raybook.neural.layers.dense import (
     apply_dense,
+    apply_quantised,
     apply_with_residual,
+    best_columns,
     new_layer,
     quantise_weights,
 )
 from raybook.neural.layers.quantisation import quantise_rows, quantise_with_residual
-from raybook.neural.layers.recurrent import Lstm, add_states, schedules
+from raybook.neural.layers.recurrent import add_states, new_lstm, schedules
 
 
 def normal(rng, *shape):
@@ -76,6 +78,23 @@ def test_a_second_pass_keeps_small_inputs_beside_a_large_one():
     )
 
 
+@pytest.mark.parametrize("rectified", [False, True])
+def test_quantising_block_by_block_changes_nothing(rectified):
+    rng = np.random.default_rng(0)
+    for count, outputs in [(0, 8), (1, 4), (48, 64), (101, 70)]:
+        layer, rows = random_layer(rng, outputs, 20)[0], quantise_rows(normal(rng, count, 20))
+        expected = quantise_rows(apply_dense(layer, rows, rectified))
+        assert all(map(np.array_equal, apply_quantised(layer, rows, rectified), expected))
+
+
+def test_the_best_column_is_the_first_of_the_largest():
+    rng = np.random.default_rng(0)
+    for width in (3, 18, 19, 56, 256):
+        for values in ([-np.inf, -7, -1e-9], [-1, -0.0, 0], [-3, 1e-9, 2, 2.5]):
+            scores = rng.choice(values, (50, width)).astype("f4")
+            assert np.array_equal(best_columns(scores, first=2), scores[:, 2:].argmax(axis=1))
+
+
 def plain_lstm(from_input, from_state, inputs, units):
     cell = state = np.zeros(units)
     for word in inputs:
@@ -92,7 +111,7 @@ def test_the_lstm_follows_its_plain_twin(backward):
     layers, plain = zip(*(random_layer(rng, 4 * units, size) for size in (12, units)), strict=True)
     offsets = offsets_of(np.array([3, 0, 17, 1, 9, 9, 0, 40, 2, 0, 5, 5, 11]))
     inputs, outputs = normal(rng, offsets[-1], 12), np.ones((offsets[-1], 4 + units), np.float32)
-    add_states(Lstm(*layers), quantise_rows(inputs), schedules(offsets)[backward], outputs, 4)
+    add_states(new_lstm(*layers), quantise_rows(inputs), schedules(offsets)[backward], outputs, 4)
     expected = [
         state
         for sentence in np.split(inputs, offsets[1:-1])

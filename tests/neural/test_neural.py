@@ -84,9 +84,10 @@ def test_messages_are_weighed_by_their_arcs():
 
 def test_an_arc_is_labelled_by_both_its_ends():
     one, other = np.random.default_rng(0).random((2, 5, 12), np.float32)
-    heads, dependents = np.int32([0, 4, 4]), np.int32([3, 0, 3])
+    heads, dependents = np.int32([0, 4, 4] * 7), np.int32([3, 0, 3] * 7)
     expected = [one[heads] * other[dependents], np.maximum(one[heads] - other[dependents], 0)]
-    assert np.array_equal(pair_features(one, other, heads, dependents), np.hstack(expected))
+    features = pair_features(one, other, heads, dependents)
+    assert all(map(np.array_equal, features, quantise_rows(np.hstack(expected))))
 
 
 def test_every_piece_of_a_large_vocabulary_has_its_row():

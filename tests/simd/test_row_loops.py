@@ -2,17 +2,26 @@ import numba
 import numpy as np
 import pytest
 
-from raybook.simd.row_loops import extents, short_dot, to_bytes
+from raybook.simd.row_loops import DOTS, extents, largest, short_dots, to_bytes
 
 WIDTHS = (0, 1, 15, 16, 31, 32, 64, 100, 192)
 
 
 def test_short_rows_are_multiplied_exactly():
-    dot, rng = numba.njit(lambda one, other: short_dot(one, other)), np.random.default_rng(0)
-    for width in WIDTHS:
-        one, other = rng.choice([-255, -1, 0, 254, 255], (2, width)).astype(np.int16)
-        assert dot(one, other) == one.astype(int) @ other
-        assert dot(one, one) == one.astype(int) @ one
+    multiply, rng = numba.njit(lambda *arrays: short_dots(*arrays)), np.random.default_rng(0)
+    for width in (0, 32, 64, 192):
+        rows = rng.choice([-255, -1, 0, 254, 255], (DOTS + 3, width)).astype(np.int16)
+        products = np.full(len(rows), 77, np.int32)
+        multiply(rows[2], rows, 2, products)
+        assert products.tolist() == [77, 77, *rows[2:-1].astype(int) @ rows[2], 77]
+
+
+def test_the_largest_is_the_plain_one():
+    find, rng = numba.njit(lambda row: largest(row)), np.random.default_rng(0)
+    for width in WIDTHS[1:]:
+        for shift in (-9, 0, 9):
+            row = rng.normal(shift, size=width).astype("f4")
+            assert find(row) == row.max()
 
 
 @pytest.mark.parametrize("signs", [(1,), (-1,), (-1, 0, 1)])

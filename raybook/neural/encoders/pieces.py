@@ -10,6 +10,11 @@ from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import writer
 from raybook.neural.encoders.base import Encode
 from raybook.neural.encoders.vocabulary import Vocabulary
+from raybook.neural.layers.dense import new_zeros
+from raybook.simd.elementwise import add_scaled
+from raybook.simd.intrinsics import prefetch
+
+_WORDS_AHEAD, _CACHE_LINE = 4, 64
 
 
 class PieceEncoder(NamedTuple):
@@ -34,10 +39,9 @@ class PieceEncoder(NamedTuple):
         weights, scales = arrays["embeddings.weights"], arrays["embeddings.scales"]
 
         def encode(tokens: pa.Array, offsets: Ints) -> Floats:
-            distinct = tokens.dictionary_encode()
-            sums = np.zeros((len(distinct.dictionary), self.width), np.float32)
-            _sum_embeddings(weights, scales, self.vocabulary.rows(distinct.dictionary), sums)
-            return sums.take(distinct.indices.to_numpy(), axis=0)
+            sums = new_zeros(len(tokens), self.width)
+            _sum_embeddings(weights, scales, self.vocabulary.rows(tokens), sums)
+            return sums
 
         return encode
 
@@ -45,7 +49,10 @@ class PieceEncoder(NamedTuple):
 @writer
 def _sum_embeddings(weights: Array, scales: Floats, pieces: Ints, sums: Floats) -> None:
     for word in range(len(pieces)):
+        # A rare word's rows are in no cache.
+        for piece in pieces[min(word + _WORDS_AHEAD, len(pieces) - 1)]:
+            prefetch(scales, piece)
+            for column in range(0, weights.shape[1], _CACHE_LINE):
+                prefetch(weights[piece], column)
         for piece in pieces[word]:
-            total, row, scale = sums[word], weights[piece], scales[piece]
-            for column in range(len(row)):
-                total[column] += np.float32(row[column]) * scale
+            add_scaled(sums[word], (sums[word], weights[piece], scales[piece]))

@@ -10,9 +10,11 @@ from raybook.corpus.arrays import Hashes, Ints
 from raybook.jit import writer
 from raybook.learning.strings import SPELLINGS, hash_folded, hash_names, hash_spellings
 from raybook.parsers.census import Census
+from raybook.simd.intrinsics import prefetch
 
 UNSEEN = 0  # the row of every piece that is not in the vocabulary; it stays zero
 
+_PIECES_AHEAD = 32
 _SALTS = hash_names((*SPELLINGS, "prefix5"))
 
 
@@ -50,6 +52,7 @@ class Vocabulary:
 def _look_up(hashes: Hashes, slots: Ints, pieces: Hashes) -> None:
     """Replace each piece by its row."""
     for place in range(len(pieces)):
+        prefetch(slots, pieces[min(place + _PIECES_AHEAD, len(pieces) - 1)] & (len(slots) - 1))
         slot = pieces[place] & (len(slots) - 1)
         while slots[slot] != UNSEEN and hashes[slots[slot] - 1] != pieces[place]:
             slot = (slot + 1) & (len(slots) - 1)

@@ -14,9 +14,9 @@ from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.neural.architecture import DIRECTIONS
 from raybook.neural.encoders.pieces import PieceEncoder
 from raybook.neural.entities.crf import tag_count
-from raybook.neural.layers.dense import apply_dense, new_layer
+from raybook.neural.layers.dense import apply_dense, apply_quantised, new_layer, new_zeros
 from raybook.neural.layers.quantisation import QuantisedRows, quantise_rows
-from raybook.neural.layers.recurrent import GATES, Lstm, add_states, schedules
+from raybook.neural.layers.recurrent import GATES, add_states, new_lstm, schedules
 from raybook.neural.parameters import Parameters, dense_parameters
 
 
@@ -52,26 +52,32 @@ class Branch:
             name: new_layer(*(arrays[f"{name}.{it}"] for it in ("weights", "scales", "biases")))
             for name in architecture.layers()
         }
+        self._lstms = [
+            new_lstm(self._layers[f"{direction}.input"], self._layers[f"{direction}.state"])
+            for direction in DIRECTIONS
+        ]
 
     def forward(
         self, tokens: pa.Array, offsets: Ints, states: Iterable[QuantisedRows]
     ) -> Iterator[tuple[Ints, Floats]]:
         """For each of `states`: its sentences' offsets, and their scores by word and tag."""
-        vectors, first = self._encode(tokens, offsets), 0
+        distinct, first = tokens.dictionary_encode(), 0
+        alone = np.arange(len(distinct.dictionary) + 1, dtype=np.int32)
+        vectors, numbers = self._encode(distinct.dictionary, alone), np.asarray(distinct.indices)
         for rows in states:
             stop = first + len(rows.scales)
             bounds = offsets[np.searchsorted(offsets, first) : np.searchsorted(offsets, stop) + 1]
-            yield bounds, self._scores(rows, vectors[first:stop], bounds - first)
+            own = vectors.take(numbers[first:stop], axis=0)
+            yield bounds, self._scores(rows, own, bounds - first)
             first = stop
 
     def _scores(self, states: QuantisedRows, vectors: Floats, offsets: Ints) -> Floats:
         layers = self._layers
         words = np.concatenate([apply_dense(layers["projection"], states), vectors], axis=1)
         rows, width = quantise_rows(words), words.shape[1]
-        features = np.zeros((len(words), width + 2 * self._units), np.float32)
+        features = new_zeros(len(words), width + 2 * self._units)
         features[:, :width] = words
         for side, schedule in enumerate(schedules(offsets)):
-            lstm = Lstm(layers[f"{DIRECTIONS[side]}.input"], layers[f"{DIRECTIONS[side]}.state"])
-            add_states(lstm, rows, schedule, features, width + side * self._units)
-        hidden = apply_dense(layers["hidden"], quantise_rows(features), rectified=True)
-        return apply_dense(layers["tags"], quantise_rows(hidden))
+            add_states(self._lstms[side], rows, schedule, features, width + side * self._units)
+        hidden = apply_quantised(layers["hidden"], quantise_rows(features), rectified=True)
+        return apply_dense(layers["tags"], hidden)

@@ -6,18 +6,21 @@ is either closed or inside an entity of some type, so forward-backward is linear
 A word's tags are O, then B for each type, then I, E and S likewise.
 """
 
+import operator
 from typing import NamedTuple
 
 import numpy as np
 
 from raybook.corpus.arrays import Array, Flags, Floats, Ints
-from raybook.jit import f32, inline, routine, writer
+from raybook.jit import f32, inline, routine, u64, writer
+from raybook.simd.elementwise import elementwise
+from raybook.simd.row_loops import largest
 
 OUTSIDE = 0
 BEGIN, INSIDE, END, SINGLE = POSITIONS = range(4)
 
 _LOWEST = -40.0  # No tag scores further below its word's best, so that no chain has the weight 0.
-_CERTAIN = 10.0  # A word whose O leads by this much is outside, which spares most words the chain.
+_CERTAIN = 10.0  # A word whose O leads by this much is outside, and needs no chain.
 
 
 class FoundSpans(NamedTuple):
@@ -32,7 +35,8 @@ class FoundSpans(NamedTuple):
 class _Chain(NamedTuple):
     """Room for one sentence. Each gap between words has a state for each type, then `closed`."""
 
-    weights: Array  # by word and tag
+    shifted: Floats  # by word and tag: the score less the word's best
+    weights: Array  # their exponentials
     forward: Array  # by gap and state
     backward: Array
     prefixes: Array  # by type: the weight of all chains up to a gap within one span
@@ -65,7 +69,8 @@ def likely_spans(scores: Floats, offsets: Ints) -> FoundSpans:
 def _new_chain(scores: Floats, offsets: Ints) -> _Chain:
     longest, types = np.diff(offsets).max(initial=0), scores.shape[1] // len(POSITIONS)
     forward, backward = np.empty((2, longest + 1, types + 1))
-    return _Chain(np.empty((longest, scores.shape[1])), forward, backward, np.empty(types))
+    shifted = np.empty((longest, scores.shape[1]), np.float32)
+    return _Chain(shifted, np.empty(shifted.shape), forward, backward, np.empty(types))
 
 
 @writer
@@ -73,8 +78,8 @@ def _marginals(scores: Floats, allowed: Flags, offsets: Ints, chain: _Chain, out
     types = len(chain.prefixes)
     for sentence in range(len(offsets) - 1):
         first, length = offsets[sentence], offsets[sentence + 1] - offsets[sentence]
+        _exponentiate(scores[first : first + length], chain)
         for word in range(length):
-            _exponentiate(scores[first + word], chain.weights[word])
             for tag in range(scores.shape[1]):
                 chain.weights[word, tag] *= allowed[first + word, tag]
         _forward_backward(chain, length)
@@ -97,13 +102,22 @@ def _likely_spans(scores: Floats, offsets: Ints, chain: _Chain, found: FoundSpan
         first, stop = offsets[sentence], offsets[sentence + 1]
         for word in range(first, stop + 1):
             if word < stop and not _is_certainly_outside(scores[word]):
-                _exponentiate(scores[word], chain.weights[word - first])
                 continue
             if word > first:
-                _forward_backward(chain, word - first)
-                for start in range(word - first):
-                    count += _add_span_from(start, word - first, chain, first, found, count)
+                count = _add_spans(scores[first:word], chain, first, found, count)
             first = word + 1
+    return count
+
+
+@routine
+def _add_spans(scores: Floats, chain: _Chain, first: int, found: FoundSpans, count: int) -> int:
+    """Store the likely spans of some words, which begin at `first`. Returns the new count."""
+    _exponentiate(scores, chain)
+    _forward_backward(chain, len(scores))
+    for word in range(len(scores)):
+        outside = chain.forward[word, -1] * chain.weights[word, OUTSIDE]
+        if outside * chain.backward[word + 1, -1] < 0.5:
+            count += _add_span_from(word, len(scores), chain, first, found, count)
     return count
 
 
@@ -169,32 +183,34 @@ def _forward_backward(chain: _Chain, length: int) -> None:
 
 @inline
 def _tags(kind: int, types: int) -> tuple[int, int, int, int]:
-    """The B, I, E and S tags of a type."""
-    return 1 + kind, 1 + types + kind, 1 + 2 * types + kind, 1 + 3 * types + kind
+    """The B, I, E and S tags of a type. Unsigned indices need no check."""
+    begin = 1 + kind
+    return u64(begin), u64(begin + types), u64(begin + 2 * types), u64(begin + 3 * types)
 
 
 @inline
 def _is_certainly_outside(scores: Floats) -> bool:
-    rivals, bar = 0, scores[OUTSIDE] - f32(_CERTAIN)
-    for tag in range(len(scores)):
-        rivals += scores[tag] > bar
-    return rivals == 1
+    bar = scores[OUTSIDE] - f32(_CERTAIN)
+    # One rival settles it for most words.
+    return scores[-1] <= bar and largest(scores[OUTSIDE + 1 :]) <= bar
 
 
 @inline
-def _exponentiate(scores: Floats, weights: Array) -> None:
-    best = scores[0]
-    for tag in range(len(scores)):
-        best = max(best, scores[tag])
-    for tag in range(len(scores)):
-        weights[tag] = _exp(max(scores[tag] - best, f32(_LOWEST)))
+def _exponentiate(scores: Floats, chain: _Chain) -> None:
+    """Set the weights of these words."""
+    for word in range(len(scores)):
+        _difference(chain.shifted[word], (scores[word], largest(scores[word])))
+    _exp(chain.weights[: len(scores)], (chain.shifted,))
 
 
-@inline
-def _exp(value: float) -> float:
-    """A Taylor series at a 64th, squared six times: vectorised, and the same on every machine."""
-    x = value * f32(1 / 64)
-    power = f32(1) + x * (f32(1) + x * (f32(1 / 2) + x * (f32(1 / 6) + x * f32(1 / 24))))
+_difference = elementwise(operator.sub)
+
+
+@elementwise
+def _exp(value: Floats) -> Floats:
+    """A Taylor series at a 64th, squared six times: the same on every machine."""
+    x = value.clip(min=_LOWEST) * (1 / 64)
+    power = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24))))
     for _ in range(6):
-        power *= power
+        power = power * power
     return power

@@ -5,17 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
+from raybook.interpreter import twin_of
 from raybook.jit import f32, writer
-from raybook.neural.layers.quantisation import QuantisedRows
+from raybook.neural.layers.quantisation import QuantisedRows, new_rows, quantise_into
+from raybook.simd.memory import aligned_empty
 from raybook.simd.processor import CHOSEN
+from raybook.simd.row_loops import first_largest
 from raybook.simd.tiles import tile_product
-from raybook.simd.weight_layout import HEADROOM, reach, tiled
+from raybook.simd.weight_layout import HEADROOM, reach, tiled, untiled
 
 LARGEST = 127
 TILE_ROWS, TILE_COLUMNS = CHOSEN.rows, CHOSEN.columns
-_BLOCK_ROWS = (
-    48  # They go through one tile after the other, whose weights then stay in the L1 cache.
-)
+# They go through one tile after the other, whose weights then stay in the L1 cache.
+_BLOCK_ROWS = 48
 
 _multiply_tile, _multiply_row = tile_product(CHOSEN, TILE_ROWS), tile_product(CHOSEN, 1)
 
@@ -55,7 +57,7 @@ def new_layer(weights: Array, scales: Floats, biases: Floats) -> Layer:
 
 def new_outputs(count: int, width: int) -> Floats:
     """With room after the last row, for a tile that reaches past its end."""
-    return np.empty(count * width + TILE_COLUMNS, np.float32)[:-TILE_COLUMNS].reshape(count, width)
+    return aligned_empty((count, width), np.float32, spare=TILE_COLUMNS)
 
 
 def apply_dense(layer: Layer, rows: QuantisedRows, rectified: bool = False) -> Floats:
@@ -63,6 +65,48 @@ def apply_dense(layer: Layer, rows: QuantisedRows, rectified: bool = False) -> F
     outputs, chosen = new_outputs(count, layer.outputs), np.arange(count, dtype=np.int32)
     multiply(layer.dense, rows, chosen, outputs, f32(0 if rectified else -np.inf))
     return outputs
+
+
+def new_zeros(count: int, width: int) -> Floats:
+    outputs = new_outputs(count, width)
+    outputs.view(np.uint8).fill(0)  # Bytes are filled faster.
+    return outputs
+
+
+def apply_quantised(layer: Layer, rows: QuantisedRows, rectified: bool = False) -> QuantisedRows:
+    """`quantise_rows` of `apply_dense`, whose floats then never leave the nearest cache."""
+    count, block = len(rows.scales), new_outputs(_BLOCK_ROWS, layer.outputs)
+    results, chosen = new_rows(count, layer.outputs), np.arange(count, dtype=np.int32)
+    _multiply_quantised(layer.dense, rows, chosen, block, f32(0 if rectified else -np.inf), results)
+    return results
+
+
+@writer
+def _multiply_quantised(
+    layer: Dense,
+    rows: QuantisedRows,
+    chosen: Ints,
+    block: Floats,
+    lowest: float,
+    results: QuantisedRows,
+) -> None:
+    for first in range(0, len(chosen), len(block)):
+        some = chosen[first : first + len(block)]
+        multiply(layer, rows, some, block, lowest)
+        quantise_into(block[: len(some)], np.bool_(False), results, first)
+
+
+def best_columns(scores: Floats, first: int = 0) -> Ints:
+    """The `argmax` of each row of `scores[:, first:]`."""
+    best = np.empty(len(scores), np.int32)
+    _best_columns(scores, first, best)
+    return best
+
+
+@writer
+def _best_columns(scores: Floats, first: int, best: Ints) -> None:
+    for row in range(len(scores)):
+        best[row] = first_largest(scores[row, first:])
 
 
 def apply_with_residual(layer: Layer, rows: QuantisedRows, residuals: QuantisedRows) -> Floats:
@@ -75,7 +119,7 @@ def apply_with_residual(layer: Layer, rows: QuantisedRows, residuals: QuantisedR
 
 @writer
 def multiply(
-    layer: Dense, rows: QuantisedRows, chosen: Ints, outputs: Floats, lowest: float
+    layer: Dense, rows: QuantisedRows, chosen: Ints, outputs: Floats, lowest: float | None
 ) -> None:
     """Fill the first rows of `new_outputs` with the layer's results for the `chosen` rows."""
     width = outputs.shape[1]
@@ -92,3 +136,16 @@ def multiply(
                 else:
                     _multiply_row(layer, tile, rows, chosen[first:], outputs, corner, lowest)
                     first += 1
+
+
+@twin_of(multiply)
+def _(
+    layer: Dense, rows: QuantisedRows, chosen: Ints, outputs: Floats, lowest: float | None
+) -> None:
+    width, inputs = outputs.shape[1], rows.values.shape[1]
+    weights = untiled(layer.tiles, CHOSEN)[:width, :inputs].astype(np.float64)
+    # Sums of such small whole numbers are exact in 64-bit floats.
+    sums = (rows.values[chosen] - rows.zeros[chosen, None].astype(np.float64)) @ weights.T
+    results = sums.astype(np.float32) * rows.scales[chosen, None] * layer.scales[:width]
+    results += layer.biases[:width]
+    outputs[: len(chosen)] = results if lowest is None else np.maximum(results, lowest)

@@ -6,11 +6,14 @@ import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
 from raybook.jit import f32, inline, writer
+from raybook.simd.elementwise import elementwise
+from raybook.simd.memory import aligned_empty
 from raybook.simd.row_loops import extents, to_bytes
 from raybook.simd.weight_layout import RUN_INPUTS
 
 STEPS = 254
 NORM_FLOOR = 1e-4
+_BLOCK_ROWS = 16  # They are read twice, the second time from the L1 cache.
 _TINY = 2.0**-119  # A row of zeros needs a scale too.
 
 
@@ -24,14 +27,14 @@ class QuantisedRows(NamedTuple):
 
 def new_rows(count: int, width: int) -> QuantisedRows:
     # A tile reads whole runs of inputs, and so past the end of a row. Its weights there are 0.
-    values = np.empty(count * width + RUN_INPUTS, np.uint8)[:-RUN_INPUTS].reshape(count, width)
+    values = aligned_empty((count, width), np.uint8, spare=RUN_INPUTS)
     return QuantisedRows(values, np.empty(count, np.int32), np.empty(count, np.float32))
 
 
 def quantise_rows(inputs: Floats, normalised: bool = False) -> QuantisedRows:
     """`normalised` divides each row by the root of its mean square."""
     rows = new_rows(*inputs.shape)
-    _quantise(np.ascontiguousarray(inputs), normalised, rows)
+    quantise_into(np.ascontiguousarray(inputs), normalised, rows, 0)
     return rows
 
 
@@ -44,32 +47,44 @@ def take_rows(rows: QuantisedRows, chosen: Array) -> QuantisedRows:
 
 def quantise_with_residual(inputs: Floats) -> tuple[QuantisedRows, QuantisedRows]:
     """Residual quantisation: normalised rows, and further ones for the error of those."""
-    rows, residuals = new_rows(*inputs.shape), new_rows(*inputs.shape)
-    _quantise_twice(inputs, rows, residuals, np.empty(inputs.shape[1], np.float32))
+    rows, errors = quantise_rows(inputs), aligned_empty(inputs.shape, np.float32)
+    norms = np.empty(len(inputs), np.float32)
+    _find_errors(inputs, rows, errors, norms)
+    residuals = quantise_rows(errors)
+    for scales in (rows.scales, residuals.scales):
+        scales /= norms
     return rows, residuals
 
 
+@elementwise
+def _error(value: Floats, whole: Floats, zero: float, scale: float) -> Floats:
+    return value - (whole - zero) * scale
+
+
 @writer
-def _quantise_twice(
-    inputs: Floats, rows: QuantisedRows, residuals: QuantisedRows, errors: Floats
-) -> None:
+def _find_errors(inputs: Floats, rows: QuantisedRows, errors: Floats, norms: Floats) -> None:
     for row in range(len(inputs)):
-        squares = quantise_row(inputs[row], rows, row)
         zero, scale = rows.zeros[row], rows.scales[row]
-        for column in range(len(errors)):
-            errors[column] = inputs[row, column] - f32(rows.values[row, column] - zero) * scale
-        quantise_row(errors, residuals, row)
-        norm = _norm(squares, scale, len(errors))
-        rows.scales[row] /= norm
-        residuals.scales[row] /= norm
+        _error(errors[row], (inputs[row], rows.values[row], zero, scale))
+        norms[row] = _norm(fill_row(inputs[row], rows, row), scale, inputs.shape[1])
 
 
 @writer
-def _quantise(inputs: Floats, normalised: bool, rows: QuantisedRows) -> None:
-    for row in range(len(inputs)):
-        squares = quantise_row(inputs[row], rows, row)
-        if normalised:
-            rows.scales[row] /= _norm(squares, rows.scales[row], inputs.shape[1])
+def quantise_into(inputs: Floats, normalised: bool, rows: QuantisedRows, first: int) -> None:
+    """Fill `rows` from `first` on."""
+    # A row's range takes long to arrive. In a loop of their own, those of several overlap.
+    for start in range(0, len(inputs), _BLOCK_ROWS):
+        stop = min(start + _BLOCK_ROWS, len(inputs))
+        for row in range(start, stop):
+            fit_range(inputs[row], rows, first + row)
+        for row in range(start, stop):
+            if normalised:
+                squares = fill_row(inputs[row], rows, first + row)
+                rows.scales[first + row] /= _norm(
+                    squares, rows.scales[first + row], inputs.shape[1]
+                )
+            else:
+                fill_row(inputs[row], rows, first + row)
 
 
 @inline
@@ -78,15 +93,15 @@ def _norm(squares: int, scale: float, width: int) -> float:
 
 
 @inline
-def quantise_row(inputs: Floats, rows: QuantisedRows, row: int) -> int:
-    """Gives the sum of the squares of the whole numbers.
-
-    The bytes span the row's own range: its few large values often lie on one side of zero.
-    """
+def fit_range(inputs: Floats, rows: QuantisedRows, row: int) -> None:
+    """Set a row's scale and zero from its own range: its few large values often lie on one side."""
     above, below = extents(inputs)
     highest, depth = max(above, f32(_TINY)), max(below, f32(_TINY))
     scale = (highest + depth) / f32(STEPS)
-    factor = f32(1) / scale
-    zero = np.int32(depth * factor + f32(0.5))
-    rows.scales[row], rows.zeros[row] = scale, zero
-    return to_bytes(inputs, factor, zero, rows.values[row])
+    rows.scales[row], rows.zeros[row] = scale, np.int32(depth * (f32(1) / scale) + f32(0.5))
+
+
+@inline
+def fill_row(inputs: Floats, rows: QuantisedRows, row: int) -> int:
+    """Set a row's bytes, after `fit_range`. Returns the sum of their squares about its zero."""
+    return to_bytes(inputs, f32(1) / rows.scales[row], rows.zeros[row], rows.values[row])

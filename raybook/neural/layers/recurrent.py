@@ -1,21 +1,28 @@
 """One direction of an LSTM layer (Hochreiter and Schmidhuber 1997), in a few lanes of sentences."""
 
-from typing import NamedTuple
+import operator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from raybook.corpus.arrays import Array, Flags, Floats, Ints
-from raybook.jit import f32, inline, u64, writer
+from raybook.jit import inline, writer
 from raybook.neural.layers.dense import Dense, Layer, multiply, new_outputs
-from raybook.neural.layers.quantisation import QuantisedRows, new_rows, quantise_row
+from raybook.neural.layers.quantisation import QuantisedRows, fill_row, fit_range, new_rows
+from raybook.simd.elementwise import elementwise
+from raybook.simd.intrinsics import prefetch
 
-GATES = 4  # input, forget, candidate and output, in PyTorch's order
+GATES = 4
+_INPUT, _FORGET, _CANDIDATE, _OUTPUT = range(GATES)  # in PyTorch's order
 
 _LANES = 6  # They fill whole tiles on every instruction set.
 _WORDS_AHEAD = 12  # whose inputs are multiplied together, however few lanes there are
+_FLOATS_IN_A_CACHE_LINE = 16
 
 
 class Lstm(NamedTuple):
+    """See `new_lstm`."""
+
     from_input: Layer
     from_state: Layer
 
@@ -38,6 +45,20 @@ class _Workspace(NamedTuple):
     lanes: Ints
     gates: Floats  # by word ahead
     feedback: Floats  # by lane
+    activations: Floats  # the same memory, by lane, gate and unit
+
+
+def new_lstm(from_input: Layer, from_state: Layer) -> Lstm:
+    """A sigmoid is (1 + tanh(x / 2)) / 2. With those gates halved here, all take the same tanh."""
+    units = from_state.outputs // GATES
+    factors = np.full(len(from_state.dense.scales), 0.5, np.float32)
+    factors[_CANDIDATE * units : (_CANDIDATE + 1) * units] = 1
+
+    def halved(layer: Layer) -> Layer:
+        scales, biases = layer.dense.scales * factors, layer.dense.biases * factors
+        return layer._replace(dense=layer.dense._replace(scales=scales, biases=biases))
+
+    return Lstm(halved(from_input), halved(from_state))
 
 
 def schedules(offsets: Ints) -> tuple[Schedule, Schedule]:
@@ -79,19 +100,40 @@ def _schedule(
     return step
 
 
-@inline
-def tanh(value: float) -> float:
-    """Lambert's continued fraction: right to 1e-4, vectorised, and the same on every machine."""
-    x = min(max(value, f32(-4.97)), f32(4.97))
+def tanh(value: Any) -> Any:
+    """Lambert's continued fraction: right to 1e-4, and the same on every machine."""
+    x = value.clip(-4.97, 4.97)
     square = x * x
-    above = f32(135135) + square * (f32(17325) + square * (f32(378) + square))
-    below = f32(135135) + square * (f32(62370) + square * (f32(3150) + square * f32(28)))
+    above = 135135 + square * (17325 + square * (378 + square))
+    below = 135135 + square * (62370 + square * (3150 + square * 28))
     return x * above / below
 
 
-@inline
-def sigmoid(value: float) -> float:
-    return f32(0.5) + f32(0.5) * tanh(f32(0.5) * value)
+def sigmoid(value: Any) -> Any:
+    return _gate(tanh(0.5 * value))
+
+
+def _gate(activation: Any) -> Any:
+    """The sigmoid of x, given the tanh of half of x."""
+    return 0.5 + 0.5 * activation
+
+
+@elementwise
+def _activation(from_input: Floats, from_state: Floats) -> Any:
+    return tanh(from_input + from_state)
+
+
+@elementwise
+def _next_cell(cell: Floats, admit: Floats, keep: Floats, candidate: Floats) -> Any:
+    return _gate(keep) * cell + _gate(admit) * candidate
+
+
+@elementwise
+def _gated(value: Floats, show: Floats) -> Any:
+    return _gate(show) * value
+
+
+_tanh, _sum = elementwise(tanh), elementwise(operator.add)
 
 
 def add_states(
@@ -99,14 +141,15 @@ def add_states(
 ) -> None:
     """Add each word's state to its row of `outputs`, from `column` on."""
     width = lstm.from_state.outputs
-    cells, states = np.empty((2, _LANES, width // GATES), np.float32)
+    units, feedback = width // GATES, new_outputs(_LANES, width)
     workspace = _Workspace(
-        cells,
-        states,
-        previous=new_rows(_LANES, width // GATES),
+        cells=new_outputs(_LANES, units),
+        states=new_outputs(_LANES, units),
+        previous=new_rows(_LANES, units),
         lanes=np.arange(_LANES, dtype=np.int32),
         gates=new_outputs(_WORDS_AHEAD, width),
-        feedback=new_outputs(_LANES, width),
+        feedback=feedback,
+        activations=feedback.reshape(_LANES, GATES, units),
     )
     _read(lstm.from_input.dense, lstm.from_state.dense, rows, schedule, workspace, outputs, column)
 
@@ -121,7 +164,7 @@ def _read(
     outputs: Floats,
     column: int,
 ) -> None:
-    cells, states, previous, lanes, gates, feedback = workspace
+    cells, states, previous, lanes, gates, feedback, _ = workspace
     words, is_first, steps = schedule
     ahead = ready = steps[0]  # `gates` holds the words between these
     for step in range(len(steps) - 1):
@@ -131,30 +174,30 @@ def _read(
             while last + 1 < len(steps) and steps[last + 1] - start <= _WORDS_AHEAD:
                 last += 1
             ready = steps[last]
-            multiply(from_input, rows, words[ahead:ready], gates, f32(-np.inf))
+            multiply(from_input, rows, words[ahead:ready], gates, None)
         for lane in range(stop - start):
             for unit in range(cells.shape[1] if is_first[start + lane] else 0):
                 cells[lane, unit] = states[lane, unit] = 0
-            quantise_row(states[lane], previous, lane)
-        multiply(from_state, previous, lanes[: stop - start], feedback, f32(-np.inf))
+            fit_range(states[lane], previous, lane)
         for lane in range(stop - start):
-            output = outputs[words[start + lane], column:]
-            _step(gates[start - ahead + lane], feedback[lane], cells[lane], states[lane], output)
+            fill_row(states[lane], previous, lane)
+            for unit in range(0, cells.shape[1], _FLOATS_IN_A_CACHE_LINE):
+                prefetch(outputs[words[start + lane]], column + unit)
+        multiply(from_state, previous, lanes[: stop - start], feedback, None)
+        _step(workspace, gates[start - ahead :], words[start:stop], outputs, column)
 
 
 @inline
-def _step(gates: Floats, feedback: Floats, cell: Floats, state: Floats, output: Floats) -> None:
-    units = len(cell)
-    for unit in range(units):
-        admit = sigmoid(_gate(gates, feedback, unit))
-        keep = sigmoid(_gate(gates, feedback, units + unit))
-        cell[unit] = keep * cell[unit] + admit * tanh(_gate(gates, feedback, 2 * units + unit))
-    for unit in range(units):
-        state[unit] = sigmoid(_gate(gates, feedback, 3 * units + unit)) * tanh(cell[unit])
-        output[unit] += state[unit]
-
-
-@inline
-def _gate(gates: Floats, feedback: Floats, place: int) -> float:
-    """An unsigned index needs no check for a negative one, which would stop the vectorising."""
-    return gates[u64(place)] + feedback[u64(place)]
+def _step(workspace: _Workspace, gates: Floats, words: Ints, outputs: Floats, column: int) -> None:
+    """Each formula goes over all lanes before the next, so that none waits for its operands."""
+    cells, states, activations = workspace.cells, workspace.states, workspace.activations
+    _activation(activations[: len(words)], (gates, activations))
+    for lane in range(len(words)):
+        own, cell = activations[lane], cells[lane]
+        _next_cell(cell, (cell, own[_INPUT], own[_FORGET], own[_CANDIDATE]))
+    _tanh(states[: len(words)], (cells,))
+    for lane in range(len(words)):
+        state = states[lane]
+        _gated(state, (state, activations[lane, _OUTPUT]))
+        output = outputs[words[lane], column : column + len(state)]
+        _sum(output, (output, state))
