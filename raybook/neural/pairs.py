@@ -154,7 +154,7 @@ def _pair_features(
             one, other = of_heads[heads[first + row]], of_dependents[dependents[first + row]]
             _product(block[row, : len(one)], (one, other))
             _excess(block[row, len(one) :], (one, other))
-        quantise_into(block[:count], np.bool_(False), features, first)
+        quantise_into(block[:count], False, features, first)
 
 
 def pass_messages(offered: Floats, heads: Ints, dependents: Ints, scores: Floats) -> Floats:

@@ -93,7 +93,7 @@ def _multiply_quantised(
     for first in range(0, len(chosen), len(block)):
         some = chosen[first : first + len(block)]
         multiply(layer, rows, some, block, lowest)
-        quantise_into(block[: len(some)], np.bool_(False), results, first)
+        quantise_into(block[: len(some)], False, results, first)
 
 
 def best_columns(scores: Floats, first: int = 0) -> Ints:
