@@ -1,6 +1,6 @@
 """What became of some input rows: valid sentences, rejected rows, and rows with nothing in them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from raybook.corpus.batch import Batch
@@ -23,6 +23,7 @@ class Validated(NamedTuple):
     batch: Batch
     rejections: Sequence[Rejection] = ()
     empty_rows: int = 0
+    filtered_out: Mapping[str, int] = {}  # the counts of graphs that lack a search's lemmas
 
     def strictly(self, source: str) -> Batch:
         """The batch, for callers with no place to put rejected rows."""

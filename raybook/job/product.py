@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import published
+from raybook.formats.base.source import Reading
 from raybook.formats.output.targets import is_single_file, output_format
 from raybook.formats.output.writing import write_batches
 from raybook.formats.tables.parquet import write_tables
@@ -43,6 +44,9 @@ class Product:
     def is_single_file(self, target: str, format: str | None) -> bool:
         """Whether the output is one file, and not a folder. Raises UsageError for a wrong name."""
         return bool(format and output_format(format)) or is_single_file(target)
+
+    def reading(self, options: ParseOptions) -> Reading:
+        return options.reading(gold=self.reuses_graphs)
 
     def select(self, graphs: Batch) -> Batch:
         """Those of the given graphs that can give rows, so that the others cost no more work."""

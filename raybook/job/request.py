@@ -44,7 +44,7 @@ class Request:
 
     @cached_property
     def reading(self) -> Reading:
-        return self.options.reading(gold=self.product.reuses_graphs)
+        return self.product.reading(self.options)
 
     @cached_property
     def aliases(self) -> Aliases | None:

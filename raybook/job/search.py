@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -11,6 +12,7 @@ from raybook.errors import UsageError
 from raybook.extraction.clauses.labels import is_label
 from raybook.extraction.events.table import RULES_VERSION
 from raybook.formats.base.rows import Row
+from raybook.formats.base.source import Reading
 from raybook.formats.output.events import event_format, write_events
 from raybook.job.options import ParseOptions
 from raybook.job.product import Product
@@ -19,7 +21,7 @@ from raybook.pipeline.runner import Pipeline
 from raybook.queries.search.arcs import PARTICLE
 from raybook.queries.search.example import pattern_of
 from raybook.queries.search.matcher import MAX_MATCHES
-from raybook.queries.search.matches import OWN_COLUMNS, could_match, match_schema, search
+from raybook.queries.search.matches import OWN_COLUMNS, candidates, match_schema, search
 from raybook.queries.search.notation import read_pattern
 from raybook.queries.search.pattern import Pattern
 
@@ -55,8 +57,12 @@ class Matches(Product):
     def is_single_file(self, target: str, format: str | None) -> bool:
         return event_format(target, format, self.name) is not None
 
+    def reading(self, options: ParseOptions) -> Reading:
+        reading = super().reading(options)
+        return replace(reading, columns=replace(reading.columns, lemmas=self.pattern.lemmas))
+
     def select(self, graphs: Batch) -> Batch:
-        return Batch(graphs.rows.filter(could_match(self.pattern, graphs.rows)))
+        return candidates(self.pattern, graphs)
 
     def convert_and_count(self, batch: Batch, counts: Counter[str]) -> Iterator[pa.RecordBatch]:
         return search(self.pattern, batch, counts)

@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import replace
 from typing import BinaryIO
 
 from raybook.corpus.validated import Validated
@@ -54,6 +55,8 @@ def refuse_unusable(files: Sequence[InputFile], reading: Reading) -> Notices:
 
 def sample(shard: InputShard, reading: Reading) -> Notices:
     notices = Notices()
+    # With a filter, the first batch could take a whole file to fill.
+    reading = replace(reading, columns=replace(reading.columns, lemmas=()))
     with closing(read_shard(shard, reading, notices)) as rows:  # type: ignore[type-var]
         next(rows, None)
     return notices

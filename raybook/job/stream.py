@@ -16,6 +16,7 @@ from raybook.corpus.schema import IS_ENGLISH, MENTIONS
 from raybook.corpus.validated import Rejection, Validated
 from raybook.documents.aliases import Aliases
 from raybook.documents.stage import annotate_each
+from raybook.formats.tables.lemma_filter import graph_counts
 from raybook.job.options import ParseOptions
 from raybook.job.product import Product
 from raybook.pipeline.model import Model
@@ -67,8 +68,8 @@ def parse_stream(
     reject: Reject,
 ) -> Iterator[pa.RecordBatch]:
     """Parse the rows of named files. Time spent outside this generator counts as writing."""
-    for source, (batch, rejections, empty_rows) in rows:
-        counters.add({"empty_rows": empty_rows})
+    for source, (batch, rejections, empty_rows, filtered_out) in rows:
+        counters.add({"empty_rows": empty_rows, **filtered_out})
         counters.lap("read")
         nothing = Parsed(batch, Counter(), (), {})
         for parsed in _graphs(pipeline, product, batch) if len(batch) else [nothing]:
@@ -130,13 +131,9 @@ def _parse_without_gold(pipeline: Pipeline, batch: Batch) -> Iterator[Parsed]:
 
 def _given(product: Product, graphs: Batch) -> Parsed:
     """The graphs that the product wants, with the document stage's columns. All are counted."""
-    tokens, arcs = (int(graphs.offsets(column)[-1]) for column in ("tokens", "arcs"))
-    counts = Counter(sentences=len(graphs), given_graphs=len(graphs), tokens=tokens, arcs=arcs)
-    counts["without_entities"] = graphs[MENTIONS].null_count
-    selected = product.select(graphs)
+    counts, selected = graph_counts(graphs.rows), product.select(graphs)
     annotated = annotate_each(selected)
-    newly_marked = annotated[IS_ENGLISH].false_count - selected[IS_ENGLISH].false_count
-    counts["non_english"] = graphs[IS_ENGLISH].false_count + newly_marked
+    counts["non_english"] += annotated[IS_ENGLISH].false_count - selected[IS_ENGLISH].false_count
     return Parsed(annotated, counts, (), {})
 
 

@@ -111,7 +111,7 @@ class Worker:
         return isolation
 
     def _read(self, shard: InputShard, notices: Notices) -> NamedBatches:
-        reading = self._config.options.reading(gold=self._config.product.reuses_graphs)
+        reading = self._config.product.reading(self._config.options)
         return read_shard(shard, reading, notices)
 
 

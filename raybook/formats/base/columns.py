@@ -25,6 +25,7 @@ from raybook.formats.base.word_ranges import HEADS, table_without_ranges
 
 # For each column of a batch, the column of a table and then the nested fields that lead to it.
 ColumnPaths = dict[str, tuple[str, ...]]
+RequiredLemmas = tuple[tuple[str, ...], ...]  # A sentence must have one of each, in lower case.
 
 OF_DOCUMENTS = ("id", "doc_id", "text")
 
@@ -55,6 +56,7 @@ class ColumnSelection:
     gold: bool = True
     optional: tuple[str, ...] = ()  # the kept columns that a file may lack
     types: pa.Schema | None = None  # of the kept columns, once the whole input has been prescanned
+    lemmas: RequiredLemmas = ()  # A reader may leave out the graphs that lack them.
 
     def __post_init__(self) -> None:
         unasked = ("doc_id", *LATER_COLUMNS)  # These are carried along in any case.

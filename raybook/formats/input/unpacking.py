@@ -1,6 +1,7 @@
 """An archive, read as the folder that it would unpack to."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -147,4 +148,5 @@ def _merged(results: Iterator[Validated]) -> Iterator[Validated]:
                 Batch.concatenate(rows.batch for rows in group),
                 [rejection for rows in group for rejection in rows.rejections],
                 sum(rows.empty_rows for rows in group),
+                sum((Counter(rows.filtered_out) for rows in group), Counter[str]()),
             )

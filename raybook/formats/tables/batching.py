@@ -1,7 +1,8 @@
 """Rows in batches of a like size, from a table whose own chunks are tiny or huge."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -9,24 +10,41 @@ import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, runs_by_size
 from raybook.corpus.validated import Validated
-from raybook.formats.base.columns import ColumnPaths, conform, plain_type, select
+from raybook.formats.base.columns import ColumnPaths, RequiredLemmas, conform, plain_type, select
+from raybook.formats.tables.lemma_filter import graph_counts, graphs_without_lemmas
 from raybook.formats.tables.validation import validate
 
 Item = TypeVar("Item")
 
 BATCH_ROWS = 2048
 BATCH_BYTES = 2 << 20
+_GRAPH_BATCH_BYTES = 6 << 20  # Graphs are as large as they will become; text is not.
+_ROWS_A_REPORT = 200_000  # A batch ends after so many were filtered out, so that progress shows.
+
+
+class _Slice(NamedTuple):
+    rows: pa.RecordBatch
+    numbers: Array  # of the rows in their file
+    filtered_out: Counter[str]
+
+    def size(self) -> tuple[int, int]:
+        filtered_out = self.filtered_out["sentences"] * BATCH_ROWS // _ROWS_A_REPORT
+        return len(self.rows) + filtered_out, self.rows.nbytes
+
+
+def batch_bytes(paths: ColumnPaths) -> int:
+    return _GRAPH_BATCH_BYTES if "arcs" in paths else BATCH_BYTES
 
 
 def in_batches(
-    items: Iterable[Item], measure: Callable[[Item], tuple[int, int]]
+    items: Iterable[Item], measure: Callable[[Item], tuple[int, int]], most_bytes: int = BATCH_BYTES
 ) -> Iterator[list[Item]]:
     """Runs of items that fill a batch. `measure` gives an item's rows and bytes."""
     pending: list[Item] = []
     rows = size = 0
     for item in items:
         more_rows, more_bytes = measure(item)
-        if rows and (rows + more_rows > BATCH_ROWS or size + more_bytes > BATCH_BYTES):
+        if rows and (rows + more_rows > BATCH_ROWS or size + more_bytes > most_bytes):
             yield pending
             pending, rows, size = [], 0, 0
         pending.append(item)
@@ -36,25 +54,45 @@ def in_batches(
 
 
 def validate_chunks(
-    chunks: Iterable[pa.RecordBatch], paths: ColumnPaths, name: str, row: int = 0
+    chunks: Iterable[pa.RecordBatch],
+    paths: ColumnPaths,
+    name: str,
+    row: int = 0,
+    lemmas: RequiredLemmas = (),
 ) -> Iterator[Validated]:
     """The rows of a table, of which the first has the number `row`."""
-    slices = (conform(rows) for chunk in chunks for rows in _slices(select(chunk, paths)))
-    for group in in_batches(slices, lambda rows: (rows.num_rows, rows.nbytes)):
-        rows = pa.concat_batches(group) if len(group) > 1 else group[0]
-        yield validate(rows, name, row)
-        row += rows.num_rows
+    slices = _slices(chunks, paths, row, lemmas)
+    for group in in_batches(slices, _Slice.size, batch_bytes(paths)):
+        parts, numbers, counts = zip(*group, strict=True)
+        rows = pa.concat_batches(parts) if len(parts) > 1 else parts[0]
+        validated = validate(rows, name, np.concatenate(numbers))
+        yield validated._replace(filtered_out=sum(counts, Counter[str]()))
 
 
 def no_rows(schema: pa.Schema) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays([pa.nulls(0, field.type) for field in schema], schema=schema)
 
 
-def _slices(rows: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
+def _slices(
+    chunks: Iterable[pa.RecordBatch], paths: ColumnPaths, row: int, lemmas: RequiredLemmas
+) -> Iterator[_Slice]:
+    for chunk in chunks:
+        rows, numbers = select(chunk, paths), np.arange(row, row + len(chunk))
+        row += len(chunk)
+        counts = Counter[str]()
+        if (is_left_out := graphs_without_lemmas(rows, lemmas)).any():
+            counts, kept = graph_counts(rows, is_left_out), np.flatnonzero(~is_left_out)
+            rows, numbers = rows.take(kept), numbers[kept]
+        for run in _runs(rows, batch_bytes(paths)):
+            yield _Slice(conform(rows[run]), numbers[run], counts)
+            counts = Counter()
+
+
+def _runs(rows: pa.RecordBatch, most_bytes: int) -> Iterator[slice]:
     sizes = sum(map(_rough_sizes, rows.columns), np.zeros(rows.num_rows, np.int64))
-    for start, stop in runs_by_size(sizes, BATCH_BYTES):
+    for start, stop in runs_by_size(sizes, most_bytes):
         for first in range(start, stop, BATCH_ROWS) or [start]:
-            yield rows.slice(first, min(BATCH_ROWS, stop - first))
+            yield slice(first, min(first + BATCH_ROWS, stop))
 
 
 def _rough_sizes(values: pa.Array) -> Array:

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import BinaryIO
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -35,6 +36,9 @@ ALL_COLUMNS = ColumnSelection()
 ROW_GROUP_BYTES = 16 << 20
 _READ_BUFFER = 1 << 20
 _MOST_DECODED = 16 << 20  # at a time, if every row should hold its dictionary's longest value
+# Most of these rows will be filtered out, so their words stay codes of a dictionary until then.
+_FILTERED_ROWS = 16_384
+_OF_WORDS = ("tokens", "lemmas", "pos", "frames", "arcs")
 _IDS_REPEAT = (
     "The rows have no `id`, so each batch numbers its own from row:0, and the ids of different "
     "batches collide. Give the dataset a column `id` of unique values before `map_batches`."
@@ -63,7 +67,8 @@ def validate_table(
         warnings.warn(text, LossWarning, stacklevel=2)
     chunks = table.to_batches() if isinstance(table, pa.Table) else [table]
     parts = [conform(select(chunk, paths)) for chunk in chunks or [no_rows(table.schema)]]
-    return validate(pa.concat_batches(parts) if len(parts) > 1 else parts[0], name, first_row)
+    rows = pa.concat_batches(parts) if len(parts) > 1 else parts[0]
+    return validate(rows, name, first_row + np.arange(len(rows)))
 
 
 def _is_ray_worker() -> bool:
@@ -98,21 +103,27 @@ class ParquetInput:
         """`name` is for errors. A row without an id is called `id_prefix:row`."""
         self._name, self._id_prefix = name, id_prefix or name.rpartition("/")[2]
         # Buffered reads hold a page of each column in memory, however large a row group is.
-        opened = partial(pq.ParquetFile, file, buffer_size=_READ_BUFFER, pre_buffer=False)
+        opened = partial(
+            pq.ParquetFile,
+            file,
+            buffer_size=_READ_BUFFER,
+            pre_buffer=False,
+            page_checksum_verification=True,
+        )
         with _parquet_error_context(name):
-            self._file = opened(page_checksum_verification=True)
+            self._file = opened()
             self._schema, footer = self._file.schema_arrow, self._file.metadata
             _check_origin(self._schema.metadata or {}, name)
             self._paths = columns.paths(self._schema, name)
             self.row_groups = [footer.row_group(group) for group in range(footer.num_row_groups)]
             texts = {".".join(self._paths.get(name, ())) for name in ("text", *columns.keep)}
             leaves = map(footer.schema.column, range(footer.num_columns))
-            self._texts = [
-                leaf.path
-                for leaf in leaves
-                if leaf.path in texts and leaf.physical_type == "BYTE_ARRAY"
-            ]
+            strings = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"]
+            self._texts = [path for path in strings if path in texts]
             self._encoded = opened(metadata=footer, read_dictionary=self._texts)
+            self._lemmas = columns.lemmas if "arcs" in self._paths else ()
+            words = [path for path in strings if path.partition(".")[0] in _OF_WORDS]
+            self._with_encoded_words = opened(metadata=footer, read_dictionary=words)
 
     @property
     def column_names(self) -> list[str]:
@@ -139,16 +150,21 @@ class ParquetInput:
         first_row = sum(group.num_rows for group in self.row_groups[: min(chosen, default=0)])
         with _parquet_error_context(self._name):
             chunks = chain([no_rows(self._schema)], self._chunks(chosen))
-            yield from validate_chunks(chunks, self._paths, self._id_prefix, first_row)
+            yield from validate_chunks(
+                chunks, self._paths, self._id_prefix, first_row, self._lemmas
+            )
 
     def _chunks(self, chosen: Sequence[int]) -> Iterator[pa.RecordBatch]:
         for run in in_batches(chosen, lambda group: (self.row_groups[group].num_rows, 0)):
             rows = sum(self.row_groups[group].num_rows for group in run)
             size = sum(self.row_groups[group].total_byte_size for group in run)
             most = _MOST_DECODED // max(1, *map(self._longest_row, run))
-            found = 0
-            for chunk in self._file.iter_batches(
-                batch_size=max(1, min(BATCH_ROWS, BATCH_BYTES * rows // max(size, 1), most)),
+            file, batch_rows, found = self._file, BATCH_ROWS, 0
+            if self._lemmas and len(run) == 1:  # Each row group has its own dictionaries.
+                file, batch_rows = self._with_encoded_words, _FILTERED_ROWS
+            fitting = BATCH_BYTES * (batch_rows // BATCH_ROWS) * rows // max(size, 1)
+            for chunk in file.iter_batches(
+                batch_size=max(1, min(batch_rows, fitting, most)),
                 row_groups=run,
                 columns=list(dict.fromkeys(map(".".join, self._paths.values()))),
                 use_threads=False,

@@ -52,7 +52,7 @@ def validate_records(
     except _MISFIT:
         records = [r._replace(flaw=r.flaw or _misfit(r.row, schema)) for r in records]
         rows = _table(records, schema)
-    batch, refused, empty_rows = validate(rows, id_prefix)
+    batch, refused, empty_rows, _ = validate(rows, id_prefix)
     sound = [record for record in records if not record.flaw]
     flawed = [sound[row or 0]._replace(flaw=reason) for row, _, reason in refused]
     flawed += [record for record in records if record.flaw]

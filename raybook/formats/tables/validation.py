@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Flags, owners_of
 from raybook.corpus.batch import Batch
 from raybook.corpus.schema import LATER_COLUMNS, NODE_COLUMNS, SPAN_COLUMNS, TOKEN_COLUMNS
+from raybook.corpus.strings import buffers_of
 from raybook.corpus.validated import Rejection, Validated
 
 Flaws = Iterator[tuple[int, str]]
@@ -17,18 +18,20 @@ _LISTS = ("tokens", *TOKEN_COLUMNS, *NODE_COLUMNS, *SPAN_COLUMNS)
 _NOT_BLANK = r"[^\s\p{Z}\x{0B}\x{85}\x{200B}\x{FEFF}]"
 
 
-def validate(rows: pa.RecordBatch, name: str, first_row: int = 0) -> Validated:
+def validate(rows: pa.RecordBatch, name: str, numbers: Array | None = None) -> Validated:
     """Sort conforming rows into valid, rejected and empty ones.
 
     A valid row has tokens, or else text and null tokens. One without an id gets `name:row`.
+    `numbers` are the rows' places in their file, by default from 0.
     """
-    batch = _with_ids(Batch(rows), name, first_row)
+    numbers = np.arange(len(rows)) if numbers is None else numbers
+    batch = _with_ids(Batch(rows), name, numbers)
     lengths = np.diff(batch.offsets())
     reasons: dict[int, str] = {}
     for row, reason in (*_encoding_flaws(batch), *_list_flaws(batch, lengths)):
         reasons.setdefault(row, reason)
     rejections = [
-        Rejection(first_row + row, _readable(batch["id"][row]), reason)
+        Rejection(int(numbers[row]), _readable(batch["id"][row]), reason)
         for row, reason in sorted(reasons.items())
     ]
 
@@ -42,20 +45,41 @@ def validate(rows: pa.RecordBatch, name: str, first_row: int = 0) -> Validated:
     return Validated(valid, rejections, len(batch) - len(valid) - len(rejections))
 
 
-def _with_ids(batch: Batch, name: str, first_row: int) -> Batch:
+def _with_ids(batch: Batch, name: str, numbers: Array) -> Batch:
     if not batch["id"].null_count:
         return batch
-    numbers = pa.array(np.arange(first_row, first_row + len(batch))).cast(pa.string())
-    return batch.replace(
-        id=pc.coalesce(batch["id"], pc.binary_join_element_wise(name, numbers, ":"))
-    )
+    made_up = pc.binary_join_element_wise(name, pa.array(numbers).cast(pa.string()), ":")
+    return batch.replace(id=pc.coalesce(batch["id"], made_up))
 
 
 def _encoding_flaws(batch: Batch) -> Flaws:
     # Parquet readers take a string column's word for it that it holds UTF-8.
     for column, values in zip(batch.rows.schema.names, batch.rows.columns, strict=True):
-        for row in _invalid_rows(values, 0) if values.null_count < len(values) else ():
+        for row in _invalid_rows(values, 0) if not _is_surely_utf8(values) else ():
             yield row, f"`{column}` is not valid UTF-8"
+
+
+def _is_surely_utf8(values: pa.Array) -> bool:
+    """Checks all strings as one, which is far quicker than Arrow's check of each short token."""
+    if values.null_count == len(values) or pa.types.is_primitive(values.type):
+        return True
+    if pa.types.is_list(values.type):
+        return _is_surely_utf8(values.flatten())
+    if pa.types.is_struct(values.type):
+        return all(map(_is_surely_utf8, values.flatten()))
+    if not pa.types.is_string(values.type):
+        return False
+    bounds, text = buffers_of(values)
+    own = text[bounds[0] : bounds[-1]]
+    if own.max(initial=0) < 0x80:
+        return True
+    whole = [None, pa.py_buffer(np.array([0, len(own)], np.int32)), pa.py_buffer(own)]
+    try:
+        pa.Array.from_buffers(pa.string(), 1, whole).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    # No string may begin inside a character.
+    return not (text.take(bounds[:-1], mode="clip") & 0xC0 == 0x80).any()
 
 
 def _invalid_rows(values: pa.Array, first: int) -> Iterator[int]:
@@ -115,9 +139,10 @@ def _null_flaws(batch: Batch, column: str, values: pa.Array) -> Flaws:
 def _range_flaws(batch: Batch, column: str, values: pa.Array, lowest: int, lengths: Array) -> Flaws:
     if not len(values):
         return
-    words, rows = values.fill_null(0).to_numpy(), owners_of(batch.offsets(column))
-    outside = np.flatnonzero((words < lowest) | (words >= lengths[rows]))
-    for row, first in zip(*np.unique(rows[outside], return_index=True), strict=True):
+    words, offsets = values.fill_null(0).to_numpy(), batch.offsets(column)
+    outside = np.flatnonzero((words < lowest) | (words >= np.repeat(lengths, np.diff(offsets))))
+    rows = np.searchsorted(offsets, outside, side="right") - 1
+    for row, first in zip(*np.unique(rows, return_index=True), strict=True):
         word = words[outside[first]]
         yield int(row), f"`{column}` names token {word} of {lengths[row]}, which count from 0"
 

@@ -16,6 +16,7 @@ from raybook.documents.words import Words
 from raybook.errors import UsageError
 from raybook.extraction.events.doubts import FACTUALITIES, factuality_numbers
 from raybook.extraction.events.table import Extraction, extractions
+from raybook.formats.tables.lemma_filter import may_have_lemmas
 from raybook.queries.search.arcs import TreeTokens, search_arcs
 from raybook.queries.search.matcher import find_matches
 from raybook.queries.search.pattern import Pattern
@@ -43,24 +44,17 @@ def match_schema(pattern: Pattern, kept: Iterable[pa.Field] = ()) -> pa.Schema:
     return schema
 
 
-def could_match(pattern: Pattern, rows: pa.RecordBatch) -> Flags:
-    """Which sentences have the lemmas that a pattern asks for, or have yet to get theirs."""
-    lemmas = rows["lemmas"]
-    distinct, owners = Categorical(lemmas.flatten()), np.asarray(lemmas.value_parent_indices())
-    is_possible = np.ones(len(rows), np.bool_)
-    for node in pattern.nodes:
-        if node.lemmas:
-            is_possible &= (
-                np.bincount(owners[_among(distinct, node.lemmas)], minlength=len(rows)) > 0
-            )
-    return is_possible | flags(lemmas.is_null())
+def candidates(pattern: Pattern, batch: Batch) -> Batch:
+    """The sentences that have the lemmas that a pattern asks for, or have yet to get theirs."""
+    may_match = may_have_lemmas(batch["lemmas"], pattern.lemmas)
+    return batch if may_match.all() else Batch(batch.rows.filter(may_match))
 
 
 def search(pattern: Pattern, batch: Batch, counts: Counter[str]) -> Iterator[pa.RecordBatch]:
     """At least one table, so that even no matches give the schema."""
     schema = match_schema(pattern, batch.kept)
     yield pa.RecordBatch.from_pylist([], schema)
-    batch = Batch(batch.rows.filter(could_match(pattern, batch.rows)))
+    batch = candidates(pattern, batch)
     for extraction in extractions(batch) if len(batch) else ():
         yield from _tables(pattern, extraction, schema, counts)
 

@@ -33,6 +33,11 @@ class Pattern:
     def slots(self) -> dict[str, int]:
         return {node.slot: place for place, node in enumerate(self.nodes) if node.slot}
 
+    @property
+    def lemmas(self) -> tuple[tuple[str, ...], ...]:
+        """A sentence that matches has one of each."""
+        return tuple(node.lemmas for node in self.nodes if node.lemmas)
+
     def reached_from(self, first: int) -> list[int]:
         """The nodes that are connected to one, each after a neighbour."""
         reached = [first]

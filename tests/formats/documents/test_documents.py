@@ -59,7 +59,7 @@ def test_bad_lines_are_rejected_and_empty_ones_counted(tmp_path):
     empty = [{"text": None}, {"text": ""}, {"text": " \xa0"}]
     path = write_objects(tmp_path / "in.jsonl", *flaws.values(), *empty, {"text": "Fine."})
     path.write_text(path.read_text() + '{"text": "cut sh')
-    batch, rejections, empty_rows = validated(path)
+    batch, rejections, empty_rows, _ = validated(path)
     assert (batch["text"].to_pylist(), empty_rows) == (["Fine."], 3)
     assert [rejection.row for rejection in rejections] == [*range(7), 11]
     for rejection, reason in zip(rejections, [*flaws, "one JSON object"], strict=True):
@@ -83,7 +83,7 @@ def test_a_file_without_text_lists_its_fields(tmp_path):
 def test_a_line_over_the_limit_is_rejected_alone(monkeypatch, tmp_path, name, form):
     monkeypatch.setattr(lines, "MAX_LINE_CHARACTERS", 30)
     (tmp_path / name).write_text("\n".join(map(form.format, ["One.", "long " * 20, "Three."])))
-    batch, [rejection], _ = validated(tmp_path / name)
+    batch, [rejection], *_ = validated(tmp_path / name)
     assert batch["id"].to_pylist() == ["1", "3"]
     assert "line 2, the line is longer than the limit" in rejection.reason
 

@@ -85,11 +85,12 @@ def test_other_layouts_of_the_same_values_read_alike(text, sequence):
         ({"arcs": [ARC | {"dependent": 2**32}]}, "`arcs` names token"),
         ({"tops": [-1]}, "`tops` names token -1 of 2"),
         ({"tokens": [b"\xff", b"hoot"]}, "`tokens` is not valid UTF-8"),
+        ({"tokens": [b"caf\xc3", b"\xa9"]}, "`tokens` is not valid UTF-8"),
     ],
 )
 def test_a_bad_row_is_set_aside_with_its_reason(flaw, reason):
     table = pa.Table.from_pylist([GOOD, GOOD | flaw | {"id": "bad"}, GOOD])
-    batch, [rejection], empty_rows = validate_table(table)
+    batch, [rejection], empty_rows, _ = validate_table(table)
     assert (batch["id"].to_pylist(), empty_rows) == (["good", "good"], 0)
     assert (rejection.row, rejection.id) == (1, "bad")
     assert reason in rejection.reason
@@ -105,7 +106,7 @@ def test_flawed_gold_does_not_matter_when_gold_is_not_read():
 def test_blank_rows_are_counted_and_documents_have_null_tokens():
     texts = [None, "", " \n\u00a0", "Owls hoot.", "x"]
     table = pa.table({"text": texts, "tokens": [None, [], None, [], ["x"]]})
-    batch, rejections, empty_rows = validate_table(table)
+    batch, rejections, empty_rows, _ = validate_table(table)
     assert (batch["tokens"].to_pylist(), rejections, empty_rows) == ([None, ["x"]], [], 3)
 
 
