@@ -4,9 +4,12 @@ numba computes in 64 bits where numpy keeps the narrower type. So a kernel here 
 from arrays as int64, and its floats are float64 unless it casts them.
 """
 
+import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from types import CellType, CodeType, FunctionType
 from typing import Any, TypeVar
 
@@ -18,6 +21,27 @@ _NARROW = frozenset({np.int8, np.uint8, np.int16, np.uint16, np.int32, np.uint32
 _deadline: ContextVar[float] = ContextVar("deadline")
 _twins: dict[Any, Callable[..., Any]] = {}
 _translations: dict[FunctionType, FunctionType] = {}
+_translating = threading.Lock()
+
+
+@dataclass
+class Allowance:
+    """How much longer this process may interpret the kernels that the cache lacks."""
+
+    seconds: float = 0.0
+
+
+allowance = Allowance()
+
+
+@contextmanager
+def interpreting(seconds: float = 10.0) -> Iterator[None]:
+    """For a command, which is soon over. A long-lived program does better to compile at once."""
+    allowance.seconds = seconds
+    try:
+        yield
+    finally:
+        allowance.seconds = 0
 
 
 class OutOfTimeError(Exception):
@@ -37,10 +61,12 @@ def twin_of(compiled: Any) -> Callable[[Function], Function]:
 def interpret(kernel: Any, arguments: tuple[Any, ...], seconds: float) -> Any:
     """What the kernel returns. If it fails or takes longer, its arguments are left as they were."""
     originals = [(it, it.copy()) for it in _arrays(arguments) if it.flags.writeable]
+    with _translating:
+        function = _translated(kernel)
     _deadline.set(time.monotonic() + seconds)
     try:
         with np.errstate(all="ignore"):
-            return _plain(_translated(kernel)(*_translated(arguments)))
+            return _plain(function(*_translated(arguments)))
     except Exception:
         for array, original in originals:
             array[...] = original

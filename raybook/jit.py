@@ -1,22 +1,30 @@
-"""The decorators for compiled code, and the disk cache that spares later runs the compiling."""
+"""The decorators for compiled code, and when it is loaded, interpreted or compiled.
+
+A command first interprets the kernels that the disk cache lacks, so that a small one never waits
+for the compiler. Once it has used up its allowance of time for that, it compiles.
+"""
 
 import gc
 import hashlib
 import logging
+import math
 import os
 import re
 import tempfile
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from numba.core import event
 
+from raybook.interpreter import OutOfTimeError, allowance, interpret
 from raybook.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,6 +37,14 @@ f32 = cast(Callable[[Any], float], np.float32)
 
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(rb"^from (raybook[\w.]*) import", re.MULTILINE)
+# The kernels of parsing and of what follows it. The tests hold them to equal results either way.
+_INTERPRETABLE = re.compile(
+    r"raybook\.(corpus|text|neural|documents|extraction|queries"
+    r"|learning\.strings|steps\.tops|algorithms\.binding)\b"
+)
+_LOGGER = logging.getLogger("raybook")
+# While `missing_kernels` looks for them: each kernel and signature that the cache lacks.
+_missing: ContextVar[list[tuple[Any, Any]] | None] = ContextVar("missing", default=None)
 
 
 def kernel(function: Function) -> Function:
@@ -44,19 +60,77 @@ def writer(function: Function) -> Function:
 def _cached(function: Function, **options: Any) -> Function:
     options["no_cfunc_wrapper"] = True
     dispatcher, root = numba.njit(**options)(function), cache_root()
-    if root is not None and not numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:
+        return function
+    if root is not None:
         # Each state of a module's source, and of its imports, gets its own folder.
         folder = root / _digest(function.__module__)
         dispatcher._cache = KernelCache(function, folder)
         dispatcher.compile = partial(_compile_alone, dispatcher.compile, folder / function.__name__)
+    if _INTERPRETABLE.match(function.__module__):
+        # numba asks this for the function to call, whenever it has none for the arguments.
+        dispatcher._compile_for_args = partial(_choose, dispatcher, dispatcher._compile_for_args)
     return cast(Function, dispatcher)
 
 
-def _compile_alone(load_or_compile: Callable[[Any], Any], name: Path, signature: Any) -> Any:
+def _choose(
+    dispatcher: Any, load_or_compile: Callable[..., Any], *arguments: Any
+) -> Callable[..., Any]:
+    missing = _missing.get()
+    if missing is not None or allowance.seconds > 0:
+        signature, cache = tuple(map(numba.typeof, arguments)), dispatcher._cache
+        if not (isinstance(cache, KernelCache) and cache.has(signature, dispatcher.targetctx)):
+            if missing is not None:
+                missing.append((dispatcher, signature))
+            return partial(_interpret, dispatcher, load_or_compile)
+    return cast(Callable[..., Any], load_or_compile(*arguments))
+
+
+def _interpret(dispatcher: Any, load_or_compile: Callable[..., Any], *arguments: Any) -> Any:
+    started = time.monotonic()
+    try:
+        return interpret(dispatcher, arguments, math.inf if _missing.get() else allowance.seconds)
+    except OutOfTimeError:
+        pass
+    except Exception:  # Python refuses some things that numba allows.
+        _LOGGER.debug("Cannot interpret %s.", dispatcher.__name__, exc_info=True)
+    finally:
+        allowance.seconds -= time.monotonic() - started
+    return load_or_compile(*arguments)(*arguments)
+
+
+def compile_together(small_task: Callable[[], object]) -> None:
+    """Compile the kernels that a task needs.
+
+    The processes of a node that do this at the same time each take different kernels.
+    """
+    missing = missing_kernels(small_task)
+    # The later kernels of a task tend to be the larger ones.
+    for dispatcher, signature in reversed(missing) if cache_root() else ():
+        with suppress(Timeout):
+            dispatcher.compile(signature, wait=False)
+    for dispatcher, signature in missing:
+        dispatcher.compile(signature)
+
+
+def missing_kernels(small_task: Callable[[], object]) -> list[tuple[Any, Any]]:
+    """Run a task, and list the kernels that had to be interpreted, with their signatures."""
+    missing: list[tuple[Any, Any]] = []
+    token = _missing.set(missing)
+    try:
+        small_task()
+    finally:
+        _missing.reset(token)
+    return list(dict.fromkeys(missing))
+
+
+def _compile_alone(
+    load_or_compile: Callable[[Any], Any], name: Path, signature: Any, wait: bool = True
+) -> Any:
     """One process on a node compiles a kernel; the others wait for it, and load the result."""
     name.parent.mkdir(exist_ok=True)
     with (
-        FileLock(name.with_suffix(".lock")),
+        FileLock(name.with_suffix(".lock"), blocking=wait),
         event.install_listener("numba:compile", _CompileListener()),
         _without_collection(),
     ):
@@ -83,7 +157,7 @@ class _CompileListener(event.Listener):
     def on_start(self, _: event.Event) -> None:
         if not _CompileListener.has_spoken:
             _CompileListener.has_spoken = True
-            logging.getLogger("raybook").warning("Compiling kernels. Later runs will skip this.")
+            _LOGGER.warning("Compiling kernels. Later runs will skip this.")
 
     def on_end(self, _: event.Event) -> None:
         pass

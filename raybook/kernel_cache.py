@@ -16,6 +16,7 @@ import llvmlite
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _COMPILER = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__)
@@ -28,8 +29,12 @@ class KernelCache(NullCache):
     def __init__(self, function: Callable[..., Any], folder: Path) -> None:
         self._function, self._folder = function, folder
 
+    def has(self, signature: Any, context: Any) -> bool:
+        return self._path(signature, context.codegen()).exists()
+
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # numba's own cache refreshes the whole context, which imports most of the compiler.
+        rtsys.initialize(context)
         try:
             stored = self._path(signature, context.codegen()).read_bytes()
         except OSError:

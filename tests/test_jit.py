@@ -63,3 +63,29 @@ def test_a_damaged_cache_is_rebuilt(damage, tmp_path):
     again = run("", tmp_path)
     assert (again.stdout, again.stderr.count("Compiling")) == (expected, 1)
     assert not run("", tmp_path).stderr
+
+
+TWO_KERNELS = """
+import numpy as np, pyarrow as pa
+from raybook import jit
+from raybook.learning.strings import hash_folded
+from raybook.neural.layers.dense import best_columns
+
+def task():
+    hash_folded(pa.array(["a"]))
+    best_columns(np.ones((1, 1), "f4"))
+
+(first, _), (last, _) = jit.missing_kernels(task)
+held = jit.FileLock(last.compile.args[1].with_suffix(".lock"))
+held.acquire()  # as another process would
+compile_first = first.compile
+first.compile = lambda *arguments, **options: (compile_first(*arguments, **options), held.release())
+jit.compile_together(task)
+print(len(first.signatures), len(last.signatures), jit.missing_kernels(task))
+"""
+
+
+def test_a_process_passes_over_the_kernel_that_another_compiles(tmp_path):
+    command = [sys.executable, "-c", TWO_KERNELS]
+    environment = os.environ | {"RAYBOOK_CACHE": str(tmp_path)}
+    assert subprocess.check_output(command, env=environment, timeout=300) == b"1 1 []\n"

@@ -69,12 +69,16 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """Semantic dependency graphs for very large corpora, as a batch job on Ray."""
+    from raybook.interpreter import interpreting
+
+    context.with_resource(interpreting())
 
 
 def main() -> None:

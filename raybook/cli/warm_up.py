@@ -4,8 +4,6 @@ from typing import Annotated
 
 import typer
 
-from raybook.errors import RaybookError
-
 EXAMPLES = ("raybook warm-up", "raybook warm-up --model en-fast --model my.model --events")
 
 
@@ -22,18 +20,6 @@ def command(
 
     They are for this kind of processor. Another kind compiles its own when it first needs them.
     """
-    from raybook.corpus.batch import Batch
-    from raybook.extraction.events.table import extract_events
-    from raybook.jit import cache_root
-    from raybook.pipeline.model import Model
-    from raybook.pipeline.runner import Pipeline
+    from raybook.job.warm_up import warm_up
 
-    if not (folder := cache_root()):
-        raise RaybookError("No folder can hold the kernels. Set RAYBOOK_CACHE to a writable one.")
-    for loaded in [Model.load(name) for name in model or ["en"]]:
-        Pipeline(loaded).warm_up()
-    if events:
-        arcs = [{"head": 0, "dependent": 1, "label": "ARG2"}]
-        graph = {"text": "Warm up", "tokens": ["Warm", "up"], "arcs": arcs, "tops": [0]}
-        list(extract_events(Batch.from_rows([graph])))
-    print(f"The kernels are in {folder}")
+    print(f"The kernels are in {warm_up(model or ['en'], events)}")

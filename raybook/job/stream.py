@@ -17,6 +17,7 @@ from raybook.corpus.validated import Rejection, Validated
 from raybook.documents.aliases import Aliases
 from raybook.documents.stage import annotate_each
 from raybook.formats.tables.lemma_filter import graph_counts
+from raybook.interpreter import allowance
 from raybook.job.options import ParseOptions
 from raybook.job.product import Product
 from raybook.pipeline.model import Model
@@ -55,8 +56,15 @@ class Counters(Stopwatch):
 def start_pipeline(model: Model, options: ParseOptions, product: Product) -> Pipeline:
     pipeline = Pipeline(model, options.max_tokens, options.markup)
     if not product.reuses_graphs:  # Else it may never be needed.
-        pipeline.warm_up()
+        pipeline.parse_sample()  # This loads the kernels, but compiles none for a small input.
     return pipeline
+
+
+def convert_sample(product: Product) -> None:
+    """Take a small graph through the kernels that follow parsing."""
+    arcs = [{"head": 0, "dependent": 1, "label": "ARG2"}]
+    graph = {"text": "Warm up", "tokens": ["Warm", "up"], "arcs": arcs, "tops": [0]}
+    list(product.convert(annotate_each(Batch.from_rows([graph]))))
 
 
 def parse_stream(
@@ -124,6 +132,8 @@ def _merged(given: Parsed, batches: Iterable[Parsed]) -> Iterator[Parsed]:
 
 
 def _parse_without_gold(pipeline: Pipeline, batch: Batch) -> Iterator[Parsed]:
+    if allowance.seconds <= 0:  # It will be compiled, so actors may as well share that.
+        pipeline.warm_up()
     for parsed in pipeline.parse_in_batches(batch.without_gold()):
         parsed.counts["without_entities"] = parsed.batch[MENTIONS].null_count
         yield parsed

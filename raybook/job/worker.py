@@ -15,6 +15,7 @@ from raybook.corpus.background import read_ahead
 from raybook.documents.aliases import Aliases
 from raybook.errors import RaybookError, StorageError
 from raybook.formats.base.notices import Notices
+from raybook.jit import compile_together
 from raybook.job.duplicate_ids import IdSample
 from raybook.job.isolation import Isolation
 from raybook.job.lease import require_holder
@@ -24,7 +25,7 @@ from raybook.job.product import Product
 from raybook.job.record import Completion
 from raybook.job.shards import InputShard, output_name, rejects_name
 from raybook.job.sources import NamedBatches, read_shard
-from raybook.job.stream import Counters, parse_stream, rejects_file, start_pipeline
+from raybook.job.stream import Counters, convert_sample, parse_stream, rejects_file
 from raybook.machine import peak_memory
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
@@ -51,7 +52,12 @@ class WorkerConfig:
     def start(self, model: Model) -> "Worker":
         """The model's arrays are views of the node's object store, shared by all its actors."""
         pa.set_cpu_count(1)
-        return Worker(self, start_pipeline(model, self.options, self.product))
+        pipeline = Pipeline(model, self.options.max_tokens, self.options.markup)
+        if self.product.reuses_graphs:  # Then the parser may never be needed.
+            compile_together(partial(convert_sample, self.product))
+        else:
+            pipeline.warm_up()
+        return Worker(self, pipeline)
 
 
 class Worker:

@@ -14,6 +14,7 @@ from raybook.corpus.validated import Rejection
 from raybook.documents.boundaries import paragraph_openers
 from raybook.documents.stage import annotate
 from raybook.errors import UsageError
+from raybook.jit import compile_together
 from raybook.pipeline.model import Model
 from raybook.pipeline.sections import EntityNumbers, with_kept_in_slices
 from raybook.steps.analysis import Analysis
@@ -61,13 +62,20 @@ class Pipeline:
         self.model = model
         self.max_tokens = max_tokens
         self.markup = markup
+        self._is_warm = False
         is_linear = any(isinstance(step, TableStep) for step in model.steps)
         self._folds_case = is_linear  # Networks are trained on other letter cases too.
         self._pairs_at_a_time = _PAIRS_AT_A_TIME if is_linear else _PAIRS_FOR_A_NETWORK
 
     def warm_up(self) -> None:
         """Load or compile the kernels that this model needs."""
-        self.parse(Batch.from_rows([{"text": 'Ann Lind came. "Warm up," she said.'}]))
+        if not self._is_warm:
+            compile_together(self.parse_sample)
+            self._is_warm = True
+
+    def parse_sample(self) -> Batch:
+        """Parse a few words that pass through every kernel."""
+        return self.parse(Batch.from_rows([{"text": 'Ann Lind came. "Warm up," she said.'}])).batch
 
     def parse(self, batch: Batch) -> Parsed:
         """Parse sentences and documents. A sentence's graph depends on nothing but the sentence."""
