@@ -1,5 +1,7 @@
 """The `raybook` command. Each subcommand imports what it needs only when it runs."""
 
+import atexit
+import gc
 import signal
 import sys
 import threading
@@ -29,6 +31,7 @@ from raybook.errors import LossWarning, RaybookError, UsageError
 from raybook.progress import printable
 
 _REPEATED_SIGNAL_SECONDS = 2
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -82,6 +85,10 @@ def _options(
 
 
 def main() -> None:
+    # Imports make many objects and little garbage. Looking for it would take a fifth of a short
+    # command's time, much of it at the exit.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     with _interrupting_on_termination(), warnings.catch_warnings():
         warnings.simplefilter("always", LossWarning)
         warnings.showwarning = _show_warning
