@@ -37,7 +37,7 @@ from raybook.simd.processor import CHOSEN
 
 STAGES = {
     "LSTM layers": ["add_states", "schedules"],
-    "Other products": ["apply_dense", "apply_with_residual"],
+    "Other products": ["apply_dense", "apply_quantised", "apply_with_residual"],
     "Quantisation": ["quantise_rows", "quantise_with_residual"],
     "Pair scores": ["likely_arcs"],
     "Messages, label features": ["pass_messages", "pair_features"],
@@ -72,7 +72,9 @@ def stages(model: Model, documents: Batch) -> str:
     rest = dict(parsed.seconds)
     seconds["Embeddings, choices, set-up"] = rest.pop("network") - sum(seconds.values())
     seconds["Text to tokens"] = sum(rest.pop(it, 0) for it in ("markup", "splitting", "tokenising"))
-    seconds["Decoding, Arrow"] = sum(rest.values())
+    seconds["Entities"] = rest.pop("entities", 0)
+    seconds["Document stage"] = rest.pop("documents")
+    seconds["Lemmas, decoding, Arrow"] = sum(rest.values())
     rows = [
         [stage, f"{1e6 * it / parsed.counts['tokens']:.2f}", f"{it / sum(seconds.values()):.0%}"]
         for stage, it in sorted(seconds.items(), key=lambda it: -it[1])

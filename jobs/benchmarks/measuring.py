@@ -17,6 +17,13 @@ from raybook.formats.input.reading import read_batches
 from raybook.pipeline.model import Model
 from raybook.pipeline.runner import Pipeline
 
+# The last is for PyTorch. onnxruntime has no such setting.
+AS_AVX2 = {
+    "NUMBA_CPU_NAME": "haswell",
+    "NUMBA_CPU_FEATURES": "+avx2,+fma",
+    "FBGEMM_ENABLE_INSTRUCTIONS": "AVX2",
+}
+
 
 class Result(NamedTuple):
     name: str

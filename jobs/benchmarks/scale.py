@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Annotated, Any
@@ -21,6 +22,7 @@ import raybook
 BILLION = 10**9
 SHARDS = 40
 Report = dict[str, Any]
+Job = Callable[..., Any]
 
 
 def main(
@@ -40,15 +42,15 @@ def main(
         write_shards(given, folder / "many", many_shards, 1)
         raybook.load(model)(given[:1])  # Compiling is no part of any figure.
 
-        alone = parse(folder / "large", folder / "alone.parquet", model, 1)
-        small = parse(folder / "small", folder / "small-out", model, workers)
-        large = parse(folder / "large", folder / "large-out", model, workers)
+        alone = run_job(raybook.parse, folder / "large", folder / "alone.parquet", model, 1)
+        small = run_job(raybook.parse, folder / "small", folder / "small-out", model, workers)
+        large = run_job(raybook.parse, folder / "large", folder / "large-out", model, workers)
         print_scaling(alone, small, large)
         output_bytes = sum(path.stat().st_size for path in folder.glob("large-out/*.parquet"))
         print_projection(large, output_bytes, price)
 
-        many = parse(folder / "many", folder / "many-out", model, workers)
-        resumed = parse(folder / "many", folder / "many-out", model, workers)
+        many = run_job(raybook.parse, folder / "many", folder / "many-out", model, workers)
+        resumed = run_job(raybook.parse, folder / "many", folder / "many-out", model, workers)
         print_planning(many, resumed)
 
 
@@ -61,26 +63,26 @@ def write_shards(given: pa.Table, folder: Path, shards: int, rows: int) -> None:
         pq.write_table(table, folder / f"{shard:05}.parquet", compression="zstd")
 
 
-def parse(source: Path, target: Path, model: str, workers: int) -> Report:
+def run_job(job: Job, source: Path, target: Path, model: str, workers: int) -> Report:
     """Each job has a new driver process, so that its peak memory is its own."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as driver:
-        return driver.submit(_drive, source, target, model, workers).result()
+        return driver.submit(_drive, job, source, target, model, workers).result()
 
 
-def _drive(source: Path, target: Path, model: str, workers: int) -> Report:
+def _drive(job: Job, source: Path, target: Path, model: str, workers: int) -> Report:
     if target.suffix and hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     started = time.perf_counter()
-    report = raybook.parse(source, target, model, workers=workers)
+    report: Report = job(source, target, model, workers=workers)
     return report | {"wall_seconds": time.perf_counter() - started}
 
 
-def print_scaling(alone: Report, small: Report, large: Report) -> None:
+def print_jobs(*reports: Report) -> None:
     print("| Job | Sentences | Seconds | Start-up | Sentences/s | Driver MB | Actor MB |")
     print("| --- | --- | --- | --- | --- | --- | --- |")
-    for report in (alone, small, large):
+    for report in reports:
         run = report["run"]
-        name = f"{run['workers']} actors" if run["workers"] else "In process, one core"
+        name = f"Actors: {run['workers']}" if run["workers"] else "In process, one core"
         actor = f"{run['worker_peak_bytes'] / 1e6:.0f}" if run["workers"] else ""
         print(
             f"| {name} | {run['sentences']:,} | {report['wall_seconds']:.1f} "
@@ -88,9 +90,13 @@ def print_scaling(alone: Report, small: Report, large: Report) -> None:
             f"| {run['driver_peak_bytes'] / 1e6:.0f} | {actor} |"
         )
 
-    def ratio(first: Report, second: Report, figure: str) -> str:
-        return f"{first['run'][figure] / second['run'][figure]:.2f}"
 
+def ratio(first: Report, second: Report, figure: str) -> str:
+    return f"{first['run'][figure] / second['run'][figure]:.2f}"
+
+
+def print_scaling(alone: Report, small: Report, large: Report) -> None:
+    print_jobs(alone, small, large)
     stages = large["worker_seconds"]
     shares = ", ".join(
         f"{stage} {part / sum(stages.values()):.0%}" for stage, part in stages.items()

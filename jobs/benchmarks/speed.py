@@ -8,7 +8,6 @@ import os
 import statistics
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,7 +18,7 @@ import peers
 import pyarrow as pa
 import pyarrow.parquet as pq
 import typer
-from measuring import Result, bank_of, markdown, rate_of, run_watched
+from measuring import AS_AVX2, Result, bank_of, markdown, rate_of, run_watched
 
 import raybook
 from raybook.corpus.batch import Batch
@@ -30,7 +29,6 @@ from raybook.simd.processor import CHOSEN
 
 MODELS = ["en", "en-small", "en-fast", "en-1"]
 COPIES, REPEATS = 2, 5
-AS_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
 LENGTHS = (10, 20, 50, 100, 200)
 TIME_PARSE = """
 import json, sys, raybook
@@ -41,16 +39,16 @@ print(json.dumps(raybook.parse(*sys.argv[1:])["run"]))
 def main(
     dev: str,
     text: Annotated[Path, typer.Argument(help="DEV as raw text, a line each.")],
-    model: Annotated[list[str], typer.Option(help="Start-up is timed for the first.")] = MODELS,
+    model: list[str] = MODELS,
     turbo: Annotated[Path | None, typer.Option(help="The TurboSemanticParser binary.")] = None,
     turbo_model: Path | None = None,
     supar: Annotated[Path | None, typer.Option(help="A Python that has SuPar.")] = None,
     supar_model: Annotated[Path | None, typer.Option(help="Else untrained weights.")] = None,
-    details: Annotated[bool, typer.Option(help="Stages, lengths, start-up and actors.")] = True,
+    details: Annotated[bool, typer.Option(help="Stages and sentence lengths too.")] = True,
     plot: Path | None = None,
 ) -> None:
-    cores, gold = os.sched_getaffinity(0), raybook.read(dev)
-    os.sched_setaffinity(0, {max(cores)})
+    gold = raybook.read(dev)
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     documents = pa.table({"text": text.read_text("utf-8").splitlines()})
     with tempfile.TemporaryDirectory(prefix="raybook-benchmark-") as name:
         folder = Path(name)
@@ -67,9 +65,6 @@ def main(
             for profiled, result in zip(map(Model.load, model), results, strict=False):
                 print_stages(profiled, sentences, result)
                 print_lengths(profiled, sentences)
-            print_start_up(model[0], folder)
-            os.sched_setaffinity(0, cores)
-            print_actors(model[0], documents, folder)
 
 
 def write_copies(table: pa.Table, path: Path, copies: int) -> None:
@@ -151,31 +146,6 @@ def print_lengths(model: Model, sentences: Batch) -> None:
         batch = Batch.from_rows([{}] * (len(offsets) - 1)).replace(**columns)
         costs.append(f"{1e6 / length / rate_of(model, batch):.1f}")
     print(markdown(["Tokens", *map(str, LENGTHS)], [["µs a token", *costs]]), end="\n\n")
-
-
-def print_start_up(model: str, folder: Path) -> None:
-    (folder / "one.txt").write_text("The cook tried to slice bread.\n")
-    command = [sys.executable, "-m", "raybook"]
-    parse = [*command, "parse", folder / "one.txt", "-", "--model", model]
-    for name, line in (("--help", [*command, "--help"]), ("One sentence", parse)):
-        print(f"{name}: {statistics.median(run_watched(line).seconds for _ in range(3)):.2f} s")
-    first = run_watched(parse, RAYBOOK_CACHE=str(folder / "empty cache"))
-    print(f"One sentence, compiling: {first.seconds:.1f} s\n", flush=True)
-
-
-def print_actors(model: str, rows: pa.Table, folder: Path) -> None:
-    (folder / "shards").mkdir()
-    for shard in range(20):
-        write_copies(rows, folder / "shards" / f"{shard}.parquet", 2)
-    lines = []
-    for workers in (1, 2):
-        target = folder / f"graphs{workers}"
-        command = [sys.executable, "-m", "raybook", "parse", folder / "shards", target]
-        run = run_watched([*command, "--model", model, "--workers", workers], whole_tree=True)
-        rate = json.loads((target / "_report.json").read_text())["run"]["sentences_per_second"]
-        lines.append([workers, f"{rate:,.0f}", f"{run.peak_memory / 1e6:,.0f}"])
-        time.sleep(1)
-    print(markdown(["Actors", "Sentences/s", "Peak MB, Ray included"], lines))
 
 
 def draw(results: list[Result], path: Path) -> None:
