@@ -21,8 +21,8 @@ _OTHER_PRONOUNS = """
 class PhraseEntities:
     """Phrases are given by their heads, first tokens and last tokens, counted through the batch."""
 
-    def __init__(self, batch: Batch) -> None:
-        self._words = words = Words(batch)
+    def __init__(self, batch: Batch, plain: pa.Array | None = None) -> None:
+        self._words = words = Words(batch, plain)
         self._terms, self._mentions = Terms(words), batch.flat(MENTIONS)
         self._is_noun = flags(pc.equal(self._mentions.field("kind"), "noun"))
         starts, ends = words.spans(MENTIONS)

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Flags, owners_of, ranges
+from raybook.documents.categorical import Categorical
 from raybook.documents.lexicon import CLASSIFYING, look_up
 from raybook.documents.words import Words
 
@@ -46,9 +47,10 @@ class Terms:
     def counted(self, heads: Array, lasts: Array) -> Array:
         """The noun that is meant, where the head is a quantity, as in "dozens of workers"."""
         words, heads = self._words, heads.copy()
-        is_quantity = words.lemmas.among(_QUANTITIES) | words.tags.among("cd num")
-        is_quantity &= words.following(words.forms.among("of"))
-        chosen = np.flatnonzero(is_quantity[heads] & (heads + 2 <= lasts))
+        precedes_of = words.following(words.forms.among("of"))
+        chosen = np.flatnonzero(precedes_of[heads] & (heads + 2 <= lasts))
+        lemmas = Categorical(words.lemmas_of(heads[chosen]), "lemmas")
+        chosen = chosen[lemmas.among(_QUANTITIES) | words.tags.among("cd num")[heads[chosen]]]
         is_nominal = words.is_noun | words.tags.among("prp pron")
         nouns = np.append(np.flatnonzero(is_nominal & ~words.following(words.is_noun)), len(words))
         found = nouns[np.searchsorted(nouns, heads[chosen] + 2)]
@@ -105,12 +107,17 @@ class Terms:
 
     def _spellings(self, tokens: Array, is_head: Flags) -> pa.Array:
         words = self._words
-        forms, lemmas = words.forms.strings.take(tokens), words.lemmas.strings.take(tokens)
+        forms, lemmas = words.forms.strings.take(tokens), words.lemmas_of(tokens)
         is_symbol = words.forms.matches(_SYMBOL)
         has_small = np.bincount(words.sentences, words.forms.matches(r"\p{Ll}")) > 0
         keeps_case = (is_symbol & has_small[words.sentences] | words.is_proper)[tokens]
         is_inflected = is_head & ~words.is_proper[tokens] & ~words.tags.among("nn")[tokens]
         is_inflected &= ~pc.starts_with(lemmas, "_").to_numpy(zero_copy_only=False)
         plain = pc.utf8_lower(pc.if_else(is_inflected, lemmas, forms))
-        singular = pc.replace_substring_regex(forms, r"(\p{Lu})s$", r"\1")
-        return pc.utf8_normalize(pc.if_else(keeps_case, singular, plain), "NFKC")
+        spellings = pc.if_else(keeps_case, forms, plain)
+        is_plural = keeps_case & words.forms.matches(r"\p{Lu}s$")[tokens]  # "NSAIDs"
+        singular = pc.utf8_slice_codeunits(forms.filter(is_plural), 0, -1)
+        spellings = pc.replace_with_mask(spellings, is_plural, singular)
+        is_unusual = pc.invert(pc.string_is_ascii(spellings))
+        normalised = pc.utf8_normalize(spellings.filter(is_unusual), "NFKC")
+        return pc.replace_with_mask(spellings, is_unusual, normalised)

@@ -15,7 +15,9 @@ NONE = -1  # in place of the number of a token, a mention or an entity
 
 
 class Words:
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: Batch, plain: pa.Array | None = None) -> None:
+        """`plain` has the tokens in their plain spellings, if those are known already."""
+        self._plain = plain
         self.batch, self.offsets = batch, batch.offsets()
         self.sentences = owners_of(self.offsets)
 
@@ -24,11 +26,16 @@ class Words:
 
     @cached_property
     def forms(self) -> Categorical:
-        return Categorical(plain_tokens(self.batch), "forms")
+        return Categorical(plain_tokens(self.batch) if self._plain is None else self._plain, "forms")
 
     @cached_property
     def lemmas(self) -> Categorical:
         return Categorical(pc.coalesce(self.batch.by_token("lemmas"), self.forms.strings), "lemmas")
+
+    def lemmas_of(self, tokens: Array) -> pa.Array:
+        """Those of a few tokens, without the cost of `lemmas`."""
+        given = self.batch.by_token("lemmas").take(tokens)
+        return pc.coalesce(given, self.forms.strings.take(tokens)) if given.null_count else given
 
     @cached_property
     def tags(self) -> Categorical:
