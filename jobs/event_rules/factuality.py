@@ -17,6 +17,7 @@ from raybook.extraction.clauses.tree import COMPLEMENT
 from raybook.extraction.events.control import assign_controllers
 from raybook.extraction.events.evidence import EVIDENCE, evidence_attributes, reasoned_clauses
 from raybook.extraction.events.factuality import judge_clauses
+from raybook.extraction.events.nouns import noun_lexicon
 from raybook.extraction.events.signatures import Complement, Signature
 
 from .labelled import Labelled, labelled, read_documents, read_table
@@ -30,6 +31,7 @@ TRUE_ABOVE = 0.84  # the probability from which a complement counts as true
 FACTIVE_ABOVE = 0.9  # MegaVeridicality's score from which it is true under negation too
 # A logistic curve turns that score into a prior: its slope, and the scores that give even odds.
 SLOPE, EVEN_FINITE, EVEN_INFINITIVE = 2.0, -0.5, 0.35
+RATING_SLOPE, EVEN_RATING = 1.5, 0.2  # the same for the ratings of It Happened, from -3 to 3
 FUTURE_BELOW = 0.6  # the probability under which an infinitive is only intended
 SPEECH = re.compile(r"utterance|speaker|hearer|listener|sayer|reporter|writ|explain|asserter", re.I)
 FRAMES = {
@@ -54,23 +56,30 @@ CLASSES = (
     (Signature.IMPLICATIVE, (Complement.INFINITIVE,), "come get"),
     (Signature.IMPLICATIVE, (Complement.GERUND, Complement.BARE), """
         find get hear help keep leave remember see spend watch"""),
+    (Signature.IMPLICATIVE, (Complement.INFINITIVE, Complement.PASSIVE_INFINITIVE), """
+        amaze astonish disappoint fortunate lucky relieve sadden shock surprise"""),
+    (Signature.IMPLICATIVE, (Complement.GERUND,), """
+        apologize appreciate busy catch convict end enjoy recall regret thank"""),
     (Signature.FACTIVE, (Complement.FINITE,), "aware glad happy recall sad sorry unaware"),
     (Signature.REPORT, STATEMENTS, "allege claim report rumor rumour say"),
     (Signature.REPORT, (Complement.FINITE,), """
         accusation accuse allegation announcement assertion brag charge conclude contend email fax
         inform insist maintain reply respond statement swear testify tweet warn"""),
+    (Signature.REPORT, (Complement.GERUND,), "accuse admit blame charge confess"),
     (Signature.DENIAL, (Complement.FINITE, Complement.GERUND), "denial deny dispute refute"),
     (Signature.COUNTERFACTUAL, (Complement.FINITE, *NONFINITE), "false pretend untrue"),
     (Signature.COUNTERFACTUAL, NONFINITE, """
         avoid cease decline fail failure forget neglect omit prevent quit refusal refuse stop
         unable"""),
     (Signature.HEDGE, (Complement.FINITE, *NONFINITE), """
-        able allow appear assume belief believe certain chance consider estimate guess hesitate
+        able allow appear assume belief believe certain chance consider estimate feel guess hesitate
         hint hypothesis hypothesize imply indicate likely look permit possibility possible
         presume probable risk seem sound suggest suppose sure suspect tend think unlikely"""),
     (Signature.INTENTION, (Complement.FINITE, *NONFINITE), """
         anticipate demand ensure expect forecast hope plan predict promise propose recommend
         request require urge vow wish"""),
+    (Signature.INTENTION, INFINITIVES, """
+        agree aim ask attempt decide intend mean need offer seek try want"""),
     (Signature.HEDGE, (Complement.NOMINAL,), """
         allegation allege apparent chance consider danger fear hypothetical likelihood likely
         possibility possible potential presume probable prospect putative risk rumor rumour suggest
@@ -106,7 +115,14 @@ def learn_signatures(data: Path, model: str) -> dict[Key, Signature]:
     for signature, forms, lemmas in CLASSES:
         table |= {(lemma, form): signature for lemma in lemmas.split() for form in forms}
     british = {(re.sub("ize$", "ise", lemma), form): it for (lemma, form), it in table.items()}
-    return british | table
+    # A participle that is tagged as an adjective keeps its ending: "accused", "supposed".
+    participles = {
+        (lemma.removesuffix("e") + "ed", form): signature
+        for signature, forms, lemmas in CLASSES
+        for lemma in set(lemmas.split()) & set(noun_lexicon().verbs.to_pylist())
+        for form in forms
+    }
+    return participles | british | table
 
 
 def _veridicality(path: Path) -> dict[Key, float]:
@@ -122,8 +138,11 @@ def learn_evidence(data: Path, model: str) -> list[list[str]]:
     sample, judged = _judged(data / TRAIN, model)
     clauses = reasoned_clauses(sample.words, judged)
     clauses = clauses[[sample.predicate(place) is not None for place in clauses.tolist()]]
-    classes = [int(it["value"] > 0) for it in map(sample.predicate, clauses.tolist()) if it]
-    return fit(EVIDENCE, evidence_attributes(sample.words, judged, clauses), classes, 6.0)
+    values = np.array([it["value"] for it in map(sample.predicate, clauses.tolist()) if it])
+    # The raters' confidence says more than its sign alone.
+    truth = 1 / (1 + np.exp(RATING_SLOPE * (EVEN_RATING - values)))
+    attributes = evidence_attributes(sample.words, judged, clauses)
+    return fit(EVIDENCE, attributes, np.column_stack([1 - truth, truth]), 6.0)
 
 
 def _judged(path: Path, model: str) -> tuple[Labelled, np.ndarray]:

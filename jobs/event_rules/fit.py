@@ -27,7 +27,7 @@ def main(data: Path, model: str = "en", lexicons: bool = True, score: bool = Tru
     """The lexicons of names and nouns do not depend on the rules or the parser."""
     if lexicons:
         write(NAME_PAIRS, [("before", "after"), *learn_name_pairs(data)])
-        write(LEXICON, [("noun", "verb", "valency"), *learn_lexicon(data)])
+        write(LEXICON, [("noun", "verb", "valency", "reading"), *learn_lexicon(data)])
     write(CONTROLLERS.file, learn_controllers(data, model))
     write(NOUN_ROLES.file, learn_noun_roles(data, model))
     signatures = sorted(learn_signatures(data, model).items())

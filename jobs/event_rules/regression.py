@@ -14,11 +14,14 @@ MIN_WEIGHT = 0.06  # A feature without one so large is left out.
 def fit(
     classifier: Classifier,
     attributes: Mapping[str, Attribute],
-    classes: Sequence[int],
+    classes: Sequence[int] | np.ndarray,
     penalty: float,
     importance: np.ndarray | float = 1.0,
 ) -> list[list[str]]:
-    """The lines of the classifier's file, with its heading. `penalty` is on squared weights."""
+    """The lines of the classifier's file, with its heading. `penalty` is on squared weights.
+
+    `classes` has each example's class, or a row with its probability of each class.
+    """
     values = {value for it in attributes.values() for value in it.values.to_pylist()}
     features = Features(classifier.templates, sorted(filter(_is_word_or_symbol, values)))
     keys, numbers, counts = np.unique(
@@ -30,7 +33,8 @@ def fit(
 
     count = len(classifier.classes)
     weights = np.zeros((len(keys), count), np.float32)
-    squares, targets = np.ones_like(weights), np.eye(count, dtype=np.float32)[classes]
+    squares = np.ones_like(weights)
+    targets = classes if np.ndim(classes) == 2 else np.eye(count, dtype=np.float32)[classes]
     for _ in range(STEPS):
         odds = np.exp(sum(weights.take(row, axis=0) for row in numbers))
         errors = odds / odds.sum(axis=1, keepdims=True) - targets

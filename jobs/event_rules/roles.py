@@ -26,6 +26,8 @@ TRAIN = "propbank/ewt.train.jsonl.gz"
 # PropBank's web text has few nouns with both roles, as news and science do. These sentences are
 # made up and model-labelled: {the noun}, [0 its ARG0], [1 its ARG1].
 EXAMPLES, EXAMPLE_WEIGHT = Path(__file__).with_name("noun_examples.txt"), 4
+THINGS = Path(__file__).with_name("thing_nouns.txt")
+ATTESTED_FROM = 4  # uses with a role in PropBank, which overrule that list
 ENDINGS = (
     ("tion", "te"),
     ("tion", "t"),
@@ -37,13 +39,15 @@ ENDINGS = (
 CHANGE = re.compile(r"ARG1 [^;]*(logical subject|\w+ing\b(?! \w+ed\b))")
 
 
-def learn_lexicon(data: Path) -> list[tuple[str, str, str]]:
-    """Each noun with the verb and the valency of its commonest sense."""
-    senses, themes = Counter[Any](), defaultdict(list)
+def learn_lexicon(data: Path) -> list[tuple[str, ...]]:
+    """Each noun with the verb and the valency of its commonest sense, and its usual reading."""
+    senses, themes, with_roles = Counter[Any](), defaultdict(list), Counter[str]()
     for document in read_documents(data / TRAIN):
         for predicate in document["predicates"]:
             senses[predicate["lemma"].lower(), predicate["roleset"]] += 1
             roles = {role["role"]: role["span"] for role in predicate["roles"]}
+            if predicate["pos"] == "NOUN" and roles.keys() & {"ARG0", "ARG1"}:
+                with_roles[predicate["lemma"].lower()] += 1
             start, end = predicate["span"]
             is_active = not document["text"][start:end].endswith(("ed", "n"))
             if predicate["pos"] == "VERB" and is_active and "ARG1" in roles:
@@ -58,7 +62,12 @@ def learn_lexicon(data: Path) -> list[tuple[str, str, str]]:
                 merit = senses[noun, row["roleset"]], row["roleset"].endswith(".01"), likeness
                 choices[noun].append((merit, verb, _valency(row["roles"], themes[row["roleset"]])))
     lexicon = _regular_nouns(data) | {noun: max(own)[1:] for noun, own in choices.items()}
-    return [(noun, verb.replace("_", " "), it) for noun, (verb, it) in sorted(lexicon.items())]
+    listed = re.sub("#.*", "", THINGS.read_text("utf-8")).split()
+    things = {noun for noun in listed if with_roles[noun] < ATTESTED_FROM}
+    return [
+        (noun, verb.replace("_", " "), valency, "thing" if noun in things else "event")
+        for noun, (verb, valency) in sorted(lexicon.items())
+    ]
 
 
 def _regular_nouns(data: Path) -> dict[str, tuple[str, str]]:

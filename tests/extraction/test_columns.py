@@ -59,3 +59,13 @@ def test_a_clause_keeps_any_number_of_phrases():
         tokens += ["with", "Tom"]
     [event] = Graph(tokens, arcs, [1], pos=["NNP", "VBD", *["IN", "NNP"] * 150]).events()
     assert len(event.others) == 150
+
+
+def test_uttered_words_are_no_entity():
+    tokens = ["“", "Colonel", "Kossuth", ",", "”", "Joe", "said", "."]
+    tags = ["``", "NNP", "NNP", ",", "''", "NNP", "VBD", "."]
+    arcs = [(1, 2, "compound"), (6, 5, "ARG1"), (6, 2, "ARG2")]
+    rows = raybook.events([Graph(tokens, arcs, [6], pos=tags)]).to_pylist()
+    [said] = [row for row in rows if row["construction"] == "verb"]
+    assert "Colonel Kossuth" in said["object"]
+    assert (said["subject_entity"], said["object_entity"]) == ("Joe", None)

@@ -11,7 +11,7 @@ from raybook.extraction.events.score import WEIGHTS, features
 from raybook.extraction.events.table import extractions
 from tests.extraction.notation import batch_of, read_cases
 
-F1 = 57.6  # by the stored weights, with `en`
+F1 = 57.7  # by the stored weights, with `en`
 REFIT = "Fit them again: python jobs/benchmarks/fit_event_score.py DATA --save"
 
 

@@ -43,7 +43,12 @@ from raybook.extraction.clauses.predicates import (
     is_operator,
     is_verb,
 )
-from raybook.extraction.clauses.repairs import find_main_verb, find_negative_phrase
+from raybook.extraction.clauses.repairs import (
+    find_approximator,
+    find_main_verb,
+    find_negative_phrase,
+    split_fixed_clause,
+)
 from raybook.extraction.clauses.single_entities import merge_single_entity
 from raybook.extraction.clauses.tree import WORD, Sentence, is_nominal, words
 from raybook.extraction.clauses.unattached import attach_unattached, recover_arguments
@@ -52,7 +57,8 @@ from raybook.jit import routine, writer
 # The functions that give words their heads, in their order, for `raybook events --explain`.
 ATTACHMENT_RULES = (
     "compounds.find_compound, single_entities.merge_single_entity",
-    "repairs.find_main_verb, gapping.find_gapping, repairs.find_negative_phrase",
+    "repairs.find_main_verb, repairs.split_fixed_clause, repairs.find_approximator, "
+    "gapping.find_gapping, repairs.find_negative_phrase",
     "auxiliaries.attach_auxiliary, auxiliaries.attach_negator",
     "coordination.attach_conjunct",
     "attachment.attach_in_noun_phrase",
@@ -143,6 +149,8 @@ def _find_clauses(s: Sentence) -> None:
         bypass_operators(s, word)
     for word in words(s):
         find_main_verb(s, word)
+        split_fixed_clause(s, word)
+        find_approximator(s, word)
         find_gapping(s, word)
         find_negative_phrase(s, word)
     _record_rule(s)

@@ -56,7 +56,7 @@ def find_voice(s: Sentence, verb: int) -> None:
         v.is_passive = False
     elif v.is_passive and _is_contracted_perfect(s, verb):
         v.is_passive = False
-        if not v.arg1:
+        if not v.arg1 and v.arg3:
             v.arg1, v.arg2, v.arg3 = v.arg2, v.arg3, 0
     elif v.is_passive:
         if 0 < v.arg1 < verb and is_nominal(s, v.arg1) and not 0 < v.arg2 < verb:
@@ -74,7 +74,8 @@ def _is_contracted_perfect(s: Sentence, verb: int) -> bool:
     v = s[verb]
     if v.auxiliaries != s[v.first_auxiliary].form or not v.auxiliaries & GENITIVE:
         return False
-    has_object = v.arg3 > verb and is_nominal(s, v.arg3) and not s[verb + 1].form & PREPOSITION
+    noun = v.arg3 or v.arg2
+    has_object = noun > verb and is_nominal(s, noun) and not s[verb + 1].form & PREPOSITION
     return 0 < v.arg1 < verb or (has_object and not v.lemma & NAMING)
 
 
@@ -131,10 +132,20 @@ def find_agent(s: Sentence, verb: int) -> None:
     if is_nominal(s, v.arg3) and s[s[v.arg3].marker].form & BY:
         v.arg1, v.arg3 = v.arg3, 0
     for word in among_children(s, verb):
-        noun = s[word].arg2
-        is_actor = s[noun].category & NOUN and not is_time(s, noun)  # not "by May"
-        if s[word].head == verb and s[word].form & BY and is_actor:
-            v.arg1 = v.arg1 or noun
+        if s[word].head == verb:
+            v.arg1 = v.arg1 or _agent_after(s, word)
+    # In "induced in rats by heat" the graph may hang "by" from "rats".
+    noun = s[verb + 1].arg2 if s[verb + 1].head == verb and s[verb + 1].category & LINKER else 0
+    if not v.arg1 and noun > verb and s[noun + 1].head == noun and _agent_after(s, noun + 1):
+        s[noun + 1].head, v.last_child = verb, max(v.last_child, noun + 1)
+        v.arg1 = s[noun + 1].arg2
+
+
+@routine
+def _agent_after(s: Sentence, preposition: int) -> int:
+    noun = s[preposition].arg2
+    is_actor = s[noun].category & NOUN and not is_time(s, noun)  # not "by May"
+    return noun if s[preposition].form & BY and is_actor else 0
 
 
 @routine

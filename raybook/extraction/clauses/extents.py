@@ -1,6 +1,16 @@
 """How far the subtree of a word extends to either side."""
 
-from raybook.extraction.clauses.lexicon import COMMA, DATE, LINKER, NUMBER, QUOTE, STOP
+from raybook.extraction.clauses.lexicon import (
+    CLOSING,
+    COMMA,
+    DATE,
+    LINKER,
+    NUMBER,
+    OF,
+    OPENING,
+    QUOTE,
+    STOP,
+)
 from raybook.extraction.clauses.tree import (
     ADJUNCT,
     APPOSITION,
@@ -13,6 +23,7 @@ from raybook.extraction.clauses.tree import (
     PART,
     RELATIVE,
     Sentence,
+    after,
     branch,
     clause_above,
     is_punctuation,
@@ -21,6 +32,7 @@ from raybook.extraction.clauses.tree import (
 from raybook.jit import i64, routine
 
 _PUNCTUATION_WINDOW = 4  # from a comma to the first word after it
+_BRACKET_WINDOW = i64(12)  # from an opening bracket to the closing one
 
 
 @routine
@@ -33,6 +45,8 @@ def phrase_edge(s: Sentence, head: int, event: int, whole: bool, step: int) -> i
     left_out = branch(s, head, event)
     edge, word = head, head + step
     while 0 < word < len(s) - 1 and abs(word - edge) < MAX_DISTANCE:
+        if step > 0 and s[word].form & OPENING:
+            word = _past_inner_brackets(s, head, word)
         child = branch(s, head, word)
         if child:
             if child == left_out or not _belongs(s, head, child, event, whole):
@@ -42,6 +56,15 @@ def phrase_edge(s: Sentence, head: int, event: int, whole: bool, step: int) -> i
             break
         word += step
     return edge
+
+
+@routine
+def _past_inner_brackets(s: Sentence, head: int, opening: int) -> int:
+    """The "of" of "a high rate (12%) of errors", where a phrase goes on after a bracket."""
+    for word in after(s, opening, _BRACKET_WINDOW):
+        if s[word].form & CLOSING:
+            return word + 1 if s[word + 1].form & OF and branch(s, head, word + 1) else opening
+    return opening
 
 
 @routine

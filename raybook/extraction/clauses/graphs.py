@@ -15,12 +15,11 @@ from raybook.extraction.clauses.lexicon import (
     CAPITALISED,
     CATEGORIES,
     FORMS,
-    IN_NAME,
     ING,
     LEMMAS,
     PUNCTUATION,
 )
-from raybook.extraction.clauses.names import conjunctions_in_names
+from raybook.extraction.clauses.names import mark_names
 from raybook.extraction.clauses.tree import words
 from raybook.jit import i64, routine
 
@@ -62,7 +61,7 @@ def encode_graphs(
     )
     form_classes = look_up(forms, FORMS)[form_numbers]
     tags = look_up(batch.by_token("pos"), CATEGORIES) | spelt[form_numbers]
-    tags[conjunctions_in_names(batch, form_classes, tags)] |= IN_NAME
+    mark_names(batch, form_classes, tags)
     no_space_before = np.zeros(len(tokens), np.bool_)
     no_space_before[1:] = anchors["start"][1:] == anchors["end"][:-1]
     frames = pc.dictionary_encode(batch.by_token("frames"))

@@ -156,6 +156,12 @@ HEARSAY = LEMMAS.add("accord according allegedly purportedly reportedly reputedl
 DENYING_ANSWER = LEMMAS.add("denied deny false n negative never no none nope")
 LIST_COMMA = LEMMAS.add(",")
 LATER_TIME = LEMMAS.add("next shortly soon tomorrow tonight")
+PLEASE = LEMMAS.add("kindly please pls plz")
+ABLE = LEMMAS.add("able")
+WRITER = LEMMAS.add("i we")
+READER = LEMMAS.add("you your")
+# Without an agent, they only join two things: "Smoking is associated with gout".
+RELATING = LEMMAS.add("associate correlate link relate")
 RESPECTIVELY = LEMMAS.add("respectively")
 VERSUS = LEMMAS.add("v v. versus vs vs.")
 # With a preposition and "no", these negate a clause: "at no point", "by no means".
@@ -171,16 +177,17 @@ PARTNERS = LEMMAS.add(
 )
 # Their participles often follow their object, without a hyphen: "cholesterol lowering drugs".
 COMPOUNDING = LEMMAS.add("""
-    absorb activate bear bind block boost burn cause consume destroy eat emit enhance fight fix
-    generate grow induce inhibit kill lower prevent produce promote reduce relieve resist save
-    secrete seek sense stimulate suppress threaten win""")
+    absorb activate bear bind block boost burn cause consume degrade destroy digest dissolve eat
+    emit enhance fight fix generate grow induce inhibit kill lower melt prevent produce promote
+    reduce relieve remove repel resist save secrete seek sense sniff stimulate suppress thin
+    threaten trap win""")
 # Their object does what the infinitive after it says: "It is used to treat gout".
 INSTRUMENTAL = LEMMAS.add("administer apply design give inject intend prescribe use")
 CAUSAL = LEMMAS.add("associate evoke induce mediate provoke relate")
 LOCATING = LEMMAS.add("base bear breed grow headquarter locate")  # "Paris-based"
 TIME = LEMMAS.add("""
-    afternoon century day decade evening hour minute moment month morning night quarter season
-    time today tomorrow tonight week weekend year yesterday""")
+    afternoon century day decade evening hour hr min minute moment month morning night quarter
+    season time today tomorrow tonight week weekend wk year yesterday yr""")
 
 # A tag and a frame each suggest a category. A frame goes by its type, or its type and signature.
 CATEGORIES = Classes(Categories)
@@ -211,9 +218,10 @@ PLURAL = CATEGORIES.add("NNS NNPS")
 # These go by spelling.
 CAPITALISED = CATEGORIES.add("")
 IN_NAME = CATEGORIES.add("")  # the "and" of "Trinidad and Tobago"
+IN_NAME_OF_THING = CATEGORIES.add("")  # the "General" of "General Motors"
 ING = CATEGORIES.add("")
 PUNCTUATION = CATEGORIES.add("_")  # also what the parser did not see: "[7]", "(a)"
-SPELLING = CAPITALISED | IN_NAME | ING | PUNCTUATION
+SPELLING = CAPITALISED | IN_NAME | IN_NAME_OF_THING | ING | PUNCTUATION
 
 # What the label of an arc between conjuncts says of them.
 COORDINATIONS = Classes(Coordinations)

@@ -4,19 +4,27 @@ These rules come before the others, and so settle the heads that they give.
 """
 
 from raybook.extraction.clauses.lexicon import (
+    ADJECTIVE,
+    ADVERB,
+    AS,
     AT,
+    DETERMINER,
+    LET,
+    MODIFIER,
     NEGATING_NOUN,
     NO,
     NOUN,
+    NUMBER,
     PARTICIPLE,
     PREPOSITION,
     PRETERITE,
+    PRONOUN,
     STOP,
     THIRD_PERSON,
     TIME,
     VERB,
 )
-from raybook.extraction.clauses.noun_phrases import NOUN_PHRASE_WINDOW, looks_nominal
+from raybook.extraction.clauses.noun_phrases import NOUN_PHRASE_WINDOW, looks_nominal, redirect
 from raybook.extraction.clauses.tree import (
     ADJUNCT,
     ARGUMENT,
@@ -71,3 +79,33 @@ def find_main_verb(s: Sentence, verb: int) -> None:
     v.is_clause, v.is_top, v.arg1, v.arg2 = True, True, subject, noun
     s[noun].is_top, s[subject].category = False, s[subject].category or NOUN
     attach(s, subject, verb, ARGUMENT)
+
+
+@routine
+def split_fixed_clause(s: Sentence, pronoun: int) -> None:
+    """Make a verb and its object of "Thank you", which to DM is one word."""
+    verb = pronoun - 1
+    v, p = s[verb], s[pronoun]
+    if p.joins != verb or not (v.tag & VERB and p.tag & PRONOUN) or v.form & LET:
+        return
+    redirect(s, pronoun, verb)
+    v.category, v.is_clause, v.is_top, v.arg1, v.arg2 = VERB, True, p.is_top, 0, pronoun
+    p.category, p.is_clause, p.is_top, p.is_operator = NOUN | PRONOUN, False, False, False
+    attach(s, pronoun, verb, ARGUMENT)
+
+
+@routine
+def find_approximator(s: Sentence, word: int) -> None:
+    """Make "mills" the head of "more than ten mills", where the graph has "more" as that."""
+    w, noun = s[word], s[word].arg2
+    if w.arg1 or w.is_clause or noun <= word + 1 or not is_nominal(s, noun):
+        return
+    if (
+        w.tag & (ADJECTIVE | ADVERB)
+        and s[word + 1].form & AS
+        and s[word + 2].tag & (NUMBER | DETERMINER)
+    ):
+        redirect(s, word, noun)
+        w.category, w.arg2 = MODIFIER, 0
+        attach(s, word, noun, PART)
+        attach(s, word + 1, noun, PART)

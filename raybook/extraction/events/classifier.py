@@ -5,7 +5,7 @@ template, three values, and a weight for each class but the first.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -16,9 +16,11 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Flags
 from raybook.extraction.clauses.analysis import ClauseTrees
 from raybook.extraction.clauses.lexicon import (
+    ADVERB,
     BASE,
     BE,
     DATE,
+    DETERMINER,
     FINITE,
     HAVE,
     ING,
@@ -30,6 +32,7 @@ from raybook.extraction.clauses.lexicon import (
     PAST,
     PRETERITE,
     PRONOUN,
+    PUNCTUATION,
     THIRD_PERSON,
     TIME,
     TO,
@@ -41,6 +44,11 @@ from raybook.jit import i64
 _VALUE_BITS = 18
 _MAX_VALUES = 3
 _NO_WORD = "<none>"
+_TAGS = {
+    "punctuation": PUNCTUATION, "pronoun": PRONOUN, "name": NAME, "noun": NOUN, "adverb": ADVERB,
+    "linker": LINKER, "determiner": DETERMINER, "past": PRETERITE, "participle": PARTICIPLE,
+    "third person": THIRD_PERSON, "present": FINITE, "base": BASE, "gerund": ING,
+}  # fmt: skip
 
 
 class Attribute(NamedTuple):
@@ -51,13 +59,21 @@ class Attribute(NamedTuple):
 
 
 def symbols(names: Sequence[str], indices: Array) -> Attribute:
-    return Attribute(pa.array([f"<{name}>" for name in names], pa.string()), indices)
+    return Attribute(_symbol_array(tuple(names)), indices)
+
+
+@cache
+def _symbol_array(names: tuple[str, ...]) -> pa.Array:
+    return pa.array([f"<{name}>" for name in names], pa.string())
 
 
 def first_that_holds(tests: Mapping[str, Array]) -> Attribute:
     """For each example, the name of the first test that is not 0, or "other"."""
-    conditions = [test != 0 for test in tests.values()]
-    return symbols([*tests, "other"], np.select(conditions, range(len(tests)), len(tests)))
+    indices, is_open = np.zeros(len(next(iter(tests.values()))), np.uint8), np.True_
+    for test in tests.values():
+        is_open = is_open & (test == 0)
+        indices += is_open
+    return symbols([*tests, "other"], indices)
 
 
 class TreeWords:
@@ -116,6 +132,10 @@ class TreeWords:
             }
         )
 
+    def tag(self, places: Array) -> Attribute:
+        tag = self["tag"][places]
+        return first_that_holds({name: tag & classes for name, classes in _TAGS.items()})
+
     def inflection(self, clauses: Array) -> Attribute:
         """The tense, the aspect or the lack of both."""
         tag, auxiliaries = self["tag"][clauses], self["auxiliaries"][clauses]
@@ -156,8 +176,12 @@ class Features:
         values = ([numbers[name] for name in template.split()] for template in self._templates)
         return np.array([_pack(template, own) for template, own in enumerate(values)])
 
-    def key(self, template: str, values: Sequence[str]) -> int:
-        return int(_pack(self._templates.index(template), [self._numbers[it] for it in values]))
+    def keys_of_lines(self, templates: pa.Array, values: Sequence[pa.Array]) -> Array:
+        """The key of each line of a file, from its columns."""
+        numbers = pc.index_in(templates, pa.array(self._templates))
+        if numbers.null_count:
+            raise ValueError("The weights are for other templates. Fit them again.")
+        return np.asarray(_pack(np.array(numbers, np.int64), list(map(self._translate, values))))
 
     def feature(self, key: int) -> list[str]:
         """The template and the three values that a key stands for."""
@@ -171,7 +195,7 @@ class Features:
         return np.array(pc.index_in(values, self._array).fill_null(0), np.int64)
 
 
-def _pack(template: int, values: list[Any]) -> Any:
+def _pack(template: Any, values: list[Any]) -> Any:
     shifted = (value << (place * _VALUE_BITS) for place, value in enumerate(values))
     return sum(shifted, template << (_MAX_VALUES * _VALUE_BITS))
 
@@ -192,14 +216,15 @@ class Classifier:
     @cached_property
     def model(self) -> tuple[Features, pa.Array, Array]:
         """The features, their keys, and their weights, with zeros at the end for unknown ones."""
-        _, *rows = (line.split("\t") for line in self.file.read_text("utf-8").splitlines())
-        first_weight = 1 + _MAX_VALUES
-        features = Features(self.templates, (it for row in rows for it in row[1:first_weight]))
-        keys = pa.array([features.key(row[0], row[1:first_weight]) for row in rows], pa.int64())
-        weights = np.zeros((len(rows) + 1, len(self.classes)), np.float32)
-        for number, row in enumerate(rows):
-            weights[number, 1:] = list(map(float, row[first_weight:]))
-        return features, keys, weights
+        heading, _, lines = self.file.read_text("utf-8").partition("\n")
+        width = heading.count("\t") + 1
+        cells = lines.replace("\n", "\t").split("\t")[:-1]
+        templates, *columns = (pa.array(cells[it::width], pa.string()) for it in range(width))
+        values = columns[:_MAX_VALUES]
+        features = Features(self.templates, pa.concat_arrays(values).unique().to_pylist())
+        weights = np.zeros((len(templates) + 1, len(self.classes)), np.float32)
+        weights[:-1, 1:] = np.column_stack([it.cast(pa.float32()) for it in columns[_MAX_VALUES:]])
+        return features, pa.array(features.keys_of_lines(templates, values)), weights
 
 
 def best_of_each(owners: Array, merits: Array, is_eligible: Flags) -> Array:

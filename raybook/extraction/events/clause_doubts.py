@@ -7,10 +7,16 @@ from raybook.extraction.clauses.lexicon import (
     BE,
     CONDITIONAL,
     FUTURE_MODAL,
+    GET,
     HAVE,
     HEARSAY,
     HEDGE,
     LATER_TIME,
+    MODAL,
+    PARTICIPLE,
+    PRETERITE,
+    QUESTION_MARK,
+    SEMI_MODAL,
     TO,
     WHEN,
     WOULD,
@@ -29,9 +35,12 @@ from raybook.extraction.events.doubts import (
     NEGATED,
     NO_DOUBT,
     POSSIBLE,
+    QUESTION,
     REPORTED,
+    WEAK,
     Doubts,
 )
+from raybook.extraction.events.moods import is_inverted, opens_condition
 from raybook.extraction.events.negation import has_negative_quantifier, is_negated
 from raybook.jit import routine
 
@@ -47,13 +56,17 @@ def own_doubts(s: Sentence, clause: int) -> Doubts:
             argument > clause and s[argument].conjunct
         ):
             doubts |= NEGATED
-    if c.modal:
+    if c.modal and _is_past_semi_modal(s, c.modal):
+        doubts |= WEAK
+    elif c.modal:
         is_reported_future = (
             s[c.modal].form & WOULD and is_past(s, governor(s, clause)) and not c.auxiliaries & HAVE
         )
         doubts |= FUTURE if s[c.modal].form & FUTURE_MODAL or is_reported_future else POSSIBLE
     elif s[c.first_auxiliary].form & BE and c.auxiliaries & TO:  # "is to be sold"
         doubts |= FUTURE
+    if c.head and is_inverted(s, c.first_auxiliary) and s[len(s) - 2].form & QUESTION_MARK:
+        doubts |= QUESTION  # "It failed, so what can we do?"
     if is_alternative(s, clause):
         doubts |= POSSIBLE
     for word in among_children(s, clause):
@@ -63,10 +76,23 @@ def own_doubts(s: Sentence, clause: int) -> Doubts:
 
 
 @routine
+def _is_past_semi_modal(s: Sentence, modal: int) -> bool:
+    """Whether a modal is that of "had to leave" or "used to sing", which mostly did happen."""
+    m = s[modal]
+    return bool(
+        m.form & SEMI_MODAL and not m.form & MODAL and m.tag & (PRETERITE | PARTICIPLE)
+    ) and (
+        not m.form & GET  # "has got to"
+    )
+
+
+@routine
 def _adjunct_effect(s: Sentence, clause: int, adjunct: int) -> Doubts:
     a = s[adjunct]
     form, lemma = a.form | s[a.joins].form, a.lemma | s[a.joins].lemma
-    if form & CONDITIONAL and (s[a.arg2].is_clause or not a.is_clause):
+    if (opens_condition(s, adjunct) or s[a.joins].form & CONDITIONAL) and (
+        s[a.arg2].is_clause or not a.is_clause
+    ):
         return CONDITION
     if lemma & HEDGE:
         return POSSIBLE

@@ -9,8 +9,10 @@ from raybook.extraction.clauses.lexicon import (
     LINKER,
     NAMING,
     NOT,
+    NUMBER,
     ONLY,
     PRESUPPOSING,
+    RELATING,
     RESPECTIVELY,
 )
 from raybook.extraction.clauses.tree import (
@@ -47,6 +49,7 @@ from raybook.extraction.events.slots import (
     add,
     add_marked,
     begin,
+    count,
 )
 from raybook.jit import inline, routine
 
@@ -75,6 +78,8 @@ def clause_event(s: Sentence, word: int, event: PendingEvent) -> bool:
     else:
         _add_verbal_arguments(s, word, event)
     _add_adjuncts(s, word, event)
+    if c.is_passive and c.lemma & RELATING and not count(event, SUBJECT):
+        _make_related_pair(s, word, event)
     if not is_well_formed(s, word, event):
         return False
     _add_relation(s, word, event)
@@ -97,7 +102,8 @@ def _add_copular_arguments(s: Sentence, predicate: int, event: PendingEvent) -> 
 def _add_verbal_arguments(s: Sentence, verb: int, event: PendingEvent) -> None:
     v, actor, undergoer = s[verb], s[verb].subject, object_of(s, verb)
     if v.is_passive:
-        actor = v.arg1 if is_nominal(s, v.arg1) else 0
+        is_deadline = v.arg1 > verb and is_time(s, v.arg1) and s[v.arg1 - 1].tag & NUMBER
+        actor = v.arg1 if is_nominal(s, v.arg1) and not is_deadline else 0  # "by 7 weeks"
         add_marked(event, SUBJECT, actor, LATER, marker_of(s, verb, actor))
     else:
         add(event, SUBJECT, actor, FIRST)
@@ -113,6 +119,22 @@ def _add_verbal_arguments(s: Sentence, verb: int, event: PendingEvent) -> None:
         else:
             role = INDIRECT if is_nominal(s, argument) and not v.lemma & NAMING else PREDICATIVE
             add_marked(event, role, argument, position, marker_of(s, verb, argument))
+
+
+@routine
+def _make_related_pair(s: Sentence, verb: int, event: PendingEvent) -> None:
+    """Make a subject and an object of the two things in "Smoking is associated with gout".
+
+    "Gout associated with smoking" gets the row of "smoking-associated gout".
+    """
+    slots, is_modifier = event.slots[: event.row.slot_count], not s[verb].first_auxiliary
+    for other in slots:
+        if other.marker == verb + 1 and is_nominal(s, other.head) and count(event, OBJECT):
+            for slot in slots:
+                if slot.role == OBJECT and not is_modifier:
+                    slot.role = SUBJECT
+            other.role = SUBJECT if is_modifier else OBJECT
+            return
 
 
 @routine

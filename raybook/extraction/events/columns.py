@@ -19,7 +19,7 @@ from raybook.extraction.clauses.lexicon import (
 )
 from raybook.extraction.events.doubts import FACTUALITIES, factuality_numbers
 from raybook.extraction.events.event_rows import EventRows
-from raybook.extraction.events.nouns import verbs_of_nouns
+from raybook.extraction.events.nouns import base_forms, verbs_of_nouns
 from raybook.extraction.events.schema import OTHER
 from raybook.extraction.events.slots import (
     AFTER_RELATION,
@@ -126,6 +126,12 @@ class EventColumns:
             words, "category", VERB
         )
         lemmas = pc.if_else(pc.and_(is_mistagged, pc.ends_with(forms, "er")), forms, lemmas)
+        # One that was tagged as a noun or an adjective has kept its ending: "accused".
+        is_inflected = pc.and_(pc.equal(forms, lemmas), ~self._has(words, "tag", VERB))
+        is_inflected = np.array(is_inflected.fill_null(False)) & ~self._has(words, "category", NOUN)
+        if is_inflected.any():
+            own = forms.filter(is_inflected)
+            lemmas = pc.replace_with_mask(lemmas, is_inflected, pc.coalesce(base_forms(own), own))
         lemmas = pc.coalesce(_translate(forms, IRREGULAR_VERBS), lemmas)
         phrasal = pc.binary_join_element_wise(
             lemmas, self._form(self._field(words, "particle")), " "

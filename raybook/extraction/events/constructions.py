@@ -11,12 +11,14 @@ from raybook.extraction.clauses.lexicon import (
     FREE_CHOICE,
     GENITIVE,
     HONORIFIC,
+    IN_NAME_OF_THING,
     ING,
     LINKER,
     LOCATING,
     NAME,
     NO,
     NOUN,
+    OF,
     OPENING,
     PRONOUN,
     QUOTE,
@@ -115,6 +117,10 @@ def title(s: Sentence, word: int, event: PendingEvent) -> bool:
     is_description = w.lemma & DESCRIPTION and not (w.category | w.tag) & NAME
     if not (is_title or is_description):
         return False
+    if w.tag & IN_NAME_OF_THING or (s[name].lemma & TITLE and s[name + 1].form & OF):
+        return False  # "General Motors", "Chief Justice of Kenya"
+    if s[name].compound > name:  # The arc has ended at a first name.
+        name = s[name].compound
     begin(event, word, Construction.TITLE)
     return _relate(event, name, word)
 
@@ -125,7 +131,7 @@ def possessive(s: Sentence, word: int, event: PendingEvent) -> bool:
     w = s[word]
     if w.possesses <= word or w.head != w.possesses or is_time(s, word):
         return False
-    if w.category & PRONOUN or w.form & (FREE_CHOICE | NO | WH):
+    if w.category & PRONOUN or (w.form | s[w.determiner].form) & (FREE_CHOICE | NO | WH):
         return False
     if word in (s[w.head].noun_subject, s[w.head].noun_object):
         return False  # "the army's attack" is an event of its own

@@ -4,6 +4,7 @@ from raybook.extraction.clauses.auxiliaries import is_finite, is_past
 from raybook.extraction.clauses.coordination import is_alternative
 from raybook.extraction.clauses.extents import start_of
 from raybook.extraction.clauses.lexicon import (
+    ABLE,
     BASE,
     BE,
     COMMA,
@@ -23,11 +24,12 @@ from raybook.extraction.clauses.lexicon import (
     WH,
     WHEN,
     WHETHER,
-    WITHOUT,
+    WRITER,
 )
 from raybook.extraction.clauses.tree import ADJUNCT, Sentence, clause_above, is_nominal
 from raybook.extraction.events.doubts import (
     ALL_DOUBTS,
+    COMMAND,
     CONDITION,
     FUTURE,
     NEGATED,
@@ -55,7 +57,7 @@ PROJECTING = REPORTED | CONDITION
 @routine
 def conjunct_doubts(s: Sentence, clause: int) -> Doubts:
     """A conjunct is as true as the first one, if that is a clause too."""
-    return NO_DOUBT if s[s[clause].head].is_clause or is_finite(s, clause) else UNCLEAR
+    return NO_DOUBT if s[s[clause].head].is_clause or is_finite(s, clause) else WEAK
 
 
 @routine
@@ -76,7 +78,7 @@ def relative_doubts(s: Sentence, relative: int) -> Doubts:
     quantifier = noun.form | s[noun.determiner].form
     if quantifier & NO or (quantifier & FREE_CHOICE and not is_past(s, relative)):
         return UNCLEAR
-    return NO_DOUBT if r.subject else UNCLEAR
+    return NO_DOUBT if r.subject else WEAK
 
 
 @routine
@@ -92,7 +94,9 @@ def reach_into_relative(s: Sentence, relative: int) -> Doubts:
     is_complete = is_past(s, relative) or bool(r.auxiliaries & HAVE)
     if is_identified(s, r.head):
         return REPORTED | (NO_DOUBT if is_complete else CONDITION)
-    return ALL_DOUBTS if clause_above(s, relative) else PROJECTING | QUESTION
+    if not clause_above(s, relative):
+        return PROJECTING | QUESTION
+    return ALL_DOUBTS & ~(POSSIBLE | FUTURE | COMMAND) if is_complete else ALL_DOUBTS
 
 
 @routine
@@ -107,7 +111,7 @@ def adjunct_doubts(s: Sentence, clause: int) -> Doubts:
     """A participle is as true as its host: "The storm hit, destroying ten houses"."""
     if s[clause].auxiliaries & TO and not is_finite(s, clause):
         return FUTURE
-    return NO_DOUBT if s[clause].relation == ADJUNCT else UNCLEAR
+    return NO_DOUBT if s[clause].relation == ADJUNCT else WEAK
 
 
 @routine
@@ -132,7 +136,12 @@ def conjunction_doubts(s: Sentence, judged: Judgements, clause: int) -> Doubts:
         Signature.FACTIVE.value,
         Signature.IMPLICATIVE.value,
     )
-    return NO_DOUBT if holds else UNCLEAR if form & (PROSPECTIVE | WITHOUT) else WEAK
+    if holds:
+        return NO_DOUBT
+    if complement == Complement.FINITE:
+        return UNCLEAR if form & PROSPECTIVE and not is_past(s, clause) else WEAK
+    # "The idea of selling" and "talked about selling" say nothing of a sale.
+    return WEAK if form & TEMPORAL else UNCLEAR
 
 
 @routine
@@ -151,6 +160,8 @@ def governor_signature(s: Sentence, judged: Judgements, clause: int) -> int:
     judged[clause].complement = complement
     if s[c.head].form & BE and complement == Complement.INFINITIVE and s[c.head + 1].form & TO:
         return Signature.INTENTION.value  # "is to be sold"
+    if s[c.head].lemma & ABLE and is_past(s, c.head):
+        return Signature.IMPLICATIVE.value  # "was able to sell"
     return signature_for(judged[c.head].signatures, complement)
 
 
@@ -162,22 +173,28 @@ def complement_doubts(s: Sentence, judged: Judgements, clause: int, signature: i
         return QUESTION
     if signature in (Signature.FACTIVE.value, Signature.IMPLICATIVE.value):
         is_asked = opener & WH and judged[s[clause].head].own_doubts
-        return UNCLEAR if is_asked else NO_DOUBT
+        return WEAK if is_asked else NO_DOUBT
     if opener & WH:
         return WEAK if judged[clause].complement == Complement.FINITE else UNCLEAR
     if signature in (Signature.COUNTERFACTUAL.value, Signature.DENIAL.value):
         return UNCLEAR if judged[s[clause].head].own_doubts else NEGATED
     if signature == Signature.REPORT:
-        return REPORTED
+        return WEAK if _is_writers_own(s, judged, s[clause].head) else REPORTED
     if signature == Signature.HEDGE:
         return POSSIBLE
     if signature == Signature.INTENTION:
         return FUTURE
-    # An unknown word with a "that" may well report.
-    is_statement = (
-        judged[clause].complement == Complement.FINITE and not s[s[clause].head].category & MODIFIER
-    )
-    return UNCLEAR if is_statement else WEAK
+    # An unknown word may well report or accuse. An adjective before "that" seldom does.
+    complement, is_adjective = judged[clause].complement, s[s[clause].head].category & MODIFIER
+    is_weak = complement == Complement.BARE or (complement == Complement.FINITE and is_adjective)
+    return WEAK if is_weak else UNCLEAR
+
+
+@routine
+def _is_writers_own(s: Sentence, judged: Judgements, report: int) -> bool:
+    """Whether a report is like "We conclude that ...", which is the writer's own statement."""
+    r = s[report]
+    return bool(s[r.subject].lemma & WRITER) and not (r.is_passive or judged[report].own_doubts)
 
 
 @routine
@@ -189,7 +206,7 @@ def claim_source(s: Sentence, judged: Judgements, clause: int, signature: int) -
     is_claim = signature in (Signature.REPORT.value, Signature.DENIAL.value) or (
         is_finite_clause and signature in (Signature.HEDGE.value, Signature.INTENTION.value)
     )
-    if not is_claim or judged[head].own_doubts & NEGATED:
+    if not is_claim or judged[head].own_doubts & NEGATED or _is_writers_own(s, judged, head):
         return 0
     if not h.is_clause:
         return h.determiner if s[h.determiner].possesses else 0

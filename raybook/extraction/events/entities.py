@@ -14,15 +14,23 @@ from raybook.extraction.events.slots import OBJECT, RELATION, SUBJECT, Construct
 from raybook.extraction.events.tokens import row_tokens
 
 
-def entity_columns(batch: Batch, trees: ClauseTrees, found: EventRows) -> dict[str, pa.Array]:
-    tokens, phrases = row_tokens(batch, found), PhraseEntities(batch)
+def entity_columns(
+    batch: Batch, plain: pa.Array, trees: ClauseTrees, judgements: Array, found: EventRows
+) -> dict[str, pa.Array]:
+    tokens, phrases = row_tokens(batch, found), PhraseEntities(batch, plain)
     rows, roles, heads, firsts, lasts = tokens.phrases
     count, kinds = len(found.rows), np.array([it.published for it in Construction])
     describes = np.isin(kinds, ["copula", "apposition"])[found.rows["construction"]][rows]
     describes &= roles == OBJECT
     # A clause is no thing, but the "tall" of "Ana is tall" is what is said of her.
-    is_clause = trees.words["is_clause"][trees.token_places()[heads]] & ~describes
-    chosen = np.flatnonzero((roles != RELATION) & ~is_clause)
+    head_places = heads + 2 * tokens.sentences[rows] + 1
+    is_clause = trees.words["is_clause"][head_places] & ~describes
+    # Nor are the words that someone utters: "“Colonel Kossuth,” he said."
+    verbs = head_places + (tokens.predicates[rows] - heads)
+    is_uttered = (roles == OBJECT) & (head_places < verbs) & judgements["is_quoted"][head_places]
+    is_uttered &= ~judgements["is_quoted"][verbs] & (trees.words["head"][verbs] == 0)
+    is_uttered &= ~trees.words["is_passive"][verbs] & trees.words["is_clause"][verbs] & ~describes
+    chosen = np.flatnonzero((roles != RELATION) & ~is_clause & ~is_uttered)
     reporting = np.flatnonzero(tokens.sources != NONE)
     sources, sentences = tokens.sources[reporting], tokens.sentences[reporting]
     entities, types = phrases.of(

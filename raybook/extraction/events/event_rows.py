@@ -8,7 +8,7 @@ from raybook.corpus.arrays import Array
 from raybook.extraction.clauses.analysis import ClauseTrees
 from raybook.extraction.clauses.coordination import count_conjuncts, is_alternative, is_excluded
 from raybook.extraction.clauses.lexicon import RESPECTIVELY, STOP
-from raybook.extraction.clauses.tree import MAX_DISTANCE, Sentence, after, words
+from raybook.extraction.clauses.tree import MAX_DISTANCE, Sentence, after, among_children, words
 from raybook.extraction.events.constructions import CONSTRUCTION_COUNT, construct, may_make_event
 from raybook.extraction.events.doubts import NEGATED, NO_DOUBT, POSSIBLE, REPORTED, Judgements, Rule
 from raybook.extraction.events.negation import has_negative_quantifier
@@ -112,9 +112,21 @@ def _fill(
 
 @routine
 def _conjuncts(s: Sentence, event: PendingEvent, slot: Slot) -> int:
-    return (
-        1 if slot.role == RELATION else count_conjuncts(s, slot.head, slot.marker, event.row.word)
-    )
+    is_compound = event.row.construction == Construction.COMPOUND
+    if slot.role == RELATION or (is_compound and _precedes_compound(s, slot.head)):
+        return 1
+    return count_conjuncts(s, slot.head, slot.marker, event.row.word)
+
+
+@routine
+def _precedes_compound(s: Sentence, noun: int) -> bool:
+    """Whether a later conjunct has its own participle: "sun-dried figs and oven-dried plums"."""
+    while s[noun].conjunct:
+        noun = s[noun].conjunct
+        for word in among_children(s, noun):
+            if s[word].incorporated and s[word].antecedent == noun:
+                return True
+    return False
 
 
 @routine

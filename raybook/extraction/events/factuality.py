@@ -7,18 +7,13 @@ from those above it: in "She did not go, because it rained" the "not" does not r
 import numpy as np
 import pyarrow as pa
 
-from raybook.corpus.arrays import Array, Flags, owners_of, ranges
+from raybook.corpus.arrays import Array, owners_of, ranges
 from raybook.corpus.batch import Batch
-from raybook.corpus.schema import IS_ENGLISH, QUOTATIONS
+from raybook.corpus.schema import QUOTATIONS
 from raybook.extraction.clauses.analysis import ClauseTrees
+from raybook.extraction.clauses.auxiliaries import is_finite
 from raybook.extraction.clauses.graphs import look_up
-from raybook.extraction.clauses.lexicon import (
-    CONDITIONAL,
-    DOUBLE_QUOTE,
-    LINKER,
-    QUESTION_MARK,
-    STOP,
-)
+from raybook.extraction.clauses.lexicon import DOUBLE_QUOTE, LINKER, QUESTION_MARK, STOP
 from raybook.extraction.clauses.tree import (
     COMPLEMENT,
     CONJUNCT,
@@ -60,7 +55,7 @@ from raybook.extraction.events.embedding import (
     relative_doubts,
     shared_doubts,
 )
-from raybook.extraction.events.moods import sentence_mood
+from raybook.extraction.events.moods import opens_condition, sentence_mood
 from raybook.extraction.events.negation import is_negated
 from raybook.extraction.events.signatures import Complement, Signature, signature_table
 from raybook.jit import routine, writer
@@ -77,11 +72,6 @@ def judge_clauses(batch: Batch, trees: ClauseTrees, lemmas: pa.DictionaryArray) 
     judgements["is_quoted"][quoted] = True
     _judge_batch(trees, judgements)
     return judgements
-
-
-def is_english(batch: Batch) -> Flags:
-    """For each sentence. One of unknown language counts as English."""
-    return np.array(batch[IS_ENGLISH].fill_null(True))
 
 
 @writer
@@ -141,7 +131,7 @@ def _judge_clause(s: Sentence, judged: Judgements, clause: int) -> None:
         if doubts & REPORTED and not result.source:
             result.source = hearsay_source(s, clause)
         if not c.head or _is_coordinated_sentence(s, clause):
-            mood = sentence_mood(s, clause) | judged[c.head].own_doubts & CONDITION
+            mood = sentence_mood(s, judged, clause) | judged[c.head].own_doubts & CONDITION
             add_doubts(result, mood & reach, Rule.sentence_mood)
             return
         above, shared = clause_above(s, clause), ALL_DOUBTS
@@ -206,23 +196,27 @@ def _is_coordinated_sentence(s: Sentence, clause: int) -> bool:
 def carry_over(s: Sentence, judged: Judgements) -> None:
     """Extend a report or a condition to the next main clause, which the graph does not connect.
 
-    So it reaches into the next piece of a sentence that was parsed in pieces.
+    So it reaches into the next piece of a sentence that was parsed in pieces. An unattached clause
+    without a tense belongs to the clause before it, and gets all its doubts.
     """
     tree = source = carried_source = 0
-    pending = carried = NO_DOUBT
+    pending = carried = previous = NO_DOUBT
     for word in words(s):
         w = s[word]
         if w.form & (STOP | DOUBLE_QUOTE):
-            pending = NO_DOUBT
-        elif w.form & CONDITIONAL and not w.head and (word == 1 or w.arg2):
+            pending = previous = NO_DOUBT
+        elif opens_condition(s, word) and not w.head and (word == 1 or w.arg2):
             pending |= CONDITION
         if not w.is_clause:
             continue
         if root(s, word) != tree:
             tree, carried, carried_source = root(s, word), pending, source
+            if s[tree].is_clause and not (s[tree].is_top or is_finite(s, tree)):
+                carried |= previous & ~NEGATED | (UNCLEAR if previous & NEGATED else NO_DOUBT)
         own = judged[word]
         awaits_main_clause = not s[tree].is_clause or own.rule == Rule.sentence_mood
         pending, source = own.doubts & (PROJECTING if awaits_main_clause else REPORTED), own.source
         add_doubts(own, carried, Rule.carry_over)
+        previous = own.doubts
         if carried & REPORTED and not own.source:
             own.source = carried_source

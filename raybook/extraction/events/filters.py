@@ -2,6 +2,7 @@
 
 from raybook.extraction.clauses.auxiliaries import expletive, is_finite
 from raybook.extraction.clauses.lexicon import (
+    BASE,
     BE,
     DETERMINER,
     ELLIPSIS,
@@ -9,6 +10,7 @@ from raybook.extraction.clauses.lexicon import (
     NOUN,
     NUMBER,
     PREPOSITIONAL_VERB,
+    SEMI_MODAL,
     TO,
 )
 from raybook.extraction.clauses.tree import RELATIVE, Sentence, first_conjunct, is_punctuation, root
@@ -42,7 +44,7 @@ def is_function_verb(s: Sentence, verb: int) -> bool:
 def is_well_formed(s: Sentence, clause: int, event: PendingEvent) -> bool:
     """Whether a clause has what its form calls for."""
     c, has_expletive = s[clause], expletive(s, clause) > 0
-    if _has_lost_object(s, clause):
+    if _has_lost_object(s, clause) or _has_lost_infinitive(s, clause):
         return False
     if c.subject:
         is_whole = (
@@ -74,6 +76,14 @@ def _has_lost_object(s: Sentence, verb: int) -> bool:
     if v.arg2 or v.copula or v.is_passive or not follower.category & (NOUN | NUMBER | DETERMINER):
         return False
     return root(s, verb + 1) != root(s, verb) and not s[root(s, verb + 1)].is_clause
+
+
+@routine
+def _has_lost_infinitive(s: Sentence, verb: int) -> bool:
+    """Whether a verb is the "going" of "is going to sell", without the verb that it belongs to."""
+    v, follower = s[verb], s[verb + 1]
+    is_infinitive = follower.form & TO and s[min(verb + 2, len(s) - 1)].tag & BASE
+    return bool(v.form & SEMI_MODAL and is_infinitive and not (v.arg2 or v.is_passive))
 
 
 @routine

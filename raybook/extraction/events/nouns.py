@@ -15,11 +15,14 @@ import pyarrow.compute as pc
 from raybook.corpus.arrays import Array, Flags
 from raybook.extraction.clauses.lexicon import (
     BY,
+    DATE,
     DEFINITE,
+    HYPHEN,
     LINKER,
     MODIFIER,
     NAME,
     NOUN,
+    NUMBER,
     OF,
     PLURAL,
     PRONOUN,
@@ -64,6 +67,7 @@ class NounLexicon(NamedTuple):
     verbs: pa.Array
     shapes: Array
     valencies: Array
+    is_thing: Flags  # more often than it is an event
 
 
 class NounCandidates(NamedTuple):
@@ -84,7 +88,8 @@ def assign_noun_roles(words: TreeWords) -> None:
     numbers, likeliest = found.arguments - words.starts[found.nouns], probabilities[:, 1:].max(1)
     is_like_verb = noun_lexicon().shapes[found.entries] == _SHAPES.index("same as verb")
     is_sure = probabilities[:, 1:3].max(1) > np.where(is_like_verb, SAME_AS_VERB_ABOVE, EVENT_ABOVE)
-    is_event = np.isin(found.nouns, found.nouns[is_sure])
+    is_event = _of_any(found.nouns, is_sure)
+    is_event &= ~noun_lexicon().is_thing[found.entries] | _has_both_roles(found, probabilities)
     for field, role in (("noun_subject", "ARG0"), ("noun_object", "ARG1")):
         own = probabilities[:, NOUN_ROLES.classes.index(role)]
         chosen = best_of_each(found.nouns, own, is_event & (own > ROLE_ABOVE) & (own == likeliest))
@@ -95,6 +100,19 @@ def assign_noun_roles(words: TreeWords) -> None:
     is_theme &= ~words["is_clause"][found.arguments[chosen]] & (words["noun_subject"][nouns] == 0)
     moved = nouns[is_theme]
     words["noun_subject"][moved], words["noun_object"][moved] = words["noun_object"][moved], 0
+
+
+def _has_both_roles(found: NounCandidates, probabilities: Array) -> Flags:
+    """For each candidate, whether its noun is like that of "the effect of salt on growth"."""
+    is_agent, is_patient = probabilities[:, 1:3].T > EVENT_ABOVE
+    return _of_any(found.nouns, is_agent) & _of_any(found.nouns, is_patient)
+
+
+def _of_any(nouns: Array, is_chosen: Flags) -> Flags:
+    """For each candidate, whether any one of its noun is chosen."""
+    has_one = np.zeros(nouns.max(initial=0) + 1, np.bool_)
+    has_one[nouns[is_chosen]] = True
+    return has_one[nouns]
 
 
 def verbs_of_nouns(lemmas: pa.Array) -> pa.Array:
@@ -118,6 +136,7 @@ def noun_candidates(words: TreeWords) -> NounCandidates:
 
     def add(link: str, chosen: Flags, own: Array, arguments: Array, markers: Array) -> None:
         chosen = chosen & (arguments > 0) & (arguments != own)
+        chosen &= ~words.has("category", arguments, DATE | NUMBER)
         own, links = own[chosen], np.full(chosen.sum(), _LINKS.index(link))
         found.append((own, arguments[chosen], markers[chosen], hosts[own], links, entries[own]))
 
@@ -126,8 +145,9 @@ def noun_candidates(words: TreeWords) -> NounCandidates:
     category, is_adjunct = words["category"][children], relations == ADJUNCT
     is_adjective = (category & MODIFIER != 0) & (words["incorporated"][children] == 0)
     is_infinitive = (relations == RELATIVE) & words.has("auxiliaries", children, TO)
+    is_prefix = words.has("form", children + 1, HYPHEN) & (children + 2 == own)  # "co-injection"
     add("possessor", is_adjunct & (words["possesses"][children] > 0), own, children, blank)
-    add("compound", (relations == PART) & (category & NOUN != 0), own, children, blank)
+    add("compound", (relations == PART) & (category & NOUN != 0) & ~is_prefix, own, children, blank)
     add("adjective", is_adjunct & is_adjective & (children < own), own, children, blank)
     add("of", relations == ARGUMENT, own, children, follow("marker", children))
     add(
@@ -156,13 +176,15 @@ def noun_candidates(words: TreeWords) -> NounCandidates:
 def _raise_agents(words: TreeWords, entries: Array) -> None:
     """Move the "by" of "the seizure of the farm by the bank" from "farm" to "seizure"."""
     heads, same = words.heads, _SHAPES.index("same as verb")
-    is_derived = (entries >= 0) & (noun_lexicon().shapes[entries] != same)
     by = np.flatnonzero(words["form"] & BY)
-    by = by[(words["relation"][by] == ADJUNCT) & ~is_derived[heads[by]]]
+    own = entries[heads[by]]
+    is_derived = (own >= 0) & (noun_lexicon().shapes[own] != same)
+    by = by[(words["relation"][by] == ADJUNCT) & ~is_derived]
     by = by[words["relation"][heads[by]] == ARGUMENT]
     above = heads[heads[by]]
     above = np.where(words.has("form", above, OF), heads[above], above)
-    by, nouns = by[is_derived[above]], above[is_derived[above]]
+    is_raised = entries[above] >= 0
+    by, nouns = by[is_raised], above[is_raised]
     heads[by], words["head"][by] = nouns, nouns - words.starts[nouns]
     np.maximum.at(words["last_child"], nouns, by - words.starts[by])
 
@@ -206,13 +228,30 @@ def _frames(words: TreeWords, found: NounCandidates) -> Attribute:
     return symbols(names, frames[found.nouns])
 
 
+def base_forms(forms: pa.Array) -> pa.Array:
+    """The verb of which each form in lower case is a regular participle, or null."""
+    participles, verbs = _participles()
+    return verbs.take(pc.index_in(forms, participles))
+
+
+@cache
+def _participles() -> tuple[pa.Array, pa.Array]:
+    table = {}
+    for verb in sorted(noun_lexicon().verbs.unique().to_pylist()):
+        for ending in ("ed", "ing"):
+            table[verb.removesuffix("e") + ending] = table[verb + verb[-1] + ending] = verb
+    return pa.array(table.keys()), pa.array(table.values())
+
+
 @cache
 def noun_lexicon() -> NounLexicon:
     _, *rows = (line.split("\t") for line in LEXICON.read_text("utf-8").splitlines())
-    nouns, verbs, valencies = zip(*rows, strict=True)
+    nouns, verbs, valencies, readings = zip(*rows, strict=True)
     shapes = np.array(list(map(_shape, nouns, verbs)))
     numbers = np.array(list(map(_VALENCIES.index, valencies)))
-    return NounLexicon(pa.array(nouns), pa.array(verbs), shapes, numbers)
+    return NounLexicon(
+        pa.array(nouns), pa.array(verbs), shapes, numbers, np.array(readings) == "thing"
+    )
 
 
 def _shape(noun: str, verb: str) -> int:

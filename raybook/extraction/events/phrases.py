@@ -11,7 +11,14 @@ from raybook.extraction.clauses.lexicon import (
     OPENING,
     QUOTE,
 )
-from raybook.extraction.clauses.tree import MARKER, MAX_DISTANCE, PART, Sentence, is_punctuation
+from raybook.extraction.clauses.tree import (
+    CONJUNCT,
+    MARKER,
+    MAX_DISTANCE,
+    PART,
+    Sentence,
+    is_punctuation,
+)
 from raybook.jit import i64, routine
 
 
@@ -26,6 +33,8 @@ def phrase(s: Sentence, head: int, event: int, whole: bool) -> tuple[int, int]:
     last = phrase_edge(s, head, event, whole, i64(1))
     while last > head and _is_dangling(s, last):
         last -= 1
+    if first < head and s[first].form & COORDINATOR and s[head].relation == CONJUNCT:
+        first += 1
     first, last = whole_words(s, first, last)
     return _balanced(s, first, last)
 

@@ -45,6 +45,7 @@ def features(trees: ClauseTrees, found: EventRows) -> dict[str, Array]:
     is_usual = ~np.isin(construction, [Construction.NOUN, Construction.COMPOUND])
     return {
         "bias": np.ones(len(rows)),
+        "place in the sentence": rows["word"] / np.diff(trees.starts)[sentences],
         "sentence length": np.log(np.diff(trees.starts) - 1)[sentences],
         "rows of the sentence": np.log1p(np.bincount(sentences, is_usual)[sentences]),
         "rows of the predicate": np.log(rows["copies"]),
@@ -91,15 +92,17 @@ def _of_tuple(trees: ClauseTrees, found: EventRows) -> dict[str, Array]:
         return np.bincount(owners, values, len(rows))
 
     sentences, lengths = rows["sentence"][owners], phrases["last"] - phrases["first"] + 1
+    heads = trees.starts[sentences] + phrases["head"]
     category, relation, auxiliaries = (
-        trees.field(name, sentences, phrases["head"])
-        for name in ("category", "relation", "auxiliaries")
+        trees.words[name][heads] for name in ("category", "relation", "auxiliaries")
     )
     is_first, is_rest = position == FIRST, (position > FIRST) & (position < NOWHERE)
     is_clause, rest = is_rest & (phrases["role"] == CLAUSE), total(is_rest * lengths)
     is_conjunct = (relation == CONJUNCT) & (category & VERB == 0)
+    sentence_lengths = np.diff(trees.starts)[rows["sentence"]]
     return {
         "relation length": np.log1p(total((position == IN_RELATION) * lengths)),
+        "share of the sentence": total((position != NOWHERE) * lengths) / sentence_lengths,
         "no first argument": total(is_first) == 0,
         "first argument length": np.log1p(total(is_first * lengths)),
         "first argument a pronoun": total(is_first & (category & PRONOUN != 0)),

@@ -1,7 +1,8 @@
 """A batch of graphs to a table of events."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -38,7 +39,8 @@ _TOKENS_AT_A_TIME = 50_000
 _BYTES_AT_A_TIME = 16 << 20
 
 
-class Extraction(NamedTuple):
+@dataclass
+class Extraction:
     """Some sentences, their clause trees, and the rows that the rules have found in them."""
 
     batch: Batch
@@ -46,7 +48,14 @@ class Extraction(NamedTuple):
     anchored: Anchored
     trees: ClauseTrees
     judgements: Array  # for each word of the trees
-    found: EventRows
+
+    @cached_property
+    def found(self) -> EventRows:
+        found = find_rows(self.trees, self.judgements)
+        is_foreign = ~self.is_english[found.rows["sentence"]]
+        found.rows["doubts"][is_foreign] = UNCLEAR
+        found.rows["rule"][is_foreign] = Rule.is_english
+        return found
 
     @property
     def is_english(self) -> Flags:
@@ -55,12 +64,13 @@ class Extraction(NamedTuple):
 
     def tables(self) -> Iterator[pa.RecordBatch]:
         """The rows as one or more batches of the table of events."""
-        batch, plain, anchored, trees, _, found = self
+        batch, plain, anchored = self.batch, self.plain, self.anchored
+        trees, judgements, found = self.trees, self.judgements, self.found
         schema, kept = event_schema(batch.kept), batch.rows.select(batch.kept.names)
         texts, sentences = excerpts(batch, anchored, trees, found), found.rows["sentence"].copy()
         # These are small, or need all rows of a sentence.
         whole = keys(batch["id"], trees, found.rows) | {"score": scores(trees, found)}
-        whole |= entity_columns(batch, trees, found)
+        whole |= entity_columns(batch, plain, trees, judgements, found)
         sizes = _sizes(kept, len(batch))[sentences] + texts.end_bytes - texts.first_bytes
         for first, last in runs_by_size(sizes, _BYTES_AT_A_TIME):
             some, owners = found.slice(first, last), sentences[first:last]
@@ -99,12 +109,7 @@ def extractions(batch: Batch) -> Iterator[Extraction]:
         judgements = judge_clauses(part, trees, lemmas)
         weigh_evidence(words, judgements)
         judge_words(trees, judgements)
-        found = find_rows(trees, judgements)
-        extraction = Extraction(part, plain, anchored, trees, judgements, found)
-        is_foreign = ~extraction.is_english[found.rows["sentence"]]
-        found.rows["doubts"][is_foreign] = UNCLEAR
-        found.rows["rule"][is_foreign] = Rule.is_english
-        yield extraction
+        yield Extraction(part, plain, anchored, trees, judgements)
 
 
 def _sizes(kept: pa.RecordBatch, count: int) -> Array:

@@ -8,7 +8,6 @@ from raybook.corpus.arrays import Array, Flags, owners_of
 from raybook.extraction.clauses.analysis import ClauseTrees
 from raybook.extraction.clauses.coordination import is_alternative, is_excluded
 from raybook.extraction.events.doubts import NEGATED, POSSIBLE, UNCLEAR
-from raybook.extraction.events.factuality import is_english
 from raybook.extraction.events.negation import has_negative_quantifier
 from raybook.extraction.events.phrases import phrase
 from raybook.extraction.events.table import Extraction
@@ -45,7 +44,7 @@ def describe(pattern: Pattern, extraction: Extraction, tokens: Array) -> Describ
     firsts, lasts, of_slots = results.transpose(2, 0, 1)
     of_slots = np.bitwise_or.reduce(of_slots, axis=1)
     own = judgements[places[clauses]]
-    doubts = np.where(is_english(batch)[sentences], own["doubts"] | of_slots, i64(UNCLEAR))
+    doubts = np.where(extraction.is_english[sentences], own["doubts"] | of_slots, i64(UNCLEAR))
     is_negated = own["is_negated"] | (of_slots & i64(NEGATED) != 0)
     return Described(clauses, is_negated, doubts, tokens[:, slots], firsts + shifts, lasts + shifts)
 
