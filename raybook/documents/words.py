@@ -26,7 +26,8 @@ class Words:
 
     @cached_property
     def forms(self) -> Categorical:
-        return Categorical(plain_tokens(self.batch) if self._plain is None else self._plain, "forms")
+        plain = plain_tokens(self.batch) if self._plain is None else self._plain
+        return Categorical(plain, "forms")
 
     @cached_property
     def lemmas(self) -> Categorical:
