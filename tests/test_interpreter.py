@@ -51,6 +51,14 @@ def test_the_first_command_gives_the_same_rows_without_compiling(sample, tmp_pat
     assert pq.read_table(first).to_pylist() == pq.read_table(later).to_pylist() != []
 
 
+def test_a_first_search_finds_the_same_matches(sample, tmp_path):
+    deals, example = sample.with_name("deals.csv"), "{buyer/ORG:Acme} bought {thing:a mill}"
+    first, later = tmp_path / "a.parquet", tmp_path / "b.parquet"
+    run_without_cache(tmp_path, "search", deals, first, "--like", example)
+    raybook.search(deals, later, like=example)
+    assert pq.read_table(first).to_pylist() == pq.read_table(later).to_pylist() != []
+
+
 @pytest.mark.parametrize("model", ["en", "en-small"])
 def test_odd_text_gets_the_same_graphs_and_scores(model, tmp_path):
     source, first, later = (tmp_path / it for it in ("in.jsonl", "a.parquet", "b.parquet"))

@@ -5,6 +5,7 @@ All run on one thread, and take turns. To hold all but onnxruntime to AVX2, set
 NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=+avx2,+fma FBGEMM_ENABLE_INSTRUCTIONS=AVX2.
 """
 
+import gc
 import time
 import warnings
 from collections import defaultdict
@@ -55,6 +56,7 @@ def main(text: Path, model: str = "en") -> None:
 def stages(model: Model, documents: Batch) -> str:
     pipeline, seconds = Pipeline(model), defaultdict[str, float](float)
     pipeline.parse(documents)
+    gc.freeze()  # Or one collection among PyTorch's objects would be charged to some stage.
 
     def timed(stage: str, function: Callable) -> Callable:
         def run(*arguments: object, **options: object) -> object:

@@ -17,7 +17,6 @@ from raybook.corpus.validated import Rejection, Validated
 from raybook.documents.aliases import Aliases
 from raybook.documents.stage import annotate_each
 from raybook.formats.tables.lemma_filter import graph_counts
-from raybook.interpreter import allowance
 from raybook.job.options import ParseOptions
 from raybook.job.product import Product
 from raybook.pipeline.model import Model
@@ -132,8 +131,6 @@ def _merged(given: Parsed, batches: Iterable[Parsed]) -> Iterator[Parsed]:
 
 
 def _parse_without_gold(pipeline: Pipeline, batch: Batch) -> Iterator[Parsed]:
-    if allowance.seconds <= 0:  # It will be compiled, so actors may as well share that.
-        pipeline.warm_up()
     for parsed in pipeline.parse_in_batches(batch.without_gold()):
         parsed.counts["without_entities"] = parsed.batch[MENTIONS].null_count
         yield parsed

@@ -2,7 +2,7 @@
 
 import traceback
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypeVar
@@ -12,6 +12,7 @@ import pyarrow as pa
 from raybook.cluster.shard_queue import Failed, Retry
 from raybook.corpus.arrays import Array
 from raybook.corpus.background import read_ahead
+from raybook.corpus.batch import Batch
 from raybook.documents.aliases import Aliases
 from raybook.errors import RaybookError, StorageError
 from raybook.formats.base.notices import Notices
@@ -28,7 +29,7 @@ from raybook.job.sources import NamedBatches, read_shard
 from raybook.job.stream import Counters, convert_sample, parse_stream, rejects_file
 from raybook.machine import peak_memory
 from raybook.pipeline.model import Model
-from raybook.pipeline.runner import Pipeline
+from raybook.pipeline.runner import Parsed, Pipeline
 from raybook.storage import DiskFullError, InputChangedError, join, publish, redacted
 from raybook.storage.retry import is_transient
 
@@ -52,12 +53,27 @@ class WorkerConfig:
     def start(self, model: Model) -> "Worker":
         """The model's arrays are views of the node's object store, shared by all its actors."""
         pa.set_cpu_count(1)
-        pipeline = Pipeline(model, self.options.max_tokens, self.options.markup)
+        pipeline = _ActorPipeline(model, self.options.max_tokens, self.options.markup)
         if self.product.reuses_graphs:  # Then the parser may never be needed.
             compile_together(partial(convert_sample, self.product))
         else:
             pipeline.warm_up()
         return Worker(self, pipeline)
+
+
+class _ActorPipeline(Pipeline):
+    """It warms up before its first rows at the latest, so that actors share the compiling."""
+
+    _is_warm = False
+
+    def warm_up(self) -> None:
+        if not self._is_warm:
+            self._is_warm = True
+            super().warm_up()
+
+    def parse_in_batches(self, batch: Batch) -> Iterator[Parsed]:
+        self.warm_up()
+        return super().parse_in_batches(batch)
 
 
 class Worker:

@@ -62,16 +62,13 @@ class Pipeline:
         self.model = model
         self.max_tokens = max_tokens
         self.markup = markup
-        self._is_warm = False
         is_linear = any(isinstance(step, TableStep) for step in model.steps)
         self._folds_case = is_linear  # Networks are trained on other letter cases too.
         self._pairs_at_a_time = _PAIRS_AT_A_TIME if is_linear else _PAIRS_FOR_A_NETWORK
 
     def warm_up(self) -> None:
         """Load or compile the kernels that this model needs."""
-        if not self._is_warm:
-            compile_together(self.parse_sample)
-            self._is_warm = True
+        compile_together(self.parse_sample)
 
     def parse_sample(self) -> Batch:
         """Parse a few words that pass through every kernel."""

@@ -1,4 +1,4 @@
-"""AdamW whose whole state lies in given vectors, so that a driver can average and store it."""
+"""AdamW whose whole state lies in given vectors, so that it can be averaged and stored."""
 
 import math
 from collections.abc import Iterable, Sequence

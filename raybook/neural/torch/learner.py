@@ -52,7 +52,7 @@ class GradientLearner(ABC, Generic[Minibatch]):
         self._settings, self._shapes = settings, layers
         self.device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
         self.precision = _precision(self.device)
-        # All that learning changes lies in one vector, which the driver averages and stores.
+        # All that learning changes is one vector, which workers average and a checkpoint stores.
         dense = size_of(layers)
         sizes = [size_of(encoder.parameters()), dense, 2 * dense + 1, encoder.memory]
         self._state = torch.zeros(sum(sizes), device=self.device)
