@@ -1,9 +1,11 @@
 """Interpreted kernels give what compiled ones do, so a first command need not compile."""
 
+import ast
 import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -11,6 +13,7 @@ import pytest
 
 import raybook
 from raybook.interpreter import OutOfTimeError, interpret
+from raybook.jit import _INTERPRETABLE
 from raybook.learning.strings import _hash_spellings
 from raybook.neural.layers.quantisation import new_rows, quantise_into
 
@@ -72,6 +75,38 @@ def test_narrow_integers_do_not_overflow():
     text = np.frombuffer("Zürich 東京 😀".encode(), np.uint8)
     arguments = np.int32([0, 7, len(text)]), text, True
     assert np.array_equal(interpret(_hash_spellings, arguments, 60), _hash_spellings(*arguments))
+
+
+def test_no_kernel_adds_or_subtracts_two_truth_values():
+    """numba counts them, but numpy takes their `or`, or refuses. Cast one with `i64`."""
+    root = Path(raybook.__file__).parents[1]
+    functions = [
+        (path, node)
+        for path in root.glob("raybook/**/*.py")
+        if _INTERPRETABLE.match(".".join(path.relative_to(root).parts))
+        for node in ast.parse(path.read_text("utf-8")).body
+        if isinstance(node, ast.FunctionDef)
+        and {"kernel", "writer", "routine", "inline"} & set(map(ast.unparse, node.decorator_list))
+    ]
+    predicates = {it.name for _, it in functions if ast.unparse(it.returns) == "bool"}
+
+    def is_truth_value(node):
+        if isinstance(node, ast.Call):
+            return ast.unparse(node.func) in predicates
+        if isinstance(node, ast.Attribute | ast.Name):
+            return ast.unparse(node).rpartition(".")[2].startswith(("is_", "has_"))
+        if isinstance(node, ast.Compare):  # `in` gives Python's own, which count.
+            return not isinstance(node.ops[0], ast.In | ast.NotIn)
+        return isinstance(node, ast.BoolOp)
+
+    assert len(functions) > 100
+    assert not [
+        f"{path}:{node.lineno}"
+        for path, function in functions
+        for node in ast.walk(function)
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
+        if is_truth_value(node.left) and is_truth_value(node.right)
+    ]
 
 
 def test_a_kernel_that_runs_out_of_time_leaves_its_arguments_as_they_were():

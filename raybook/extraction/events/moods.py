@@ -200,7 +200,7 @@ def _has_question_mark(s: Sentence, clause: int, start: int) -> bool:
         if is_statement and _begins_question(s, word):  # "I lost it, can you help?"
             return False
         quotes += form & QUOTE != 0
-        brackets += (form & OPENING != 0) - (form & CLOSING != 0)
+        brackets += i64(form & OPENING != 0) - (form & CLOSING != 0)
     return bool(s[len(s) - 2].form & QUESTION_MARK)
 
 
