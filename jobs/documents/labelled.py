@@ -1,13 +1,17 @@
 """Labelled documents, parsed, with their chains laid onto the mentions that raybook finds."""
 
+import gzip
+import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 
 from jobs.documents.fitting import Answers
+from jobs.documents.passages import passages
 from raybook.corpus.arrays import Array, Flags
 from raybook.corpus.batch import Batch
 from raybook.documents import stage
@@ -25,6 +29,13 @@ Document = dict[str, Any]
 
 # How much an example of each corpus counts. LitBank has many, all of one genre.
 _WEIGHTS = {"gum": 1.0, "litbank": 0.6, "gap": 1.0, "passages": 0.8}
+
+
+def corpora(data: Path) -> dict[str, list[Document]]:
+    names = ("gum", "litbank", "gap")
+    files = {name: gzip.open(data / f"coreference/{name}.train.jsonl.gz", "rt") for name in names}  # noqa: SIM115
+    labelled = {name: list(map(json.loads, file)) for name, file in files.items()}
+    return labelled | {"passages": list(passages(copies=6))}
 
 
 def parsed(gold: Sequence[Document], model: Model) -> list[Documents]:
@@ -47,32 +58,32 @@ class Labelled:
         quotes = m.quotations
         # Mentions, then quotations.
         firsts = np.append(np.where(m.is_name, m.starts, m.heads), quotes.starts)
-        self._owners = numbers[firsts]
-        self._spans = starts[firsts], ends[np.append(m.ends, quotes.ends) - 1]
+        self.owners = numbers[firsts]
+        self.spans = starts[firsts], ends[np.append(m.ends, quotes.ends) - 1]
         self.chains = np.full(len(firsts), NONE)
         self.is_ruled_out = np.zeros(len(firsts), np.bool_)
-        self.folds = np.array([gold[it].get("fold", it) for it in self._owners])
-        for number in np.unique(self._owners):
+        self.folds = np.array([gold[it].get("fold", it) for it in self.owners])
+        for number in np.unique(self.owners):
             (self._align_gap if corpus == "gap" else self._align)(number, gold[number])
         self.entity_chains = self._entity_chains()
 
     def _overlapping(self, own: Array, start: int, end: int) -> Array:
-        return own[(self._spans[0][own] < end) & (self._spans[1][own] > start)]
+        return own[(self.spans[0][own] < end) & (self.spans[1][own] > start)]
 
     def _align(self, number: int, document: Document) -> None:
-        own, count = np.flatnonzero(self._owners == number), len(self.mentions)
+        own, count = np.flatnonzero(self.owners == number), len(self.mentions)
         mentions, quotations, chains = own[own < count], own[own >= count], dict[int, int]()
         for it in sorted(document["mentions"], key=lambda it: it["head"][1]):
             for found in self._overlapping(mentions, *it["head"]):
                 # Not "York" for "Bank of New York".
-                if self.chains[found] == NONE or it["start"] <= self._spans[0][found]:
+                if self.chains[found] == NONE or it["start"] <= self.spans[0][found]:
                     self.chains[found] = chains.setdefault(it["chain"], len(chains))
         for it in document.get("quotes", ()):
             found = self._overlapping(quotations, it["start"], it["end"])
             self.chains[found] = chains.setdefault(it["chain"], len(chains))
 
     def _align_gap(self, number: int, document: Document) -> None:
-        own = np.flatnonzero(self._owners[: len(self.mentions)] == number)
+        own = np.flatnonzero(self.owners[: len(self.mentions)] == number)
         self.chains[self._overlapping(own, *document["pronoun"])] = 0
         for start, end, is_right in sorted(document["candidates"], key=lambda it: it[2]):
             found = self.mentions.entities[self._overlapping(own, start, end)]

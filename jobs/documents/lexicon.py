@@ -35,8 +35,10 @@ def main(data: Path, graphs: Path) -> None:
     counts = _count(graphs)
     nouns = sorted(word for word, count in counts["noun"].items() if count >= 3)
     names = _possible_names(counts, data)
-    of_nouns, states = judge([f"The {noun}" for noun in nouns])
-    alone, given = judge(names)[0], judge([f"{name} Smith" for name in names])[0]
+    of_nouns, states = judge(nouns, "The {} lost <mask> place.", "his her its")
+    alone = judge(names, "{} lost <mask> place.", "his her its")[0]
+    # Of five prompts, this one best told the genders of the given names in GAP's training set.
+    given = judge(names, "My <mask>, {}, is here.", "brother sister")[0]
     tables = {
         "english": {word: 1 for word, count in counts["word"].items() if count >= 4},
         "adjective": _adjectives(counts),
@@ -45,7 +47,7 @@ def main(data: Path, graphs: Path) -> None:
         "noun_neuter": _intervals(nouns, of_nouns[:, 2]),
         "name_neuter": _intervals(names, alone[:, 2]),
         "name_female": _intervals(names, alone[:, 1] / alone[:, :2].sum(axis=1)),
-        "given_name_female": _intervals(names, given[:, 1] / given[:, :2].sum(axis=1)),
+        "given_name_female": _intervals(names, given[:, 1]),
     }
     arrays: dict[str, Array] = {}
     for attribute, table in tables.items():

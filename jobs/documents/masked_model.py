@@ -7,7 +7,6 @@ from transformers import AutoModelForMaskedLM, AutoTokenizer
 from raybook.corpus.arrays import Array
 
 TEACHER = "FacebookAI/roberta-base"
-_PRONOUNS = (" his", " her", " its")
 _AT_A_TIME = 256
 
 
@@ -19,14 +18,17 @@ def capitalised_words() -> list[str]:
 
 
 @torch.inference_mode()
-def judge(phrases: list[str]) -> tuple[Array, Array]:
-    """For each phrase, the shares of "his", "her" and "its"; and the state of its last subword."""
+def judge(phrases: list[str], prompt: str, answers: str) -> tuple[Array, Array]:
+    """For each phrase in the prompt, the share of each answer in place of its mask.
+
+    Also the state two subwords before the mask.
+    """
     tokeniser = AutoTokenizer.from_pretrained(TEACHER)
     model = AutoModelForMaskedLM.from_pretrained(TEACHER, dtype=torch.bfloat16)
-    wanted = [tokeniser.encode(it, add_special_tokens=False)[0] for it in _PRONOUNS]
+    wanted = [tokeniser.encode(f" {it}", add_special_tokens=False)[0] for it in answers.split()]
     model.lm_head.decoder.weight = torch.nn.Parameter(model.lm_head.decoder.weight[wanted])
     model.lm_head.decoder.bias = torch.nn.Parameter(model.lm_head.decoder.bias[wanted])
-    prompts = [f"{phrase} lost {tokeniser.mask_token} place." for phrase in phrases]
+    prompts = [prompt.format(phrase) for phrase in phrases]
     order = np.argsort([len(it) for it in tokeniser(prompts)["input_ids"]], kind="stable")
     shares = np.empty((len(phrases), len(wanted)), np.float32)
     last_states = np.empty((len(phrases), model.config.hidden_size), np.float32)

@@ -4,8 +4,6 @@ Each learns from the cross-validated probabilities of those before it, which are
 will be on new text. Run it again after a change to the features, the lexicon or the default model.
 """
 
-import gzip
-import json
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -14,28 +12,20 @@ import numpy as np
 import typer
 from safetensors.numpy import save_file
 
-from jobs.documents.fitting import Examples, Settings
-from jobs.documents.labelled import Document, Labelled, parsed
-from jobs.documents.passages import passages
-from raybook.corpus.arrays import Array
+from jobs.documents.fitting import Examples, Settings, TrainedRanker, joined
+from jobs.documents.labelled import Labelled, corpora, parsed
+from raybook.corpus.arrays import Array, Flags
 from raybook.documents.ranker import PATH, Choices, Ranker
 from raybook.documents.resolution import resolve
 from raybook.pipeline.model import Model
 
 FOLDS = 4
 SETTINGS = {
-    "antecedent": Settings(units=64, epochs=5),
-    "entity": Settings(units=32, epochs=4),
-    "attribution": Settings(units=32, epochs=20),
-    "speaker": Settings(units=16, epochs=12),
+    "antecedent": Settings(epochs=5),
+    "entity": Settings(epochs=6, dropout=0.3, weight_decay=3),
+    "attribution": Settings(epochs=20),
+    "speaker": Settings(epochs=12, weight_decay=3),
 }
-
-
-def corpora(data: Path) -> dict[str, list[Document]]:
-    names = ("gum", "litbank", "gap")
-    files = {name: gzip.open(data / f"coreference/{name}.train.jsonl.gz", "rt") for name in names}  # noqa: SIM115
-    labelled = {name: list(map(json.loads, file)) for name, file in files.items()}
-    return labelled | {"passages": list(passages(copies=6))}
 
 
 class CrossValidation:
@@ -53,14 +43,19 @@ class CrossValidation:
             resolve(part.mentions, partial(self.rank, part))
         choices = {part: it for (own, part), it in self.choices.items() if own == name}
         answers = {part: part.answers(name, it) for part, it in choices.items()}
-        examples = Examples([(choices[part], answers[part]) for part in choices])
-        folds = examples.answers.folds % FOLDS
-        rankers = [Ranker(examples.fit(settings, folds == fold)) for fold in range(FOLDS)]
+        examples, known = Examples(list(choices.values())), joined(list(answers.values()))
+
+        def fitted(chosen: Flags) -> dict[str, Array]:
+            ranker = TrainedRanker(examples.sizes)
+            ranker.fit(examples, known, chosen, settings)
+            return ranker.stored()
+
+        rankers = [Ranker(fitted(known.folds % FOLDS != fold)) for fold in range(FOLDS)]
         for part, it in choices.items():
             by_fold = np.array([ranker.probabilities(it) for ranker in rankers])
             own = answers[part].folds % FOLDS
             self.probabilities[name, part] = by_fold[own, np.arange(len(own))]
-        return examples.fit(settings, np.zeros(len(folds), np.bool_))
+        return fitted(np.ones(len(known.folds), np.bool_))
 
 
 def main(data: Path, model: str = "en") -> None:

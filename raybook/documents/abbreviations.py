@@ -20,7 +20,7 @@ class Definition(NamedTuple):
 def definitions(words: Words) -> Iterator[Definition]:
     forms = words.forms
     is_bracketed = words.previous(forms.among("(")) & words.following(forms.among(") ; ,"))
-    for short in np.flatnonzero(is_bracketed & forms.matches(_SHORT_FORM)).tolist():
+    for short in np.flatnonzero(is_bracketed & forms.shape_matches(_SHORT_FORM)).tolist():
         written = forms.strings[short].as_py().removesuffix("s")
         letters, end = [it for it in written.lower() if it.isalnum()], short - 1
         reach = min(len(letters) + 5, 2 * len(letters) + 2)

@@ -1,8 +1,9 @@
 """The first ranking: which earlier mention a pronoun or a description takes up."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
+import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Flags, owners_of, ranges
 from raybook.documents.lexicon import NOUN_TYPES
@@ -12,10 +13,23 @@ from raybook.documents.ranker import Choices, Features, bucket, pairs
 from raybook.documents.spellings import FEMALE, MALE
 from raybook.documents.syntax import Role
 from raybook.documents.words import NONE, pick
+from raybook.learning.strings import hash_folded
 
 # A row of candidates: the nearest mentions that could agree, names beyond them, and what follows.
 _NEAREST, _NAMES, _FOLLOWING = 10, 3, 2
 _NAMED_TYPES = [NOUN_TYPES.index(it) for it in ("person", "organization", "place")]
+_TITLES = {
+    "dr": "doctor",
+    "prof": "professor",
+    "capt": "captain",
+    "col": "colonel",
+    "gen": "general",
+    "gov": "governor",
+    "sen": "senator",
+    "lt": "lieutenant",
+    "sgt": "sergeant",
+}
+_SHORT_TITLES = " ".join(f"{it} {it}." for it in _TITLES)
 
 
 class Antecedents:
@@ -65,10 +79,15 @@ class Antecedents:
         """The last mention that has a noun's lemma: as its head, in its name, or as its title."""
         m, names = self._mentions, np.flatnonzero(self._mentions.is_name)
         has_title = m.words.previous(m.syntax.roles[:-1] == Role.COMPOUND)[m.starts[names]]
+        titles = m.words.forms.numbers(_SHORT_TITLES)
+        has_title |= m.words.previous(titles > 0)[m.starts[names]]
         offsets, tokens = ranges(m.starts[names] - has_title, m.ends[names])
         nouns = np.flatnonzero(m.is_noun & ~m.is_plural)
         owners = np.append(names[owners_of(offsets)], nouns)
-        lemmas = m.words.lemmas.hashes[np.append(tokens, m.heads[nouns])]
+        tokens = np.append(tokens, m.heads[nouns])
+        lemmas = np.where(
+            titles[tokens], _full_titles()[titles[tokens] - 1], m.words.lemmas.hashes[tokens]
+        )
         order = np.argsort(lemmas.astype(np.int64) << 31 | owners)
         owners, lemmas, same_word = owners[order], lemmas[order], np.full(len(m), NONE)
         fits = (np.diff(lemmas) == 0) & (np.diff(m.document[owners]) == 0) & m.is_noun[owners[1:]]
@@ -114,14 +133,15 @@ class Antecedents:
         subjects_between = np.cumsum(f.is_subject[candidates] & is_valid, axis=1)[rows, columns]
         names_between = np.cumsum(m.is_name[candidates] & is_valid, axis=1)[rows, columns]
         case = np.select([f.is_subject[a], f.roles[a] == Role.POSSESSOR], [1, 2])
-        is_reflexive = m.words.forms.matches("(?i)sel(f|ves)$")[m.heads]
+        is_reflexive = m.words.forms.among("himself herself itself themselves")[m.heads]
         case[is_reflexive[a]] = 3
         quoted, quoting = m.quotation[a], m.quotation[c]
+        paragraphs = m.paragraphs[a] - m.paragraphs[c]
         sort = np.minimum(m.kinds[c], 2)
         return {
             "column": columns * 5 + kind,
             "sentences": (apart * 3 + sort) * 5 + kind,
-            "paragraphs": bucket(m.paragraphs[a] - m.paragraphs[c], 1, 2, 4) * 3 + sort,
+            "paragraphs": bucket(paragraphs, 1, 2, 4) * 3 + sort,
             "tokens": bucket(m.heads[a] - m.heads[c], 0, 3, 5, 8, 12, 18, 27, 40, 70, 140),
             "roles": (role * 4 + case) * 2 + (apart > 0),
             "governs": (governs * 4 + case) * 2 + f.is_subject[c],
@@ -133,6 +153,8 @@ class Antecedents:
             "same governor": (f.governor_lemmas[a] == f.governor_lemmas[c])
             + 2 * (f.speaks[a] & f.speaks[c]),
             "quotations": (quoted != NONE) + 2 * (quoting != NONE) + 4 * (quoted == quoting),
+            "turns": (f.in_dialogue[a] & f.in_dialogue[c] & (quoted == NONE) & (quoting == NONE))
+            * (1 + paragraphs.clip(0, 4) * 4 + f.is_tag[a] + 2 * f.is_tag[c]),
             "same word": (self._same_word[a] == c) * (1 + sort),
             **agreement(f, a, c),
         }
@@ -146,12 +168,18 @@ def agreement(features: MentionFeatures, anaphors: Array, candidates: Array) -> 
     return {
         **{
             f"agrees in {name}": identity[name][candidates].astype(np.int16) * 5 + kind
-            for name in ("type", "gender", "female", "neuter")
+            for name in ("type", "gender", "female", "neuter", "pronouns")
         },
         "acts": (features.agency[anaphors] * is_it).astype(np.int16) * 24
         + identity["type"][candidates],
         "describes": kind_of_noun * 12 + m.types[candidates],
     }
+
+
+@cache
+def _full_titles() -> Array:
+    """The hash of each of `_SHORT_TITLES` when spelt out."""
+    return hash_folded(pa.array(list(_TITLES.values()))).repeat(2)
 
 
 def _level(is_met: Flags) -> Array:

@@ -99,7 +99,7 @@ class Quotes:
         paragraphs = m.documents.paragraph_of_token
         opens = np.searchsorted(paragraphs, paragraphs[starts]) == starts
         closes = np.searchsorted(paragraphs, paragraphs[ends - 1], "right") == ends
-        is_capital = m.words.following(m.words.forms.matches(r"^\p{Lu}"))[starts]
+        is_capital = m.words.following(m.words.forms.shape_matches(r"^\p{Lu}"))[starts]
         return {
             "length": bucket(ends - starts, 4, 6, 10, 20, 50),
             "ending": self._endings,
@@ -112,7 +112,9 @@ class Quotes:
 
 def _is_vocative(m: Mentions) -> Flags:
     """A name that is set off inside a quotation: "Come here, Tom!"."""
-    is_break = m.words.forms.matches(r"^(\PL+|(?i:dear|oh|mr|mrs|miss)\.?)$")
+    is_break = m.words.forms.shape_matches(r"^\PL+$") | m.words.forms.among(
+        "dear oh mr mr. mrs mrs. miss"
+    )
     is_set_off = (m.words.previous(is_break) | m.words.is_first)[m.starts]
     is_set_off &= m.words.following(m.words.forms.among(", . ? ! — -- ;"))[m.ends - 1]
     return m.is_name & (m.types == PERSON) & (m.quotation != NONE) & is_set_off

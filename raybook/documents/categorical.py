@@ -10,34 +10,9 @@ import pyarrow.compute as pc
 import regex
 
 from raybook.corpus.arrays import Array, Flags, Hashes
-from raybook.learning.strings import hash_folded
+from raybook.documents.vocabulary import Vocabulary
 
-_MOST_REMEMBERED = 200_000
-
-
-class _Vocabulary(dict[str, int]):
-    """Numbers the strings of all batches, so that an answer about one is worked out only once."""
-
-    def __init__(self) -> None:
-        self.strings: list[str] = []
-        self.folded: list[str] = []
-        self._answers: dict[str, Array] = {}
-
-    def __missing__(self, string: str) -> int:
-        self[string] = len(self.strings)
-        self.strings.append(string)
-        self.folded.append(string.lower().replace("’", "'"))
-        return self[string]
-
-    def answers(self, question: str, ask: Callable[[str], object], strings: list[str]) -> Array:
-        known = self._answers.get(question, _NO_ANSWERS)
-        if len(known) < len(strings):
-            new = [answer or 0 for answer in map(ask, strings[len(known) :])]
-            known = self._answers[question] = np.append(known, np.array(new, np.int16))
-        return known
-
-
-_NO_ANSWERS = np.zeros(0, np.int16)
+_MOST_REMEMBERED = 64 << 20  # bytes
 _of_thread = threading.local()
 
 
@@ -49,9 +24,15 @@ class Categorical:
 
     def __init__(self, strings: pa.Array, kind: str = "other") -> None:
         self.strings, self._kind = strings, kind
-        encoded = strings.fill_null("").dictionary_encode()
-        self.distinct: pa.Array = encoded.dictionary
-        self.codes: Array = encoded.indices.to_numpy().astype(np.intp)
+
+    @property
+    def distinct(self) -> pa.Array:
+        return self._encoded.dictionary
+
+    @cached_property
+    def codes(self) -> Array:
+        """Each value's position in `distinct`."""
+        return self._encoded.indices.to_numpy().astype(np.intp)
 
     @cached_property
     def folded(self) -> pa.Array:
@@ -59,18 +40,20 @@ class Categorical:
         return pc.replace_substring(pc.utf8_lower(self.distinct), "’", "'")
 
     @cached_property
-    def distinct_hashes(self) -> Hashes:
-        return hash_folded(self.distinct)
+    def identities(self) -> Array:
+        """Numbers that are equal for equal values."""
+        strings = self.strings.fill_null("") if self.strings.null_count else self.strings
+        return self._vocabulary.number(strings.cast(pa.string()))
 
     @cached_property
     def hashes(self) -> Hashes:
         """Equal for values that differ only in case."""
-        return self.distinct_hashes[self.codes]
+        identities = self.identities
+        return self._vocabulary.hashes.take(identities)
 
     def numbers(self, words: str) -> Array:
-        """Each value's place among some words in lower case, from 1; 0 for any other."""
-        vocabulary, numbers = self._numbered
-        return vocabulary.answers(words, _places(words).get, vocabulary.folded).take(numbers)
+        """Each value's position among some words in lower case, from 1; 0 for any other."""
+        return self._vocabulary.positions(words).take(self._folded_numbers, mode="clip")
 
     def among(self, words: str) -> Flags:
         return self.numbers(words) > 0
@@ -78,27 +61,40 @@ class Categorical:
     def matches(self, pattern: str) -> Flags:
         return self.computed(f"/{pattern}", _matcher(pattern)) > 0
 
+    def shape_matches(self, pattern: str) -> Flags:
+        """Like `matches` but cheaper, for a pattern that cannot tell "cat" from "horse"."""
+        identities = self.identities
+        answers = self._vocabulary.answers(f"/{pattern}", _matcher(pattern), is_of_shape=True)
+        return answers.take(identities) > 0
+
+    def ends_with(self, endings: str) -> Flags:
+        choices = tuple(endings.split())
+        return self.computed(f"${endings}", lambda it: it.endswith(choices)) > 0
+
     def computed(self, name: str, function: Callable[[str], int]) -> Array:
         """A function of each value. Its results are small numbers, and are remembered by `name`."""
-        vocabulary, numbers = self._numbered
-        return vocabulary.answers(name, function, vocabulary.strings).take(numbers)
+        identities = self.identities
+        return self._vocabulary.answers(name, function).take(identities)
 
     @cached_property
-    def _numbered(self) -> tuple[_Vocabulary, Array]:
+    def _encoded(self) -> pa.DictionaryArray:
+        return self.strings.fill_null("").dictionary_encode()
+
+    @cached_property
+    def _folded_numbers(self) -> Array:
+        identities = self.identities
+        return self._vocabulary.folded.take(identities)
+
+    @cached_property
+    def _vocabulary(self) -> Vocabulary:
         vocabulary = getattr(_of_thread, self._kind, None)
-        if vocabulary is None or len(vocabulary) > _MOST_REMEMBERED:
-            setattr(_of_thread, self._kind, vocabulary := _Vocabulary())
-        numbers = np.fromiter(map(vocabulary.__getitem__, self.distinct.to_pylist()), np.intp)
-        return vocabulary, numbers[self.codes]
+        if vocabulary is None or vocabulary.size_in_bytes > _MOST_REMEMBERED:
+            setattr(_of_thread, self._kind, vocabulary := Vocabulary())
+        return vocabulary
 
 
 def flags(values: pa.Array) -> Flags:
-    return values.fill_null(False).to_numpy(zero_copy_only=False)
-
-
-@cache
-def _places(words: str) -> dict[str, int]:
-    return {word: place for place, word in reversed(list(enumerate(words.split(), 1)))}
+    return (values.fill_null(False) if values.null_count else values).to_numpy(zero_copy_only=False)
 
 
 @cache

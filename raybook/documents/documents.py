@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Flags
 from raybook.corpus.batch import Batch
+from raybook.documents.syntax import Syntax
 from raybook.documents.words import Words
 
 
@@ -20,6 +21,10 @@ class Documents:
 
     def fill(self, column: str, values: pa.Array) -> None:
         self.batch = self.words.batch = self.batch.replace(**{column: values})
+
+    @cached_property
+    def syntax(self) -> Syntax:
+        return Syntax(self.words)
 
     @cached_property
     def document_of_token(self) -> Array:

@@ -3,8 +3,6 @@
 English is presumed: a headline, a formula or a list of names has too few words to tell.
 """
 
-from functools import partial
-
 import numpy as np
 import pyarrow as pa
 import regex
@@ -44,6 +42,7 @@ _LISTED = {
     **dict.fromkeys(_ENGLISH.split(), _FUNCTION_WORD),
     **dict.fromkeys(_SHARED.split(), 0),
 }
+_ALL_LISTED = " ".join(_LISTED)
 _LONGEST_RUN = 1000  # characters of a script without spaces that count
 _FOREIGN_AT = -6
 _FOREIGN_DOCUMENT_AT = -20
@@ -54,8 +53,8 @@ def identify_language(documents: Documents) -> None:
     as_word, as_name = _evidence(words.forms)
     count = len(documents.batch)
     # Inside a sentence a capital marks a name, which may be of any language.
-    is_name = words.forms.matches(r"^\p{Lu}") & ~words.is_first
-    is_shouted = np.bincount(words.sentences, words.forms.matches(r"\p{Ll}"), count) == 0
+    is_name = words.forms.shape_matches(r"^\p{Lu}") & ~words.is_first
+    is_shouted = np.bincount(words.sentences, words.forms.shape_matches(r"\p{Ll}"), count) == 0
     is_name &= ~is_shouted[words.sentences]
     by_token = np.where(is_name, as_name, as_word)
     # The "de la" of "Oscar de la Hoya" is part of it.
@@ -71,14 +70,14 @@ def identify_language(documents: Documents) -> None:
 
 def _evidence(forms: Categorical) -> tuple[Array, Array]:
     """Of each token: as an ordinary word, and as part of a name."""
-    is_known = (look_up("english", forms.distinct_hashes) > 0)[forms.codes]
-    if_known = forms.computed("evidence of a known word", partial(_weight, is_known=True))
-    as_word = np.where(is_known, if_known, forms.computed("evidence of a word", _weight))
-    is_other = forms.matches(f"{_OTHER_SCRIPT}|{_UNSPACED_SCRIPT.pattern}")
+    as_word = forms.computed("evidence of a word", _weight)
+    is_known = (look_up("english", forms.hashes) > 0) & ~forms.among(_ALL_LISTED)
+    as_word[is_known & forms.shape_matches(r"^\p{Latin}{2,}$")] = _KNOWN_WORD
+    is_other = forms.shape_matches(f"{_OTHER_SCRIPT}|{_UNSPACED_SCRIPT.pattern}")
     return as_word, np.where(is_other, as_word, np.maximum(as_word, 0) // 3)
 
 
-def _weight(form: str, is_known: bool = False) -> int:
+def _weight(form: str) -> int:
     word = form.lower().replace("’", "'")
     if word in _LISTED:
         return _LISTED[word]
@@ -89,8 +88,6 @@ def _weight(form: str, is_known: bool = False) -> int:
             return _FOREIGN_WORD
     if len(word) < 2 or not word.isalpha():
         return 0
-    if is_known:
-        return _KNOWN_WORD
     if not word.isascii():
         return _ACCENTED_WORD
     return 0 if _ENGLISH_ENDING.search(word) else _UNKNOWN_WORD

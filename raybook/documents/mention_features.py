@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from raybook.corpus.arrays import Array, Flags
+from raybook.corpus.arrays import Array, Flags, offsets_of
 from raybook.documents.lexicon import look_up
 from raybook.documents.mentions import Mentions
 from raybook.documents.ranker import Features, bucket
@@ -37,15 +37,26 @@ class MentionFeatures:
         self.governor_lemmas = pick(m.words.lemmas.hashes, self.governors)
         self.speaks: Flags = pick(m.words.lemmas.among(SPEECH_VERBS), self.governors)
         self.agency = look_up("verb_agency", self.governor_lemmas) * (self.roles == Role.SUBJECT)
-        self.counts = np.bincount(m.entities, minlength=len(m))[m.entities]
-        order = np.argsort(m.entities, kind="stable")
+        sizes = np.bincount(m.entities, minlength=len(m))
+        self.counts = sizes[m.entities]
+        self._order = order = np.argsort(m.entities * len(m) + np.arange(len(m)))
+        self._keys = m.entities[order] * len(m) + order
         self.earlier = np.empty(len(m), np.intp)  # names of the same entity
-        self.earlier[order] = np.arange(len(m)) - np.searchsorted(
-            m.entities[order], m.entities[order]
-        )
+        self.earlier[order] = np.arange(len(m)) - offsets_of(sizes)[m.entities[order]]
         self.later = np.full(len(m), len(m))  # the next name of that entity
         is_same = np.diff(m.entities[order]) == 0
         self.later[order[:-1][is_same]] = order[1:][is_same]
+        # The subjects of the verbs of speech that stand beside quotations: "said Tom".
+        quoting = np.zeros(m.paragraphs[-1] + 1, np.bool_)
+        quoting[m.paragraphs[m.quotation != NONE]] = True
+        self.is_tag: Flags = self.speaks & self.is_subject & (m.quotation == NONE)
+        self.in_dialogue: Flags = quoting[m.paragraphs]
+
+    def around(self, entities: Array, mentions: Array) -> Array:
+        """Each entity's last name or noun before a mention, and its next one; or NONE."""
+        at = np.searchsorted(self._keys, entities * len(self.mentions) + mentions)
+        found = np.append(self._order, NONE)[np.stack([at - 1, at])]
+        return np.where(self.mentions.entities[found] == entities, found, NONE)
 
     @cached_property
     def identity(self) -> Features:
@@ -61,7 +72,7 @@ class MentionFeatures:
         neuter = np.where(
             m.is_name, look_up("name_neuter", first_words), 8 + look_up("noun_neuter", m.lemmas)
         )
-        ends_in_a = m.of_names(m.words.forms.matches("(a|ie|ine|elle|ette)$")[named.first_words])
+        ends_in_a = m.of_names(m.words.forms.ends_with("a ie ine elle ette")[named.first_words])
         names_before = np.cumsum(m.is_name & (self.earlier == 0))
         firsts = np.searchsorted(m.document, m.document)
         order = (names_before - np.append(0, names_before)[firsts])[m.entities]
@@ -71,6 +82,7 @@ class MentionFeatures:
             "gender": m.genders,
             "female": np.where(female > 0, female, 8 + ends_in_a) * m.is_name,
             "neuter": neuter * (m.forms == 0),
+            "pronouns": bucket(m.of_names(named.by_pronouns), -3, -1.5, -0.5, 0.5, 1.5, 3),
             "length": bucket(lengths, 1, 2, 3),
             "count": bucket(self.counts, 2, 3, 5, 9, 17) + m.is_name,
             "order": bucket(order, 1, 2, 3, 5) * m.is_name,
@@ -101,6 +113,9 @@ class MentionFeatures:
             "speaks": self.speaks * (1 + self.is_subject),
             "agency": self.agency,
             "quoted": (m.quotation != NONE) + 2 * (brackets > 0),
+            "dialogue": self.in_dialogue
+            * (1 + self.is_subject + self.is_tag)
+            * (m.quotation == NONE),
             "conjoined": has_conjunct[m.heads],
             "named before": bucket(self.earlier, 1, 2, 4),
         }
@@ -115,6 +130,6 @@ def window(pool: Array, places: Array, offsets: Array) -> Array:
 def without_repeats(candidates: Array) -> Array:
     """Only the first of equal candidates in a row stays."""
     for column in range(1, candidates.shape[1]):
-        is_repeat = (candidates[:, :column] == candidates[:, column, None]).any(axis=1)
-        candidates[is_repeat, column] = NONE
+        for earlier in candidates.T[:column]:
+            candidates[earlier == candidates[:, column], column] = NONE
     return candidates

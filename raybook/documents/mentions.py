@@ -4,6 +4,7 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
+import pyarrow.compute as pc
 
 from raybook.corpus.arrays import Array, Flags
 from raybook.corpus.schema import MENTIONS
@@ -13,7 +14,7 @@ from raybook.documents.lexicon import NOUN_TYPES, look_up
 from raybook.documents.named import find_named
 from raybook.documents.quotations import Quotations
 from raybook.documents.spellings import FEMALE, MALE
-from raybook.documents.syntax import Role, Syntax
+from raybook.documents.syntax import Role
 from raybook.documents.words import NONE, pick
 
 
@@ -50,6 +51,7 @@ _FEMALE_NOUNS = """
     governess granddaughter grandma grandmother heroine hostess lady landlady lass madam maid
     maiden mama mamma mistress mom mother mum niece nun princess queen sister waitress widow wife
     woman"""
+_NOT_MEN = "caiman german human roman shaman talisman"
 _MOST_MODIFIERS = 6
 
 
@@ -58,12 +60,14 @@ class Mentions:
 
     def __init__(self, documents: Documents, quotations: Quotations) -> None:
         self.documents, self.words = documents, documents.words
-        words, self.syntax = self.words, Syntax(self.words)
+        words, self.syntax = self.words, documents.syntax
         self.quotations = quotations
         is_wanted = flags(documents.batch[MENTIONS].is_valid())[words.sentences]
         self.named = named = find_named(documents, is_wanted)
         name_of = words.covering(named.starts, named.ends)
-        is_free = is_wanted & (name_of == NONE) & (words.covering(*words.spans(MENTIONS)) == NONE)
+        is_value = flags(pc.equal(documents.batch.flat(MENTIONS).field("kind"), "value"))
+        values = words.covering(*(it[is_value] for it in words.spans(MENTIONS)))
+        is_free = is_wanted & (name_of == NONE) & (values == NONE)
         forms = words.forms.numbers(PRONOUNS) * (is_free & ~words.is_noun)
         is_noun = is_free & words.is_noun & (self.syntax.roles[:-1] != Role.COMPOUND)
         is_head = (forms > 0) | is_noun
@@ -128,8 +132,8 @@ class Mentions:
     def genders(self) -> Array:
         """MALE or FEMALE, where a title, a given name or the word itself says so."""
         lemmas, heads = self.words.lemmas, self.heads
-        is_female = lemmas.among(_FEMALE_NOUNS) | lemmas.matches("woman$")
-        is_male = lemmas.among(_MALE_NOUNS) | lemmas.matches("^[a-z]{4,}man$")
+        is_female = lemmas.among(_FEMALE_NOUNS) | lemmas.ends_with("woman")
+        is_male = lemmas.among(_MALE_NOUNS) | lemmas.ends_with("man") & ~lemmas.among(_NOT_MEN)
         by_word = np.select([is_female, is_male], [FEMALE, MALE])
         by_title = self.words.previous(by_word)[self.starts] * (self.types == PERSON)
         by_name = self.of_names(self.named.genders)
@@ -145,6 +149,7 @@ class Mentions:
         is_animate = np.isin(self.noun_types, [NOUN_TYPES.index(it) for it in ("person", "animal")])
         is_animate |= (self.genders > 0) | (neuter > 0) & (neuter <= 4)
         is_doubtful = (self.of_names(self.named.scores) < 0.8) & (self.types != NORP)
+        is_doubtful |= abs(self.of_names(self.named.by_pronouns)) > 2
         return np.where(self.is_name, (self.types <= PERSON) | is_doubtful, is_animate)
 
     @cached_property

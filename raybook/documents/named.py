@@ -1,6 +1,5 @@
 """The names in a batch, each with its entity: the model's, and those that it has missed."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +11,18 @@ from raybook.corpus.schema import MENTIONS
 from raybook.documents.abbreviations import definitions
 from raybook.documents.categorical import flags
 from raybook.documents.documents import Documents
-from raybook.documents.lexicon import look_up
-from raybook.documents.names import Entity, Name, join_names
-from raybook.documents.spellings import COURTESY_TITLES, FEMALE, MALE, OFFICES, spelling_of
+from raybook.documents.gender import evidence_of_given_name, evidence_of_pronouns
+from raybook.documents.names import join_names
+from raybook.documents.spellings import COURTESY_TITLES, OFFICES
+from raybook.documents.variants import Names
 from raybook.documents.words import NONE, Words, pick, take
 
 _TITLES = " ".join(f"{title} {title}." for title in COURTESY_TITLES)
 _OFFICES = " ".join(f"{office} {office}." for office in OFFICES.split())
+# With a capital they look like names, but do not tell one person from another.
+_RELATIONS = """
+    aunt auntie dad daddy father grandfather grandma grandmother grandpa granny ma madam mama mamma
+    master mom mother mum mummy pa papa sir uncle"""
 # Roughly how often a run of proper nouns that the model passed over is a name.
 _UNTYPED_SCORE = 0.5
 
@@ -35,6 +39,7 @@ class Named(NamedTuple):
     names: pa.Array  # null for an abbreviation of a common noun
     terms: pa.Array
     genders: Array
+    by_pronouns: Array  # the evidence for a woman, of the name as it stands here
     first_words: Array  # the token that the entity's fullest name begins with
     lengths: Array  # of that name, in words
 
@@ -52,7 +57,7 @@ def find_named(documents: Documents, is_wanted: Flags) -> Named:
     spans = _spans(documents, is_wanted)
     starts, ends = spans.starts, spans.ends
     is_title = words.forms.among(_TITLES)
-    is_titled = words.previous(is_title & (words.is_proper | words.forms.matches(r"^\p{Lu}")))
+    is_titled = words.previous(is_title & (words.is_proper | words.forms.shape_matches(r"^\p{Lu}")))
     is_titled |= words.previous(words.forms.among("mr mrs mr. mrs."))
     types = take(given.field("type"), spans.given)
     opens_with_title = is_title[starts] & (ends - starts > 1) & (spans.given == NONE)
@@ -61,46 +66,30 @@ def find_named(documents: Documents, is_wanted: Flags) -> Named:
     scores = take(given.field("score"), spans.given).fill_null(_UNTYPED_SCORE).to_numpy()
     skips = is_title | words.forms.among(f"the {_OFFICES}")
     first_words = np.minimum(starts + skips[starts], ends - 1)
-    female = look_up("given_name_female", words.forms.hashes[first_words])
-    genders = np.select([female >= 6, (female > 0) & (female <= 2)], [FEMALE, MALE]) * is_person
-    written = words.texts(starts - is_titled[starts], ends).to_pylist()
-    spellings = map(spelling_of, written, is_person.tolist())
-    names = list(map(Name, spellings, types.to_pylist(), scores.tolist(), genders.tolist()))
-
-    entities, fullest = _entities(names, documents.document_of_token[starts], spans.long_forms)
-    numbers = dict[Entity, int]()
-    firsts = np.array([numbers.setdefault(it, n) for n, it in enumerate(entities)], np.intp)
-    owners = np.unique(firsts, return_inverse=True)[1]
-    distinct = list(numbers)
-    terms = pa.array([it.name for it in distinct], pa.string()).take(owners)
-    types = pa.array([it.type for it in distinct], pa.string()).take(owners)
+    is_untitled = ~is_titled[starts] & ~is_title[starts]
+    by_pronouns = evidence_of_pronouns(documents, starts, ends, first_words, is_untitled)
+    as_given = (evidence_of_given_name(words.forms.hashes[first_words]) + by_pronouns) * is_person
+    written = words.texts(starts - is_titled[starts], ends)
+    names = Names(
+        documents.document_of_token[starts], written, types, scores, as_given, by_pronouns
+    )
+    fullest, terms, types, genders, lengths = join_names(names, spans.long_forms)
+    _, firsts, owners = np.unique(fullest, return_index=True, return_inverse=True)
+    firsts = firsts[owners]
     is_common = np.zeros(len(starts), np.bool_)
     long_forms = spans.long_forms[spans.long_forms != NONE]
-    is_common[firsts[long_forms]] = ~words.forms.matches(r"^\p{Lu}")[ends[long_forms] - 1]
+    is_common[firsts[long_forms]] = ~words.forms.shape_matches(r"^\p{Lu}")[ends[long_forms] - 1]
     is_common = is_common[firsts]
     return Named(
         *(starts, ends, firsts, scores, spans.given != NONE),
         types=pc.if_else(is_common, None, types),
         names=pc.if_else(is_common, None, terms),
-        terms=pc.if_else(is_common, _uncapitalised(terms), terms) if is_common.any() else terms,
-        genders=np.array([it.gender for it in distinct], np.int8)[owners],
+        terms=pc.replace_with_mask(terms, is_common, _uncapitalised(terms.filter(is_common))),
+        genders=genders,
+        by_pronouns=by_pronouns,
         first_words=first_words[fullest],
-        lengths=np.array([len(it.spelling.words) for it in distinct], np.intp)[owners],
+        lengths=lengths,
     )
-
-
-def _entities(names: list[Name], owners: Array, long_forms: Array) -> tuple[list[Entity], Array]:
-    """Each name's entity, and the place of that entity's fullest name."""
-    bounds = [*np.flatnonzero(np.diff(owners, prepend=-1)).tolist(), len(names)]
-    defined: dict[int, dict[int, int]] = {}
-    for short in np.flatnonzero(long_forms != NONE).tolist():
-        first = int(np.searchsorted(owners, owners[short]))
-        defined.setdefault(first, {})[short - first] = int(long_forms[short]) - first
-    entities: list[Entity] = []
-    for first, stop in pairwise(bounds):
-        entities += join_names(names[first:stop], defined.get(first, {}))
-    within = np.array([it.first for it in entities], np.intp)
-    return entities, np.searchsorted(owners, owners) + within
 
 
 def _uncapitalised(terms: pa.Array) -> pa.Array:
@@ -129,13 +118,20 @@ def _spans(documents: Documents, is_wanted: Flags) -> _Spans:
         if labels[short] in (NONE, labels[start]):
             labels[short] = own_labels[short]
     if defined:
-        keys = documents.document_of_token * len(words) + words.forms.codes
-        is_short = np.isin(keys, keys[[it.short for it in defined]]) & is_free & (labels == NONE)
-        labels[is_short] = own_labels[is_short]
+        shorts, codes = np.array([it.short for it in defined]), words.forms.identities
+        alike = np.flatnonzero(
+            np.isin(codes, codes[shorts], kind="table") & is_free & (labels == NONE)
+        )
+        keys, known = (documents.document_of_token[it] << 32 | codes[it] for it in (alike, shorts))
+        alike = alike[np.isin(keys, known)]
+        labels[alike] = own_labels[alike]
 
     opens = (labels != np.roll(labels, 1)) | words.is_first
     starts = np.flatnonzero(opens & (labels != NONE))
     ends = np.flatnonzero(np.roll(opens, -1) & (labels != NONE)) + 1
+    is_kept = (ends - starts > 1) | ~words.forms.among(_RELATIONS)[starts]
+    is_kept |= words.previous(words.is_proper)[starts]
+    starts, ends = starts[is_kept], ends[is_kept]
     places, long_forms = words.covering(starts, ends), np.full(len(starts), NONE)
     for start, _, short in defined:
         if NONE not in (places[start], places[short]):
@@ -145,7 +141,7 @@ def _spans(documents: Documents, is_wanted: Flags) -> _Spans:
 
 def _loose_proper_nouns(words: Words, is_free: Flags, in_name: Flags) -> Flags:
     """Runs of them outside any mention, but for the titles before a name."""
-    is_loose = words.is_proper & is_free & words.forms.matches(r"^\p{Lu}")
+    is_loose = words.is_proper & is_free & words.forms.shape_matches(r"^\p{Lu}")
     ends_run = is_loose & ~words.following(is_loose)
     is_title = words.following(in_name) | words.forms.among(f"{_TITLES} {_OFFICES}")
     is_kept_run = np.append(~is_title[ends_run], False)

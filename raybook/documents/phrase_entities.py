@@ -46,7 +46,7 @@ class PhraseEntities:
             spans = self._starts[mentions[is_value]], self._ends[mentions[is_value]]
             entities = pc.replace_with_mask(entities, is_value, words.texts(*spans))
         is_pronoun = words.forms.among(f"{PRONOUNS} {_OTHER_PRONOUNS}") & ~words.is_proper
-        is_pronoun |= words.tags.among("prp prp$ wp pron") | ~words.forms.matches(r"[\pL\pN]")
+        is_pronoun |= words.tags.among("prp prp$ wp pron") | ~words.forms.shape_matches(r"[\pL\pN]")
         is_term = is_open & ~is_value & ~is_pronoun[heads]
         terms = self._terms.of(heads[is_term], firsts[is_term], lasts[is_term])
         return pc.replace_with_mask(entities, is_term, terms), types

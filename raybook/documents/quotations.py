@@ -1,6 +1,6 @@
 """Pairing quotation marks, over sentences and paragraphs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from raybook.corpus.arrays import Array, Flags, owners_of, ranges
 from raybook.documents.documents import Documents
 from raybook.documents.words import NONE, Words
+from raybook.jit import routine, writer
 
 _MOST_PARAGRAPHS = 12  # over which a quotation reaches without a mark at the start of each
 _ELISIONS = "em tis twas twill twould til till cause bout n un im er ere ead ave"
@@ -22,21 +23,22 @@ class Quotations(NamedTuple):
     inner_ends: Array
 
 
-class _Mark(NamedTuple):
-    token: int
-    may_open: bool
-    may_close: bool
-    is_sure: bool  # to be no apostrophe, and no sign for inches
-    document: int
-    paragraph: int
-    paragraph_start: int
-    paragraph_end: int
+class _Marks(NamedTuple):
+    tokens: Array
+    may_open: Flags
+    may_close: Flags
+    is_sure: Flags  # to be no apostrophe, and no sign for inches
+    documents: Array
+    paragraphs: Array
+    paragraph_starts: Array
+    paragraph_ends: Array
 
 
 def find_quotations(documents: Documents) -> Quotations:
     double, single = (_marks(documents, *it) for it in _directions(documents.words))
-    pairs = [*_pairs(double, is_single=False), *_pairs(single, is_single=True)]
-    starts, ends = np.array(sorted(pairs, key=lambda it: (it[0], -it[1])), np.intp).reshape(-1, 2).T
+    starts, ends = np.hstack([_pairs(double, is_single=False), _pairs(single, is_single=True)])
+    order = np.lexsort((-ends, starts))
+    starts, ends = starts[order], ends[order]
     is_inner = starts < np.maximum.accumulate(np.append(0, ends))[:-1]
     return Quotations(starts[~is_inner], ends[~is_inner], starts[is_inner], ends[is_inner])
 
@@ -53,10 +55,12 @@ def by_sentence(words: Words, quotations: Quotations) -> tuple[Array, Array, Arr
 def _directions(words: Words) -> Iterator[tuple[Flags, Flags, Flags]]:
     """For double marks, then single ones: which may open, which may close, and which are sure."""
     forms = words.forms
-    follows_stop = words.previous(forms.matches(r"^([.,!?;:…—–]+|--+)$"))
+    follows_stop = words.previous(forms.shape_matches(r"^([.,!?;:…—–]+|--+)$"))
     leans_left, leans_right = words.is_glued, words.following(words.is_glued)
-    leans_right &= ~words.following(forms.matches(r"^[.,!?;:)\]]$"))
-    leans_left = leans_left & ~(leans_right & words.previous(forms.matches(r"^([(\[:—–]|--+)$")))
+    leans_right &= ~words.following(forms.shape_matches(r"^[.,!?;:)\]]$"))
+    leans_left = leans_left & ~(
+        leans_right & words.previous(forms.shape_matches(r"^([(\[:—–]|--+)$"))
+    )
     is_last = np.roll(words.is_first, -1)
     opens = (leans_right | ~leans_left) & ~(is_last & ~words.is_first)
     closes = (leans_left | ~leans_right) & ~(words.is_first & ~is_last)
@@ -67,65 +71,76 @@ def _directions(words: Words) -> Iterator[tuple[Flags, Flags, Flags]]:
     may_open |= forms.among("''") & leans_right & ~leans_left
     yield may_open, may_close, follows_stop | may_open
     apostrophe = forms.among("'")
-    may_open = forms.among("‘ `") | forms.matches("^'$") & opens & ~leans_left
-    may_open &= ~words.following(forms.among(_ELISIONS) | forms.matches(r"^\d\d(s|$)"))
-    is_possessive = words.previous(forms.matches(r"(s|in)$")) & ~follows_stop
+    may_open = forms.among("‘ `") | forms.shape_matches("^'$") & opens & ~leans_left
+    may_open &= ~words.following(forms.among(_ELISIONS) | forms.shape_matches(r"^\d\d(s|$)"))
+    is_possessive = words.previous(forms.ends_with("s in")) & ~follows_stop
     yield may_open, apostrophe & closes, ~is_possessive
 
 
-def _marks(documents: Documents, may_open: Flags, may_close: Flags, is_sure: Flags) -> list[_Mark]:
+def _marks(documents: Documents, may_open: Flags, may_close: Flags, is_sure: Flags) -> _Marks:
     tokens, paragraphs = np.flatnonzero(may_open | may_close), documents.paragraph_of_token
     own = paragraphs[tokens]
-    columns = (
+    return _Marks(
         *(tokens, may_open[tokens], may_close[tokens], is_sure[tokens]),
         *(documents.document_of_token[tokens], own),
         *(np.searchsorted(paragraphs, own), np.searchsorted(paragraphs, own, "right")),
     )
-    return list(map(_Mark, *(column.tolist() for column in columns)))
 
 
-def _pairs(marks: Sequence[_Mark], is_single: bool) -> Iterator[tuple[int, int]]:
-    place, covered = 0, 0
-    while place < len(marks):
-        mark = marks[place]
-        if mark.may_open:
-            place, end = _end(marks, place, is_single)
-            if end != NONE:
-                yield mark.token, end
-                covered = end
-        elif mark.is_sure and not is_single and covered <= mark.paragraph_start:
+def _pairs(marks: _Marks, is_single: bool) -> Array:
+    """A row of starts and a row of ends."""
+    spans = np.empty((2, len(marks.tokens)), np.intp)
+    return spans[:, : _pair(marks, is_single, spans)]
+
+
+@writer
+def _pair(marks: _Marks, is_single: bool, spans: Array) -> int:
+    mark, count, covered = 0, 0, 0
+    while mark < len(marks.tokens):
+        start, end = marks.tokens[mark], NONE
+        if marks.may_open[mark]:
+            mark, end = _end(marks, mark, is_single)
+        elif marks.is_sure[mark] and not is_single and covered <= marks.paragraph_starts[mark]:
             # An excerpt may begin inside a quotation.
-            covered = mark.token + 1
-            yield mark.paragraph_start, covered
-        place += 1
+            start, end = marks.paragraph_starts[mark], start + 1
+        if end != NONE:
+            spans[0, count], spans[1, count] = start, end
+            count, covered = count + 1, end
+        mark += 1
+    return count
 
 
-def _end(marks: Sequence[_Mark], place: int, is_single: bool) -> tuple[int, int]:
-    """The last mark that belongs to the quotation which opens at `place`, and where that ends."""
-    last, doubtful = marks[place], NONE
-    while place + 1 < len(marks) and marks[place + 1].document == last.document:
-        mark = marks[place + 1]
-        distance = mark.paragraph - last.paragraph
-        is_resumed = distance == 1 and mark.may_open and mark.token == mark.paragraph_start
+@routine
+def _end(marks: _Marks, opener: int, is_single: bool) -> tuple[int, int]:
+    """The last mark that belongs to the quotation which `opener` begins, and where that ends."""
+    mark, doubtful = opener + 1, NONE
+    while mark < len(marks.tokens) and marks.documents[mark] == marks.documents[opener]:
+        token, distance = marks.tokens[mark], marks.paragraphs[mark] - marks.paragraphs[opener]
         if distance and doubtful != NONE:
             break
-        if is_resumed:  # Each paragraph of a long quotation opens anew, and only the last closes.
-            last = mark
-        elif distance and (mark.may_open or is_single or distance > _MOST_PARAGRAPHS):
+        if distance == 1 and marks.may_open[mark] and token == marks.paragraph_starts[mark]:
+            opener = mark  # Each paragraph of a long quotation opens anew, and the last closes.
+        elif distance and (marks.may_open[mark] or is_single or distance > _MOST_PARAGRAPHS):
             break
-        elif not mark.may_close:
+        elif not marks.may_close[mark]:
             if is_single:
                 break
-            # An inner quotation with the same marks, if both close.
-            ahead = marks[place + 2 : place + 4]
-            if len(ahead) < 2 or any(it.may_open or it.paragraph != mark.paragraph for it in ahead):
-                return place, mark.token
-            place += 1
-        elif mark.is_sure or not is_single:
-            return place + 1, mark.token + 1
+            if not _opens_inner(marks, mark):
+                return mark - 1, token
+            mark += 1
+        elif marks.is_sure[mark] or not is_single:
+            return mark, token + 1
         elif doubtful == NONE:
-            doubtful = mark.token + 1
-        place += 1
-    if is_single and (doubtful != NONE or last.token != last.paragraph_start):
-        return place, doubtful
-    return place, last.paragraph_end
+            doubtful = token + 1
+        mark += 1
+    if is_single and (doubtful != NONE or marks.tokens[opener] != marks.paragraph_starts[opener]):
+        return mark - 1, doubtful
+    return mark - 1, marks.paragraph_ends[opener]
+
+
+@routine
+def _opens_inner(marks: _Marks, mark: int) -> bool:
+    """A quotation inside one with the same marks, which is believed only if both close."""
+    if mark + 2 >= len(marks.tokens) or marks.paragraphs[mark + 2] != marks.paragraphs[mark]:
+        return False
+    return not (marks.may_open[mark + 1] or marks.may_open[mark + 2])

@@ -7,17 +7,19 @@ numbers, so a score is the same in every batch and on every processor.
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from safetensors.numpy import load_file
 
-from raybook.corpus.arrays import Array
+from raybook.corpus.arrays import Array, offsets_of
 from raybook.documents.words import NONE
-from raybook.jit import writer
+from raybook.interpreter import twin_of
+from raybook.jit import inline, u64, writer
+from raybook.simd.intrinsics import LANES, add_lanes
 
 PATH = Path(__file__).with_name("rankers.safetensors")
-SCALE = 512  # A stored weight is so many times the real one.
+UNITS = LANES  # Every other one adds to the score, and the rest take from it.
 
 Features = Mapping[str, Array]  # by name, small numbers from 0
 
@@ -33,59 +35,59 @@ class Choices(NamedTuple):
 
 def pairs(candidates: Array) -> tuple[Array, Array]:
     """The row and the column of each candidate."""
-    rows, columns = np.nonzero(candidates != NONE)
-    return rows, columns
+    return np.divmod(np.flatnonzero(candidates != NONE), candidates.shape[1])
 
 
 def bucket(values: Array, *bounds: float) -> Array:
     """How many of the bounds each value reaches."""
-    return (values >= np.array(bounds)[:, None]).sum(axis=0, dtype=np.int8)
+    reached = np.zeros(len(values), np.int8)
+    for bound in bounds:
+        reached += (values >= bound).view(np.int8)
+    return reached
+
+
+class _Group(NamedTuple):
+    """The features of anaphors, of candidates or of pairs."""
+
+    values: Array  # by feature and item
+    firsts: Array  # by feature, its first row in the table
+    lasts: Array  # and its last, which stands for any value that training never saw
 
 
 class Ranker:
+    """`arrays` has a table of int8 for each feature, and the `scale` from sums to scores."""
+
     def __init__(self, arrays: Mapping[str, Array]) -> None:
-        self._output = arrays["output"].astype(np.int32)
-        tables = {name: table for name, table in arrays.items() if name != "output"}
-        self._table = np.concatenate(list(tables.values()))
-        ends = np.cumsum([len(table) for table in tables.values()]).tolist()
-        self._rows = {
-            name: (end - len(tables[name]), end - 1) for name, end in zip(tables, ends, strict=True)
-        }
+        self._scale = float(arrays["scale"][0])
+        tables = {name: table for name, table in arrays.items() if name != "scale"}
+        self._table = np.concatenate(list(tables.values())).ravel()
+        self._offsets = offsets_of(np.array([len(table) for table in tables.values()]))
+        self._numbers = {name: number for number, name in enumerate(tables)}
 
     def probabilities(self, choices: Choices) -> Array:
         """Shaped like the candidates. What a row lacks of 1 is the probability of none."""
         rows, columns = pairs(choices.candidates)
-        scores = np.full(choices.candidates.shape, -np.inf)
-        if len(rows):
-            sums = np.empty(len(rows), np.int64)
-            _score(
-                self._table,
-                self._output,
-                self._summed("anaphor", choices.of_anaphors),
-                self._summed("candidate", choices.of_candidates),
-                self._indices("pair", choices.of_pairs),
-                np.stack([rows, choices.candidates[rows, columns]]).astype(np.int32),
-                np.empty(len(self._output), np.int32),
-                sums,
-            )
-            scores[rows, columns] = sums / SCALE**2
-        odds = np.exp(np.minimum(scores, 50))
+        shares = np.zeros(choices.candidates.shape)
+        if not len(rows):
+            return shares
+        groups = (
+            self._group("anaphor", choices.of_anaphors),
+            self._group("candidate", choices.of_candidates),
+            self._group("pair", choices.of_pairs),
+        )
+        count = groups[1].values.shape[1]
+        scratch = np.empty((count + 2) * UNITS, np.int16), np.zeros(count, np.bool_)
+        sums = np.empty(len(rows), np.int64)
+        _score(self._table, *groups, rows, choices.candidates[rows, columns], *scratch, sums)
+        odds = np.exp(np.minimum(sums * self._scale, 50))
         # Rounded, since processors differ in the last bit of an exponential.
-        return np.round(odds / (1 + odds.sum(axis=1, keepdims=True)), 5)
+        shares[rows, columns] = np.round(odds / (1 + np.bincount(rows, odds))[rows], 5)
+        return shares
 
-    def _indices(self, group: str, features: Features) -> Array:
-        indices = np.empty((len(features), len(next(iter(features.values())))), np.int32)
-        for row, (name, values) in zip(indices, features.items(), strict=True):
-            first, last = self._rows[f"{group}.{name}"]
-            row[:] = values
-            np.minimum(row + first, last, out=row)
-        return indices
-
-    def _summed(self, group: str, features: Features) -> Array:
-        indices = self._indices(group, features)
-        sums = np.zeros((indices.shape[1], len(self._output)), np.int32)
-        _add_rows(self._table, indices, sums)
-        return sums
+    def _group(self, group: str, features: Features) -> _Group:
+        numbers = np.array([self._numbers[f"{group}.{name}"] for name in features])
+        values = np.array(list(features.values()), np.int16)
+        return _Group(values, self._offsets[numbers], self._offsets[numbers + 1] - 1)
 
 
 @cache
@@ -96,34 +98,48 @@ def bundled_ranker(name: str) -> Ranker:
 
 
 @writer
-def _add_rows(table: Array, indices: Array, sums: Array) -> None:
-    for item in range(len(sums)):
-        for feature in range(len(indices)):
-            row, total = table[indices[feature, item]], sums[item]
-            for unit in range(len(row)):
-                total[unit] += row[unit]
-
-
-@writer
 def _score(
     table: Array,
-    output: Array,
-    of_anaphors: Array,
-    of_candidates: Array,
-    indices: Array,
-    ends: Array,
-    hidden: Array,
+    of_anaphors: _Group,
+    of_candidates: _Group,
+    of_pairs: _Group,
+    rows: Array,
+    candidates: Array,
+    vectors: Array,
+    is_summed: Array,
     sums: Array,
 ) -> None:
+    """`vectors` has room for the pair's, its anaphor's, and each candidate's once it is needed."""
     for pair in range(len(sums)):
-        anaphor, candidate = of_anaphors[ends[0, pair]], of_candidates[ends[1, pair]]
-        for unit in range(len(hidden)):
-            hidden[unit] = anaphor[unit] + candidate[unit]
-        for feature in range(len(indices)):
-            row = table[indices[feature, pair]]
-            for unit in range(len(hidden)):
-                hidden[unit] += row[unit]
+        candidate = candidates[pair]
+        if pair == 0 or rows[pair] != rows[pair - 1]:
+            _embed(table, of_anaphors, rows[pair], vectors, UNITS)
+        if not is_summed[candidate]:
+            _embed(table, of_candidates, candidate, vectors, (2 + candidate) * UNITS)
+            is_summed[candidate] = True
+        _embed(table, of_pairs, pair, vectors, 0)
+        add_lanes(vectors, 0, vectors, UNITS)
+        add_lanes(vectors, 0, vectors, (2 + candidate) * UNITS)
         total = 0
-        for unit in range(len(hidden)):
-            total += max(hidden[unit], 0) * output[unit]
+        for unit in range(0, UNITS, 2):
+            total += max(vectors[unit], 0) - max(vectors[unit + 1], 0)
         sums[pair] = total
+
+
+@inline
+def _embed(table: Array, group: _Group, item: int, vectors: Array, start: int) -> None:
+    for unit in range(UNITS):
+        vectors[u64(start + unit)] = 0
+    for feature in range(len(group.firsts)):
+        row = min(group.firsts[feature] + group.values[feature, item], group.lasts[feature])
+        add_lanes(vectors, start, table, row * UNITS)
+
+
+@twin_of(_score)
+def _(table: Array, *arguments: Any) -> None:
+    *groups, rows, candidates, _, _, sums = arguments
+    hidden = np.zeros((len(sums), UNITS), np.int64)
+    for (values, firsts, lasts), items in zip(groups, (rows, candidates, slice(None)), strict=True):
+        indices = np.minimum(firsts[:, None] + values[:, items], lasts[:, None])
+        hidden += table.reshape(-1, UNITS)[indices].sum(axis=0)
+    sums[:] = np.maximum(hidden, 0) @ np.resize([1, -1], UNITS)

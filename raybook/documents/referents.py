@@ -5,44 +5,22 @@ nouns where they begin. A second ranker weighs that flow against what the whole 
 each entity. Its probabilities are the calibrated ones.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from raybook.corpus.arrays import Array, Flags, offsets_of
 from raybook.documents.antecedents import Antecedents, agreement
+from raybook.documents.beliefs import Beliefs
 from raybook.documents.mention_features import MentionFeatures, window, without_repeats
 from raybook.documents.mentions import Kind, Mentions
 from raybook.documents.ranker import Choices, Features, bucket, pairs
-from raybook.documents.words import NONE
-from raybook.jit import routine, writer
+from raybook.documents.words import NONE, pick
 
 _AROUND = 100  # mentions on either side
-KEPT = 4  # entities for each mention
 SHARES = (0.01, 0.04, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.96)
-
-
-class Beliefs:
-    """For each node the likeliest entities, most likely first, and the probability of each."""
-
-    def __init__(self, entities: Array, shares: Array) -> None:
-        self.entities = np.full((len(entities), KEPT), NONE)
-        self.shares = np.zeros((len(entities), KEPT))
-        self.entities[:, 0], self.shares[:, 0] = entities, shares
-
-    def share_of(self, entities: Array, nodes: Array) -> Array:
-        """The probability that each node, which may be NONE, refers to an entity."""
-        is_it = (self.entities[nodes] == entities[:, None]) & (nodes != NONE)[:, None]
-        return (self.shares[nodes] * is_it).sum(axis=1)
-
-    def replace(self, nodes: Array, candidates: Array, probabilities: Array) -> None:
-        best = np.argsort(-probabilities, axis=1, kind="stable")[:, :KEPT]
-        self.entities[nodes] = np.take_along_axis(candidates, best, axis=1)
-        self.shares[nodes] = np.take_along_axis(probabilities, best, axis=1)
-
-    def propagate(self, nodes: Array, antecedents: Array, probabilities: Array) -> None:
-        """In order, each node takes its antecedents' beliefs. The rest of its own stays."""
-        room = KEPT * (antecedents.shape[1] + 1)
-        scratch = np.empty(room, self.entities.dtype), np.empty(room)
-        _propagate(self.entities, self.shares, nodes, antecedents, probabilities, *scratch)
+# Given a mention for each anaphor: by pair, the probability that it is of the pair's entity.
+ShareOf = Callable[[Array], Array]
 
 
 def chain_beliefs(
@@ -82,8 +60,8 @@ def entity_choices(
     rows, columns = pairs(candidates)
     a, c, shares = anaphors[rows], candidates[rows, columns], all_shares[rows, columns]
 
-    is_direct = m.entities[first.candidates[rows]] == c[:, None]
-    direct = (probabilities[rows] * is_direct).sum(axis=1)
+    is_direct = m.entities[first.candidates].take(rows, axis=0) == c[:, None]
+    direct = _rounded(np.einsum("ij,ij->i", probabilities.take(rows, axis=0), is_direct))
     of_names = (all_shares * (m.is_name[candidates] & (candidates != NONE))).sum(axis=1)
     # What the document's other anaphors say of each entity.
     taken = np.bincount(c * len(Kind) + m.kinds[a], shares, len(m) * len(Kind)).reshape(len(m), -1)
@@ -93,33 +71,38 @@ def entity_choices(
     )
     of_kind = m.document[anaphors] * len(Kind) + kinds
     share_of_kind = alike / np.bincount(of_kind)[of_kind[rows]]
-    by_entity = np.sort(m.entities * len(m) + np.arange(len(m)))
-    before = by_entity[np.searchsorted(by_entity, c * len(m) + a) - 1] - c * len(m)
-    is_before = (before >= 0) & (before < a)
-    apart = m.sentences[a] - m.sentences[np.where(is_before, before, a)]
+
+    def share_of(others: Array) -> Array:
+        return beliefs.share_of(c, others[rows])
+
+    others = np.where(columns == 0, all_shares[rows, 1], all_shares[rows, 0])
+    rival = candidates[rows, (columns == 0) * 1]
     of_pairs = {
         "share": bucket(shares, *SHARES) * 2 + m.is_name[c],
         "share by kind": bucket(shares, 0.1, 0.3, 0.5, 0.7, 0.9) * 5 + m.kinds[a] - 1,
         "share of names": bucket(shares / np.maximum(of_names[rows], 0.01), *SHARES) * m.is_name[c],
         "direct": bucket(direct, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9),
         "column": columns,
-        "nearest names": (names[rows] == c[:, None]) @ np.array([1, 2, 4]),
+        "nearest names": sum((it[rows] == c) << bit for bit, it in enumerate(names.T)),
         "alike": bucket(_rounded(alike), 0.2, 0.6, 1.5, 3, 6, 12, 24),
         "unlike": bucket(_rounded((unlike + 0.3) / (alike + 0.3)), 0.1, 0.3, 0.8, 1.25, 3, 10),
         "share of kind": bucket(_rounded(share_of_kind), 0.02, 0.05, 0.1, 0.2, 0.4, 0.6),
-        "last named": (1 + bucket(apart, 1, 2, 3, 5, 9, 17, 33)) * is_before,
+        "rival": bucket(others, 0.03, 0.1, 0.25, 0.5) * 2 + pick(m.is_name, rival),
         **{
-            name: bucket(beliefs.share_of(c, others[rows]), 0.1, 0.3, 0.6, 0.85)
-            + (others[rows] != NONE)
+            name: bucket(share_of(others), 0.1, 0.3, 0.6, 0.85) + (others != NONE)[rows]
             for name, others in zip(
                 ("previous", "next"), _neighbours(anaphors, of_kind), strict=True
             )
         },
-        **_constraints(features, beliefs, a, c),
+        **_binding(features, anaphors, share_of, rows),
+        **_dialogue(features, anaphors, share_of, rows),
+        **_occurrences(features, a, c),
         **agreement(features, a, c),
     }
     of_anaphors = {
-        **{name: first.of_anaphors[name] for name in ("kind", "form", "quoted")},
+        **{
+            name: first.of_anaphors[name] for name in ("kind", "form", "quoted", "dialogue", "role")
+        },
         "has antecedent": bucket(probabilities.sum(axis=1), 0.3, 0.5, 0.7, 0.9, 0.97),
         "pronouns around": _density(m, (m.kinds == Kind.HE) | (m.kinds == Kind.SHE), anaphors),
         "names around": _density(m, m.is_name, anaphors),
@@ -129,29 +112,60 @@ def entity_choices(
     return Choices(candidates, of_anaphors, features.identity, of_pairs)
 
 
-def _constraints(features: MentionFeatures, beliefs: Beliefs, a: Array, c: Array) -> Features:
-    """Where else the entity stands near the anaphor. That may bind it, or rule it out."""
-    m = features.mentions
-    subjects = m.at_token[m.syntax.subjects[features.ancestors]]
-    subjects[subjects == np.arange(len(m))] = NONE
+def _binding(
+    features: MentionFeatures, anaphors: Array, share_of: ShareOf, rows: Array
+) -> Features:
+    """Whether the entity is the subject above the anaphor, or its verb's object."""
+    m, own = features.mentions, np.arange(len(anaphors))
+    subjects = m.at_token[m.syntax.subjects[features.ancestors[:, anaphors]]]
+    subjects[subjects == anaphors] = NONE
     levels = (subjects != NONE).argmax(axis=0)
-    subject, role = subjects[levels, np.arange(len(m))][a], features.roles[a].astype(np.int16)
-    own_objects = m.at_token[m.syntax.objects[features.governors]]
-    own_objects[own_objects == np.arange(len(m))] = NONE
-    # Nobody is spoken of in the third person in a quotation of their own.
-    is_quoted, keys = m.quotation != NONE, m.paragraphs * len(m)
-    is_named_in_quote = np.isin(keys[a] + c, (keys + m.entities)[is_quoted & m.is_name])
-    speaking = np.flatnonzero(features.speaks & features.is_subject & ~is_quoted)
-    tags = window(speaking, a, np.array([-1, 0]))
-    tags[(m.paragraphs[tags] != m.paragraphs[a, None]) | (tags == a[:, None])] = NONE
-    speaks = np.maximum(*(beliefs.share_of(c, it) for it in tags.T))
+    objects = m.at_token[m.syntax.objects[features.governors[anaphors]]]
+    objects[objects == anaphors] = NONE
+    position = features.roles[anaphors] * 2 + (levels > 0)
     return {
-        "subject": (role * 2 + (levels[a] > 0)) * 3
-        + bucket(beliefs.share_of(c, subject), 0.3, 0.7),
-        "object": bucket(beliefs.share_of(c, own_objects[a]), 0.3, 0.7),
-        "named in quotation": is_named_in_quote * (1 + is_quoted[a] + 2 * features.speaks[a]),
-        "speaks": bucket(speaks, 0.3, 0.7) * 2 + is_quoted[a],
+        "subject": position[rows] * 3 + bucket(share_of(subjects[levels, own]), 0.3, 0.7),
+        "object": bucket(share_of(objects), 0.3, 0.7),
     }
+
+
+def _dialogue(
+    features: MentionFeatures, anaphors: Array, share_of: ShareOf, rows: Array
+) -> Features:
+    """Whether the entity speaks in the anaphor's paragraph, or in those around it."""
+    m, speaking = features.mentions, np.flatnonzero(features.is_tag)
+    paragraphs, is_quoted = m.paragraphs[anaphors], m.quotation[anaphors] != NONE
+    tags = window(speaking, anaphors, np.array([-1, 0]))
+    tags[(m.paragraphs[tags] != paragraphs[:, None]) | (tags == anaphors[:, None])] = NONE
+    found = {"speaks": bucket(np.maximum(*map(share_of, tags.T)), 0.3, 0.7) * 2 + is_quoted[rows]}
+    first_tags = np.full(m.paragraphs[-1] + 3, NONE)  # by paragraph, with room on either side
+    first_tags[m.paragraphs[speaking[::-1]]] = speaking[::-1]
+    position = 1 + 3 * features.is_tag[anaphors] + 6 * is_quoted
+    for name, apart in {"last turn": -1, "turn before last": -2, "next turn": 1}.items():
+        tag = first_tags[paragraphs + apart]
+        is_there = (tag != NONE) & (m.document[tag] == m.document[anaphors])
+        found[name] = is_there[rows] * (position[rows] + bucket(share_of(tag), 0.3, 0.7))
+    return found
+
+
+def _occurrences(features: MentionFeatures, a: Array, c: Array) -> Features:
+    """Where and how the text has the entity itself."""
+    m, found = features.mentions, {}
+    is_quoted = m.quotation != NONE
+    for name, other in zip(("last", "next"), features.around(c, a), strict=True):
+        apart = bucket(abs(m.sentences[a] - m.sentences[other]), 1, 2, 3, 5, 9, 17, 33)
+        manner = features.is_subject[other] + 2 * is_quoted[other] + 4 * is_quoted[a]
+        found[f"{name} named"] = (1 + apart) * (other != NONE)
+        found[f"{name} named as"] = (1 + manner) * (other != NONE)
+    # Nobody is spoken of in the third person in a quotation of their own.
+    keys, called = m.paragraphs * len(m), np.flatnonzero(is_quoted & m.is_name)
+    is_called = _is_among(keys[a] + c, keys[called] + m.entities[called])
+    return found | {"named in quotation": is_called * (1 + is_quoted[a] + 2 * features.speaks[a])}
+
+
+def _is_among(values: Array, others: Array) -> Flags:
+    others = np.append(np.sort(others), NONE)
+    return others[np.searchsorted(others[:-1], values)] == values
 
 
 def _neighbours(anaphors: Array, groups: Array) -> tuple[Array, Array]:
@@ -176,47 +190,3 @@ def _density(m: Mentions, is_counted: Flags, anaphors: Array) -> Array:
 
 def _rounded(values: Array) -> Array:
     return np.round(values, 6)
-
-
-@writer
-def _propagate(
-    entities: Array,
-    shares: Array,
-    nodes: Array,
-    antecedents: Array,
-    probabilities: Array,
-    found: Array,
-    sums: Array,
-) -> None:
-    for row in range(len(nodes)):
-        node, count, rest = nodes[row], 0, 1.0
-        for column in range(antecedents.shape[1]):
-            antecedent, probability = antecedents[row, column], probabilities[row, column]
-            if antecedent != NONE and probability > 0.001:
-                rest -= probability
-                for place in range(KEPT):
-                    share = probability * shares[antecedent, place]
-                    count = _add(found, sums, count, entities[antecedent, place], share)
-        count = _add(found, sums, count, entities[node, 0], rest * shares[node, 0])
-        for place in range(KEPT):
-            best = 0
-            for other in range(count):
-                if sums[other] > sums[best]:
-                    best = other
-            is_left = count > 0 and sums[best] > 0
-            entities[node, place] = found[best] if is_left else NONE
-            shares[node, place] = sums[best] if is_left else 0.0
-            sums[best] = 0.0
-
-
-@routine
-def _add(found: Array, sums: Array, count: int, entity: int, share: float) -> int:
-    """Add to an entity's sum, and return how many entities have one."""
-    if entity == NONE:
-        return count
-    for place in range(count):
-        if found[place] == entity:
-            sums[place] += share
-            return count
-    found[count], sums[count] = entity, share
-    return count + 1

@@ -8,16 +8,17 @@ import numpy as np
 from raybook.corpus.arrays import Array, Flags
 from raybook.documents.antecedents import Antecedents
 from raybook.documents.attribution import Quotes, attribution_choices
+from raybook.documents.beliefs import Beliefs
 from raybook.documents.mention_features import MentionFeatures
 from raybook.documents.mentions import Kind, Mentions
 from raybook.documents.ranker import Choices, bundled_ranker
-from raybook.documents.referents import Beliefs, entity_choices
+from raybook.documents.referents import entity_choices
 from raybook.documents.speakers import speaker_choices
 from raybook.documents.syntax import Role
 from raybook.documents.words import NONE, pick
 
 # A wrong name is worse than none. Below these probabilities nothing is said.
-SURE_OF_REFERENT, SURE_OF_SPEAKER = 0.57, 0.6
+SURE_OF_REFERENT, SURE_OF_SPEAKER = 0.55, 0.6
 
 Rank = Callable[[str, Choices], Array]
 
@@ -78,7 +79,12 @@ def _is_bound_too_closely(features: MentionFeatures, referents: Array) -> Flags:
     subjects = m.at_token[m.syntax.subjects[verbs]]
     is_plain = words.forms.among("him her")[m.heads] & (is_direct | is_indirect)
     is_other = subjects != np.arange(len(m))
-    return is_plain & is_other & (pick(referents, subjects, NONE) == referents)
+    is_bound = is_plain & is_other & (pick(referents, subjects, NONE) == referents)
+    # Nor is the "he" of "He looked at Tom".
+    objects = np.flatnonzero(m.is_name & (is_direct | is_indirect) & (subjects != NONE))
+    objects = objects[np.isin(m.kinds[subjects[objects]], [Kind.HE, Kind.SHE])]
+    is_bound[subjects[objects[referents[subjects[objects]] == referents[objects]]]] = True
+    return is_bound
 
 
 def _beliefs(features: MentionFeatures, rank: Rank) -> Beliefs:

@@ -4,9 +4,11 @@ import numpy as np
 
 from raybook.corpus.arrays import Array
 from raybook.documents.attribution import Quotes
+from raybook.documents.beliefs import Beliefs
 from raybook.documents.mention_features import MentionFeatures, window, without_repeats
 from raybook.documents.ranker import Choices, bucket, pairs
-from raybook.documents.referents import SHARES, Beliefs
+from raybook.documents.referents import SHARES
+from raybook.documents.voices import Voices
 from raybook.documents.words import NONE, pick
 
 
@@ -41,7 +43,14 @@ def speaker_choices(
         pick(beliefs.entities[:, 0], nodes[it], NONE)
         for it in ("turn before last", "turn after next", "later in turn")
     ]
-    candidates = without_repeats(np.column_stack([beliefs.entities[len(m) :], *others]))
+    voices, called = (
+        Voices(m, referents, first.candidates, probabilities),
+        pick(referents, quotes.called, NONE),
+    )
+    answers = voices.answers(called, (around["last turn"], around["next turn"]))
+    candidates = without_repeats(
+        np.column_stack([beliefs.entities[len(m) :], *others, answers.commonest()])
+    )
     rows, columns = pairs(candidates)
     c, shares = (
         candidates[rows, columns],
@@ -53,7 +62,6 @@ def speaker_choices(
         np.where(attributed < len(m), attributed, NONE),
         NONE,
     )
-    called = pick(referents, quotes.called, NONE)
     spoken = np.round(np.bincount(c, shares, len(m))[c] - shares, 6)
     of_pairs = {
         "share": bucket(shares, *SHARES) * 2 + m.is_name[c],
@@ -61,6 +69,12 @@ def speaker_choices(
             (probabilities[rows] * (is_named == c[:, None])).sum(axis=1), 0.05, 0.3, 0.6, 0.9
         ),
         "column": columns,
+        "calls": bucket(voices.calls(called).count(rows, c), 1, 2),
+        "answers to": bucket(answers.count(rows, c), 1, 2, 3, 5) * 2 + (shares > 0.3),
+        "mentioned": np.isin(
+            rows * len(m) + c,
+            (m.quotation * len(m) + referents)[(m.quotation != NONE) & (referents != NONE)],
+        ),
         "spoken": bucket(spoken, 0.3, 1, 2, 4, 8),
         "called": (called[rows] == c)
         + 2 * (pick(called, around["last turn"], NONE)[rows] == c)
@@ -71,6 +85,7 @@ def speaker_choices(
         share = bucket(beliefs.share_of(c, nodes[name][rows]), 0.15, 0.4, 0.75)
         of_pairs[name] = (1 + share + 4 * is_close) * (quotation[rows] != NONE)
     of_quotes = {
+        **voices.features(),
         "tagged": quotes.is_tagged,
         "attributed": bucket(probabilities.sum(axis=1), 0.3, 0.6, 0.9),
         "sure": bucket(probabilities.max(axis=1), 0.4, 0.6, 0.8, 0.95),

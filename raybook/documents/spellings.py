@@ -49,8 +49,11 @@ class Spelling(NamedTuple):
 
 @lru_cache(1 << 16)
 def spelling_of(written: str, is_person: bool) -> Spelling:
-    plain = _INVISIBLE.sub("", unicodedata.normalize("NFKC", written))
-    parts = _EDGES.sub("", plain).split() or plain.split() or [written]
+    plain = (
+        written if written.isascii() else _INVISIBLE.sub("", unicodedata.normalize("NFKC", written))
+    )
+    has_edges = not plain.replace(" ", "").isalnum()
+    parts = (_EDGES.sub("", plain) if has_edges else plain).split() or plain.split() or [written]
     has_article = len(parts) > 1 and parts[0].lower() == "the"
     parts, courtesy = parts[has_article:], ""
     if is_person and any(part[0].isupper() for part in parts):
@@ -71,7 +74,7 @@ def spelling_of(written: str, is_person: bool) -> Spelling:
         words.pop()
     title, gender = COURTESY_TITLES.get(bare(courtesy), ("", 0))
     text = " ".join(parts)
-    capitals = "".join(part[0] for part in parts if part[0].isupper()).lower()
+    capitals = "".join([part[0] for part in parts if part[0].isupper()]).lower()
     acronyms = frozenset([capitals, capitals[: -1 if suffix else None]] * (len(words) > 1))
     key = tuple(words or [text])
     return Spelling(text, key, courtesy, title, gender, suffix, has_article, acronyms)
@@ -88,6 +91,8 @@ def bare(word: str) -> str:
 
 
 def _words(part: str, is_person: bool) -> list[str]:
+    if part.isalnum():
+        return [part.lower()]
     if is_person and _INITIALS.fullmatch(part):
         return list(bare(part))
     return [word] if (word := bare(part).replace("&", "and" if part == "&" else "&")) else []

@@ -12,7 +12,7 @@ from raybook.documents.lexicon import CLASSIFYING, look_up
 from raybook.documents.words import Words
 
 _MOST_WORDS = 8  # on either side of the head
-_RELATIONAL_ENDING = r"(?i)..(al|ic|ar|ary|ory|ian|ine|oid|ous)$"
+_RELATIONAL_ENDINGS = ("al", "ic", "ar", "ary", "ory", "ian", "ine", "oid", "ous")
 # They are seldom predicates, and so look like the adjectives that classify.
 _DETERMINING = """
     other same own such certain various several many few more most much less least only whole
@@ -30,7 +30,7 @@ class Terms:
     def __init__(self, words: Words) -> None:
         self._words, forms = words, words.forms
         is_hyphen = forms.among("- / – +") & words.is_glued
-        is_hyphen &= words.following(words.is_glued & forms.matches(r"^[\pL\pN]"))
+        is_hyphen &= words.following(words.is_glued & forms.shape_matches(r"^[\pL\pN]"))
         # Tokens are cut at hyphens and slashes, and terms are not.
         self._continues: Flags = is_hyphen | words.previous(is_hyphen)
 
@@ -91,9 +91,11 @@ class Terms:
     @cached_property
     def _is_classifier(self) -> Flags:
         words, forms = self._words, self._words.forms
-        known = look_up("adjective", forms.distinct_hashes)[forms.codes]
-        is_relational = np.where(known, known == CLASSIFYING, forms.matches(_RELATIONAL_ENDING))
-        is_national = forms.matches(r"^\p{Lu}\p{Ll}") & ~words.is_first & (known == 0)
+        known = look_up("adjective", forms.hashes)
+        is_relational = np.where(
+            known, known == CLASSIFYING, forms.computed("relational", _has_relational_ending) > 0
+        )
+        is_national = forms.shape_matches(r"^\p{Lu}\p{Ll}") & ~words.is_first & (known == 0)
         is_adjective = words.tags.among("jj adj") & (is_relational | is_national)
         is_adjective &= ~words.previous(words.tags.among("rb rbr rbs adv"))
         is_code = self._continues & words.tags.among("cd num")  # "IL-6 receptor"
@@ -101,23 +103,27 @@ class Terms:
 
     @cached_property
     def _is_label(self) -> Flags:
-        return self._words.forms.matches(r"^([B-HJ-Z]\d*|I+|[IV]V?I+|IV|\d|[α-ω])$") | (
-            self._words.forms.matches("^A$") & ~self._words.following(self._words.is_noun)
+        return self._words.forms.shape_matches(r"^([B-HJ-Z]\d*|I+|[IV]V?I+|IV|\d|[α-ω])$") | (
+            self._words.forms.shape_matches("^A$") & ~self._words.following(self._words.is_noun)
         )
 
     def _spellings(self, tokens: Array, is_head: Flags) -> pa.Array:
         words = self._words
         forms, lemmas = words.forms.strings.take(tokens), words.lemmas_of(tokens)
-        is_symbol = words.forms.matches(_SYMBOL)
-        has_small = np.bincount(words.sentences, words.forms.matches(r"\p{Ll}")) > 0
+        is_symbol = words.forms.shape_matches(_SYMBOL)
+        has_small = np.bincount(words.sentences, words.forms.shape_matches(r"\p{Ll}")) > 0
         keeps_case = (is_symbol & has_small[words.sentences] | words.is_proper)[tokens]
         is_inflected = is_head & ~words.is_proper[tokens] & ~words.tags.among("nn")[tokens]
         is_inflected &= ~pc.starts_with(lemmas, "_").to_numpy(zero_copy_only=False)
         plain = pc.utf8_lower(pc.if_else(is_inflected, lemmas, forms))
         spellings = pc.if_else(keeps_case, forms, plain)
-        is_plural = keeps_case & words.forms.matches(r"\p{Lu}s$")[tokens]  # "NSAIDs"
+        is_plural = keeps_case & words.forms.shape_matches(r"\p{Lu}s$")[tokens]  # "NSAIDs"
         singular = pc.utf8_slice_codeunits(forms.filter(is_plural), 0, -1)
         spellings = pc.replace_with_mask(spellings, is_plural, singular)
         is_unusual = pc.invert(pc.string_is_ascii(spellings))
         normalised = pc.utf8_normalize(spellings.filter(is_unusual), "NFKC")
         return pc.replace_with_mask(spellings, is_unusual, normalised)
+
+
+def _has_relational_ending(word: str) -> bool:
+    return word[2:].lower().endswith(_RELATIONAL_ENDINGS)

@@ -1,24 +1,26 @@
+import numpy as np
+import pyarrow as pa
 import pytest
 
 from raybook.documents.countries import country_named
-from raybook.documents.names import Name, join_names
-from raybook.documents.spellings import FEMALE, MALE, spelling_of
+from raybook.documents.names import join_names
+from raybook.documents.variants import Names
 
-GIVEN = {"Oskar": MALE, "John": MALE, "Maria": FEMALE}
+# The log odds of a woman.
+GIVEN = {"Oskar": -4, "John": -4, "Walter": -4, "Maria": 4, "Noel": -1.4, "Kim": 1.4}
 
 
 def joined(kind, written):
-    parts = [it.partition("/") for it in written.split("; ")]
-    names = [
-        Name(
-            spelling_of(text, (own or kind) == "PERSON"),
-            own or kind,
-            0.99,
-            GIVEN.get(text.removeprefix("Mrs ").split()[0], 0),
-        )
-        for text, _, own in parts
-    ]
-    return "; ".join(entity.name for entity in join_names(names, {}))
+    texts, _, kinds = zip(*(it.partition("/") for it in written.split("; ")), strict=True)
+    names = Names(
+        documents=np.zeros(len(texts), np.intp),
+        written=pa.array(texts),
+        types=pa.array([own or kind for own in kinds], pa.string()),
+        scores=np.full(len(texts), 0.99),
+        as_given=np.array([GIVEN.get(it.removeprefix("Mrs ").split()[0], 0) for it in texts]),
+        by_pronouns=np.zeros(len(texts)),
+    )
+    return "; ".join(join_names(names, np.full(len(texts), -1)).names.to_pylist())
 
 
 @pytest.mark.parametrize(
@@ -32,6 +34,12 @@ def joined(kind, written):
         ("President Ruiz; Dr Maria  Ruiz's", "Maria Ruiz; Maria Ruiz"),
         ("Oskar Lind; Maria Lind; Maria; Lind", "Oskar Lind; Maria Lind; Maria Lind; Maria Lind"),
         ("Oskar Lind; Mr Oskar", "Oskar Lind; Mr Oskar"),
+        ("Kim Lind; Mr Lind; Mrs Lind", "Kim Lind; Mr Lind; Kim Lind"),
+        ("Robin Lind; Mr Lind; Mrs Lind", "Robin Lind; Mr Lind; Mrs Lind"),
+        ("Robin Lind; Ms Lind", "Robin Lind; Robin Lind"),
+        ("Noel Lind; Mrs Noel Lind; Noel Lind", "Noel Lind; Mrs Noel Lind; Noel Lind"),
+        ("Maria Lind; Lady Lind; Miss Lind", "Maria Lind; Maria Lind; Miss Lind"),
+        ("Walter Lind; William Walter Lind", "Walter Lind; William Walter Lind"),
         ("John Lind Jr.; John Lind Sr.", "John Lind Jr.; John Lind Sr."),
     ],
 )
@@ -47,6 +55,7 @@ def test_people(written, names):
         ("the World Grain Council; WGC; the Council", "; ".join(["World Grain Council"] * 3)),
         ("Japan Airlines; Japan/GPE", "Japan Airlines; Japan"),
         ("Bristol Rovers; Bristol/GPE", "Bristol Rovers; Bristol"),
+        ("Maria Lind Trust; Maria Lind/PERSON", "Maria Lind Trust; Maria Lind"),
         ("Korin Foods; Korin Steel", "Korin Foods; Korin Steel"),
         ("U.S./GPE; the United States of America/GPE", "United States; United States"),
     ],
