@@ -13,6 +13,6 @@ def sentences(text, markup="auto"):
 
 def words(text, markup="auto"):
     """The tokens with spaces between them, and a bar between sentences."""
-    batch, rejections, _ = split(text, markup=markup)
+    batch, rejections, _ = split(text, markup=markup)[:3]
     assert not rejections
     return " | ".join(" ".join(tokens) for tokens in batch["tokens"].to_pylist())

@@ -56,7 +56,7 @@ def test_offsets_are_exact_and_only_blanks_are_lost(monkeypatch):
     parts += [*" .!'\"()-\n\r\t\u00a0\u0301\u200d\u2028"]
     rng = random.Random(0)
     texts = ["".join(rng.choices(parts, k=rng.randint(0, 30))) for _ in range(3000)]
-    batch, _, empty_rows = split(*texts, markup="none")
+    batch, _, empty_rows = split(*texts, markup="none")[:3]
     kept, last = [""] * len(texts), {}
     for row in batch.rows.to_pylist():
         document, text = int(row["doc_id"]), row["text"]
@@ -108,12 +108,12 @@ def test_a_sentence_longer_than_a_section_is_cut_between_words(monkeypatch):
 
 
 def test_blank_text_is_counted():
-    batch, rejections, empty_rows = split(None, "", " \n\u00a0\ufeff\x00")
+    batch, rejections, empty_rows = split(None, "", " \n\u00a0\ufeff\x00")[:3]
     assert (len(batch), rejections, empty_rows) == (0, [], 3)
 
 
 def test_an_oversized_document_is_rejected_alone():
-    batch, [rejection], empty_rows = split("Before.", "a" * (MAX_DOCUMENT_BYTES + 1), "After.")
+    batch, [rejection], empty_rows = split("Before.", "a" * (MAX_DOCUMENT_BYTES + 1), "After.")[:3]
     assert (batch["text"].to_pylist(), rejection.id, empty_rows) == (["Before.", "After."], "1", 0)
     assert f"{MAX_DOCUMENT_BYTES:,}" in rejection.reason
 
@@ -121,6 +121,6 @@ def test_an_oversized_document_is_rejected_alone():
 def test_a_document_is_rejected_before_its_kept_columns_fill_the_memory():
     rows = Batch.from_rows([{"id": "a", "text": "It rains. " * 1000}, {"id": "b", "text": "Hi."}])
     rows = rows.rows.append_column("html", pa.array(["x" * 1_000_000] * 2))
-    batch, [rejection], empty_rows = split_documents(Batch(rows))
+    batch, [rejection], empty_rows = split_documents(Batch(rows))[:3]
     assert (batch["id"].to_pylist(), rejection.id, empty_rows) == (["b-0"], "a", 0)
     assert "keep fewer columns" in rejection.reason

@@ -187,7 +187,7 @@ def test_a_readers_hint_makes_a_guess_certain():
     ids=["div", "list", "quotation", "items"],
 )
 def test_deep_nesting_is_rejected_alone(deep):
-    batch, [rejection], empty_rows = split("Before.", deep, "<p>After.</p>")
+    batch, [rejection], empty_rows = split("Before.", deep, "<p>After.</p>")[:3]
     assert (batch["text"].to_pylist(), rejection.id, empty_rows) == (["Before.", "After."], "1", 0)
     assert f"nested more than {MAX_DEPTH} deep" in rejection.reason
     assert "--markup none" in rejection.reason
@@ -202,7 +202,7 @@ def test_many_unclosed_tags_are_no_nesting(unit):
 
 
 def test_a_document_of_markup_alone_counts_as_empty():
-    batch, rejections, empty_rows = split("<p>&nbsp;</p>", "```\ncode\n```", "\x1b[0m")
+    batch, rejections, empty_rows = split("<p>&nbsp;</p>", "```\ncode\n```", "\x1b[0m")[:3]
     assert (len(batch), rejections, empty_rows) == (0, [], 3)
 
 
@@ -267,7 +267,7 @@ def test_offsets_hold_in_any_soup(chosen, monkeypatch):
     monkeypatch.setattr(documents, "_BYTES_AT_A_TIME", 5000)
     rng = random.Random(2)
     texts = [soup(rng) for _ in range(2000)]
-    batch, rejections, _ = split(*texts, markup=chosen)
+    batch, rejections, _ = split(*texts, markup=chosen)[:3]
     assert not rejections
     reached = {}
     for row in batch.rows.to_pylist():
