@@ -35,7 +35,10 @@ def legal_citation(text: str, place: int) -> list[Repair]:
 
 def ends_after_letter(text: str, place: int) -> bool:
     """Whether the letter before this stop is no initial, as in `hepatitis A. Doctors`."""
-    letter, following = _LETTER.search(text, 0, place + 1), _NEXT_WORD.match(text, place + 1)
+    following = _NEXT_WORD.match(text, place + 1)
+    # The word before the letter ends three or four characters before the stop.
+    start = text.rfind(" ", 0, max(place - 3, 0)) + 1
+    letter = following and _LETTER.search(text, start, place + 1)
     if not letter or not following or letter[2] == "v":
         return False
     if letter[1].lower() in _LETTERED:

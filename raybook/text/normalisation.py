@@ -1,6 +1,7 @@
 """What a model reads in place of the tokens of raw text. The output keeps the tokens themselves."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +17,7 @@ from raybook.text.spellings import in_sentence_case, plain_spelling
 _HEADLINE = re.compile(r"\n(?=(?:[^\nw]*+w){0,4}+[^\nw]*+\n)(?:[^\nTU]*+[TU]){3}")
 # In the training part of the Broad Twitter Corpus, that share of the handles are people's.
 _HANDLE = {"kind": "name", "type": "PERSON", "score": 0.58}
+_VALUES_PER_SLICE = 300  # that `replace_with_mask` copies in the time that a slice costs
 
 
 def plain_tokens(sentences: Batch) -> pa.Array:
@@ -145,6 +147,14 @@ class _Changes:
 
 def _replaced(values: pa.Array, places: Array, replacements: pa.Array) -> pa.Array:
     """`places` must rise."""
+    if len(places) * _VALUES_PER_SLICE < len(values):
+        bounds = pairwise([-1, *places.tolist()])
+        pieces = [
+            piece
+            for number, (previous, place) in enumerate(bounds)
+            for piece in (values[previous + 1 : place], replacements[number : number + 1])
+        ]
+        return pa.concat_arrays([*pieces, values[places.max(initial=-1) + 1 :]])
     mask = np.zeros(len(values), np.bool_)
     mask[places] = True
     return pc.replace_with_mask(values, mask, replacements)
