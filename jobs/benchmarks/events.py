@@ -34,6 +34,8 @@ def main(text: Path, model: str = "en", turns: int = 5) -> None:
     added = statistics.median(both / parsing - 1 for parsing, both, _ in rounds)
     rate = COPIES * len(table) / statistics.median(alone for _, _, alone in rounds)
     print(f"Events add {added:.1%} to parsing. Stored graphs: {rate:,.0f} sentences a CPU second.")
+    ratio = statistics.median(COPIES * parsing / alone for parsing, _, alone in rounds)
+    print(f"That is {ratio:.1f} times the speed of parsing.")
 
 
 def seconds_of(job: partial) -> float:

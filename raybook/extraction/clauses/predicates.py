@@ -77,7 +77,7 @@ def _is_attributive(s: Sentence, verb: int) -> bool:
         return True
     if v.is_top or v.is_argument or v.subordinate_to or v.tag & FINITE or v.form & BE:
         return False
-    return bool(v.arg1 or v.tag & PARTICIPLE)
+    return bool(v.arg1 or v.tag & (PARTICIPLE | ADJECTIVE))
 
 
 @routine

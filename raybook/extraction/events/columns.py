@@ -130,8 +130,8 @@ class EventColumns:
         is_inflected = pc.and_(pc.equal(forms, lemmas), ~self._has(words, "tag", VERB))
         is_inflected = np.array(is_inflected.fill_null(False)) & ~self._has(words, "category", NOUN)
         if is_inflected.any():
-            own = forms.filter(is_inflected)
-            lemmas = pc.replace_with_mask(lemmas, is_inflected, pc.coalesce(base_forms(own), own))
+            verbs = base_forms(forms.filter(is_inflected))
+            lemmas = pc.replace_with_mask(lemmas, is_inflected, verbs)
         lemmas = pc.coalesce(_translate(forms, IRREGULAR_VERBS), lemmas)
         phrasal = pc.binary_join_element_wise(
             lemmas, self._form(self._field(words, "particle")), " "

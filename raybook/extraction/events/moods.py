@@ -3,6 +3,7 @@
 from raybook.extraction.clauses.auxiliaries import expletive, is_finite
 from raybook.extraction.clauses.extents import start_of
 from raybook.extraction.clauses.lexicon import (
+    ADJECTIVE,
     BASE,
     CLOSING,
     COMMA,
@@ -130,8 +131,8 @@ def is_imperative(s: Sentence, verb: int) -> bool:
         return False
     if v.first_auxiliary and not s[v.first_auxiliary].form & DO:
         return False
-    if s[verb + 1].joins == verb:  # "Thank you"
-        return False
+    if s[verb + 1].joins == verb or (v.tag & ADJECTIVE and verb > 1):
+        return False  # "Thank you", "of limited use"
     if v.subject or is_nominal(s, (v.first_auxiliary or verb) - 1):
         return False
     return first.is_top or not first.head or (first.relation == COMPLEMENT and s[first.head].is_top)

@@ -229,18 +229,17 @@ def _frames(words: TreeWords, found: NounCandidates) -> Attribute:
 
 
 def base_forms(forms: pa.Array) -> pa.Array:
-    """The verb of which each form in lower case is a regular participle, or null."""
-    participles, verbs = _participles()
-    return verbs.take(pc.index_in(forms, participles))
+    """The verb of each of a few regular participles in lower case. Other words stay as they are."""
+    return pa.array([_participles().get(it, it) for it in forms.to_pylist()], pa.string())
 
 
 @cache
-def _participles() -> tuple[pa.Array, pa.Array]:
+def _participles() -> dict[str, str]:
     table = {}
     for verb in sorted(noun_lexicon().verbs.unique().to_pylist()):
         for ending in ("ed", "ing"):
             table[verb.removesuffix("e") + ending] = table[verb + verb[-1] + ending] = verb
-    return pa.array(table.keys()), pa.array(table.values())
+    return table
 
 
 @cache
