@@ -7,7 +7,7 @@ numbers, so a score is the same in every batch and on every processor.
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from safetensors.numpy import load_file
@@ -15,11 +15,12 @@ from safetensors.numpy import load_file
 from raybook.corpus.arrays import Array, offsets_of
 from raybook.documents.words import NONE
 from raybook.interpreter import twin_of
-from raybook.jit import inline, u64, writer
+from raybook.jit import u64, writer
 from raybook.simd.intrinsics import LANES, add_lanes
 
 PATH = Path(__file__).with_name("rankers.safetensors")
 UNITS = LANES  # Every other one adds to the score, and the rest take from it.
+_BLOCK = 256  # Their vectors stay in the first-level cache.
 
 Features = Mapping[str, Array]  # by name, small numbers from 0
 
@@ -46,14 +47,6 @@ def bucket(values: Array, *bounds: float) -> Array:
     return reached
 
 
-class _Group(NamedTuple):
-    """The features of anaphors, of candidates or of pairs."""
-
-    values: Array  # by feature and item
-    firsts: Array  # by feature, its first row in the table
-    lasts: Array  # and its last, which stands for any value that training never saw
-
-
 class Ranker:
     """`arrays` has a table of int8 for each feature, and the `scale` from sums to scores."""
 
@@ -70,24 +63,25 @@ class Ranker:
         shares = np.zeros(choices.candidates.shape)
         if not len(rows):
             return shares
-        groups = (
-            self._group("anaphor", choices.of_anaphors),
-            self._group("candidate", choices.of_candidates),
-            self._group("pair", choices.of_pairs),
-        )
-        count = groups[1].values.shape[1]
-        scratch = np.empty((count + 2) * UNITS, np.int16), np.zeros(count, np.bool_)
-        sums = np.empty(len(rows), np.int64)
-        _score(self._table, *groups, rows, choices.candidates[rows, columns], *scratch, sums)
+        candidates, sums = choices.candidates[rows, columns], np.empty(len(rows), np.int64)
+        is_used = np.bincount(candidates) > 0
+        anaphors = self._embedded("anaphor", choices.of_anaphors)
+        used = self._embedded("candidate", choices.of_candidates, np.flatnonzero(is_used))
+        hidden = self._embedded("pair", choices.of_pairs)
+        _score(hidden, anaphors, rows, used, (np.cumsum(is_used) - 1)[candidates], sums)
         odds = np.exp(np.minimum(sums * self._scale, 50))
         # Rounded, since processors differ in the last bit of an exponential.
         shares[rows, columns] = np.round(odds / (1 + np.bincount(rows, odds))[rows], 5)
         return shares
 
-    def _group(self, group: str, features: Features) -> _Group:
+    def _embedded(self, group: str, features: Features, chosen: Array | None = None) -> Array:
+        """For each item, or each chosen one, the sum of its features' vectors."""
         numbers = np.array([self._numbers[f"{group}.{name}"] for name in features])
         values = np.array(list(features.values()), np.int16)
-        return _Group(values, self._offsets[numbers], self._offsets[numbers + 1] - 1)
+        values = values if chosen is None else values.take(chosen, axis=1)
+        vectors = np.zeros(values.shape[1] * UNITS, np.int16)
+        _embed(self._table, self._offsets[numbers], self._offsets[numbers + 1] - 1, values, vectors)
+        return vectors
 
 
 @cache
@@ -98,48 +92,41 @@ def bundled_ranker(name: str) -> Ranker:
 
 
 @writer
+def _embed(table: Array, firsts: Array, lasts: Array, values: Array, vectors: Array) -> None:
+    """A feature's last row stands for any value that training never saw."""
+    for start in range(0, values.shape[1], _BLOCK):
+        for feature in range(len(values)):
+            first, last, own = firsts[feature], lasts[feature], values[feature]
+            for item in range(start, min(start + _BLOCK, len(own))):
+                add_lanes(vectors, item * UNITS, table, min(first + own[u64(item)], last) * UNITS)
+
+
+@twin_of(_embed)
+def _(table: Array, firsts: Array, lasts: Array, values: Array, vectors: Array) -> None:
+    rows = np.minimum(firsts[:, None] + values, lasts[:, None])
+    vectors += table.reshape(-1, UNITS)[rows].sum(axis=0, dtype=np.int16).ravel()
+
+
+@writer
 def _score(
-    table: Array,
-    of_anaphors: _Group,
-    of_candidates: _Group,
-    of_pairs: _Group,
-    rows: Array,
-    candidates: Array,
-    vectors: Array,
-    is_summed: Array,
-    sums: Array,
+    hidden: Array, anaphors: Array, rows: Array, candidates: Array, chosen: Array, sums: Array
 ) -> None:
-    """`vectors` has room for the pair's, its anaphor's, and each candidate's once it is needed."""
+    """Adds to each pair's vector that of its anaphor and of its candidate."""
     for pair in range(len(sums)):
-        candidate = candidates[pair]
-        if pair == 0 or rows[pair] != rows[pair - 1]:
-            _embed(table, of_anaphors, rows[pair], vectors, UNITS)
-        if not is_summed[candidate]:
-            _embed(table, of_candidates, candidate, vectors, (2 + candidate) * UNITS)
-            is_summed[candidate] = True
-        _embed(table, of_pairs, pair, vectors, 0)
-        add_lanes(vectors, 0, vectors, UNITS)
-        add_lanes(vectors, 0, vectors, (2 + candidate) * UNITS)
+        add_lanes(hidden, pair * UNITS, anaphors, rows[pair] * UNITS)
+        add_lanes(hidden, pair * UNITS, candidates, chosen[pair] * UNITS)
         total = 0
-        for unit in range(0, UNITS, 2):
-            total += max(vectors[unit], 0) - max(vectors[unit + 1], 0)
+        for unit in range(UNITS):
+            total += max(hidden[u64(pair * UNITS + unit)], 0) * (1 - unit % 2 * 2)
         sums[pair] = total
 
 
-@inline
-def _embed(table: Array, group: _Group, item: int, vectors: Array, start: int) -> None:
-    for unit in range(UNITS):
-        vectors[u64(start + unit)] = 0
-    for feature in range(len(group.firsts)):
-        row = min(group.firsts[feature] + group.values[feature, item], group.lasts[feature])
-        add_lanes(vectors, start, table, row * UNITS)
-
-
 @twin_of(_score)
-def _(table: Array, *arguments: Any) -> None:
-    *groups, rows, candidates, _, _, sums = arguments
-    hidden = np.zeros((len(sums), UNITS), np.int64)
-    for (values, firsts, lasts), items in zip(groups, (rows, candidates, slice(None)), strict=True):
-        indices = np.minimum(firsts[:, None] + values[:, items], lasts[:, None])
-        hidden += table.reshape(-1, UNITS)[indices].sum(axis=0)
-    sums[:] = np.maximum(hidden, 0) @ np.resize([1, -1], UNITS)
+def _(
+    hidden: Array, anaphors: Array, rows: Array, candidates: Array, chosen: Array, sums: Array
+) -> None:
+    own, of_anaphors, of_candidates = (
+        it.reshape(-1, UNITS) for it in (hidden, anaphors, candidates)
+    )
+    own += of_anaphors[rows] + of_candidates[chosen]
+    sums[:] = np.maximum(own, 0) @ np.resize([1, -1], UNITS)
