@@ -130,9 +130,9 @@ class Aliases:
             ending = np.flatnonzero(self._ends_alias[nodes])
             spans.append(np.stack([starts[ending], starts[ending] + length, nodes[ending]]))
             keys = nodes << 32 | follows[starts + length]
-            places = np.searchsorted(trie.keys[:-1], keys)
-            goes_on = trie.keys[places] == keys
-            starts, nodes, length = starts[goes_on], trie.nodes[places[goes_on]], length + 1
+            positions = np.searchsorted(trie.keys[:-1], keys)
+            goes_on = trie.keys[positions] == keys
+            starts, nodes, length = starts[goes_on], trie.nodes[positions[goes_on]], length + 1
         starts, ends, nodes = np.hstack([np.empty((3, 0), np.int64), *spans])
         order = np.lexsort((-ends, starts))
         starts, ends, nodes = starts[order], ends[order], nodes[order]

@@ -16,7 +16,7 @@ from raybook.documents.words import NONE, pick
 from raybook.learning.strings import hash_folded
 
 # A row of candidates: the nearest mentions that could agree, names beyond them, and what follows.
-_NEAREST, _NAMES, _FOLLOWING = 10, 3, 2
+_NEAREST, _NAMES, _FOLLOWING = 7, 2, 2
 _NAMED_TYPES = [NOUN_TYPES.index(it) for it in ("person", "organization", "place")]
 _TITLES = {
     "dr": "doctor",
@@ -101,9 +101,9 @@ class Antecedents:
             rows = np.flatnonzero(m.kinds[anaphors] == kind)
             own = anaphors[rows]
             if kind == Kind.NOUN:
-                nearest = window(np.flatnonzero(in_pool), own, -1 - np.arange(_NEAREST - 3))
+                nearest = window(np.flatnonzero(in_pool), own, -1 - np.arange(_NEAREST))
                 same = self._same_word[own]
-                candidates[rows, : _NEAREST - 3] = nearest
+                candidates[rows, :_NEAREST] = nearest
                 candidates[rows, _NEAREST] = np.where((same == nearest.T).any(axis=0), NONE, same)
                 continue
             nearest = window(np.flatnonzero(in_pool), own, -1 - np.arange(_NEAREST))

@@ -19,11 +19,11 @@ def attribution_choices(features: MentionFeatures, quotes: "Quotes", referents: 
     may_speak = m.may_be_person | (m.forms > 0) & (m.kinds != Kind.IT) | features.speaks
     may_speak |= (m.types == ORG) & features.is_subject
     pool = np.flatnonzero(may_speak & (m.quotation == NONE))
-    places = np.searchsorted(m.heads, starts)
-    around = window(pool, places, np.append(-1 - np.arange(_BEFORE), np.arange(_AFTER)))
+    positions = np.searchsorted(m.heads, starts)
+    around = window(pool, positions, np.append(-1 - np.arange(_BEFORE), np.arange(_AFTER)))
     speeches = np.flatnonzero(quotes.is_speech)
     earlier = window(speeches, np.arange(len(starts)), -1 - np.arange(_EARLIER))
-    called = window(np.flatnonzero(quotes.is_called), places, -1 - np.arange(_CALLED))
+    called = window(np.flatnonzero(quotes.is_called), positions, -1 - np.arange(_CALLED))
     candidates = np.hstack([around, np.where(earlier == NONE, NONE, len(m) + earlier), called])
     owners = np.append(m.document, m.documents.document_of_token[starts])
     candidates[owners[candidates] != owners[len(m) :, None]] = NONE

@@ -29,7 +29,7 @@ class MentionFeatures:
     def __init__(self, mentions: Mentions) -> None:
         self.mentions = m = mentions
         syntax = m.syntax
-        # An appositive has the place of the phrase that it stands beside.
+        # An appositive has the position of the phrase that it stands beside.
         self.anchors = np.where(m.roles == Role.APPOSITIVE, m.governors, m.heads)
         self.roles, self.governors = syntax.roles[self.anchors], syntax.governors[self.anchors]
         self.ancestors = syntax.ancestors(self.anchors, DEPTH)
@@ -94,7 +94,7 @@ class MentionFeatures:
         m, words, syntax = self.mentions, self.mentions.words, self.mentions.syntax
         neighbours, is_verb = words.forms.numbers(_NEIGHBOURS), syntax.is_verb[self.ancestors]
         determiners = syntax.determiners[m.heads]
-        places = np.arange(len(m)) - np.searchsorted(m.sentences, m.sentences)
+        positions = np.arange(len(m)) - np.searchsorted(m.sentences, m.sentences)
         brackets = np.cumsum(words.forms.among("( [").astype(np.int32) - words.forms.among(") ]"))
         brackets = brackets[m.heads] - np.append(0, brackets)[words.offsets[m.sentences]]
         has_conjunct = np.zeros(len(words) + 1, np.bool_)
@@ -109,7 +109,7 @@ class MentionFeatures:
             "next": words.following(1 + neighbours)[m.ends - 1],
             "clauses above": np.minimum(is_verb.sum(axis=0), 4),
             "top": syntax.is_top[self.governors] + 2 * syntax.is_top[self.ancestors[1]],
-            "place": bucket(places, 1, 2, 4, 8),
+            "place": bucket(positions, 1, 2, 4, 8),
             "speaks": self.speaks * (1 + self.is_subject),
             "agency": self.agency,
             "quoted": (m.quotation != NONE) + 2 * (brackets > 0),
@@ -121,9 +121,9 @@ class MentionFeatures:
         }
 
 
-def window(pool: Array, places: Array, offsets: Array) -> Array:
-    """For each place, the members of a sorted pool around it: -1 is the last one before it."""
-    numbers = np.searchsorted(pool, places)[:, None] + offsets
+def window(pool: Array, positions: Array, offsets: Array) -> Array:
+    """For each position, the members of a sorted pool around it: -1 is the last one before it."""
+    numbers = np.searchsorted(pool, positions)[:, None] + offsets
     return pick(pool, np.where((numbers >= 0) & (numbers < len(pool)), numbers, NONE), NONE)
 
 

@@ -40,7 +40,7 @@ _PRONOUNS = {
 PRONOUNS = " ".join(_PRONOUNS.values())
 _PRONOUN_KINDS = np.array([0, *(kind for kind, forms in _PRONOUNS.items() for _ in forms.split())])
 TYPES = "person org gpe loc fac norp product work_of_art event law language"
-PERSON, ORG, GPE, NORP = 1, 2, 3, 6  # places in TYPES
+PERSON, ORG, GPE, NORP = 1, 2, 3, 6  # positions in TYPES
 # Only nouns that have a gender by their meaning. An occupation has none.
 _MALE_NOUNS = """
     bachelor baron boy boyfriend brother chap count dad daddy duke earl emperor father fellow
@@ -73,8 +73,8 @@ class Mentions:
         is_head = (forms > 0) | is_noun
         is_head[self._heads_of_names(name_of)] = True
         self.heads = heads = np.flatnonzero(is_head)
-        self.names: Array = name_of[heads]  # the place in `named`, or NONE
-        self.forms: Array = forms[heads]  # the place in PRONOUNS, from 1
+        self.names: Array = name_of[heads]  # the position in `named`, or NONE
+        self.forms: Array = forms[heads]  # the position in PRONOUNS, from 1
         self.kinds: Array = np.where(is_noun[heads], Kind.NOUN, _PRONOUN_KINDS[self.forms])
         self.is_name, self.is_noun = self.kinds == Kind.NAME, self.kinds == Kind.NOUN
         self.at_token = np.full(len(words) + 1, NONE)
@@ -113,7 +113,7 @@ class Mentions:
 
     @cached_property
     def types(self) -> Array:
-        """Of names: the place in TYPES, from 1."""
+        """Of names: the position in TYPES, from 1."""
         return self.of_names(Categorical(self.named.types).numbers(TYPES))
 
     @cached_property

@@ -32,7 +32,7 @@ class Named(NamedTuple):
 
     starts: Array
     ends: Array
-    entities: Array  # the place of the entity's first name
+    entities: Array  # the position of the entity's first name
     scores: Array
     is_found: Flags  # by the model
     types: pa.Array
@@ -47,8 +47,8 @@ class Named(NamedTuple):
 class _Spans(NamedTuple):
     starts: Array
     ends: Array
-    given: Array  # the place among the model's mentions, or NONE
-    long_forms: Array  # for an abbreviation where it is defined, the place of its long form
+    given: Array  # the position among the model's mentions, or NONE
+    long_forms: Array  # for an abbreviation where it is defined, the position of its long form
 
 
 def find_named(documents: Documents, is_wanted: Flags) -> Named:
@@ -132,10 +132,10 @@ def _spans(documents: Documents, is_wanted: Flags) -> _Spans:
     is_kept = (ends - starts > 1) | ~words.forms.among(_RELATIONS)[starts]
     is_kept |= words.previous(words.is_proper)[starts]
     starts, ends = starts[is_kept], ends[is_kept]
-    places, long_forms = words.covering(starts, ends), np.full(len(starts), NONE)
+    positions, long_forms = words.covering(starts, ends), np.full(len(starts), NONE)
     for start, _, short in defined:
-        if NONE not in (places[start], places[short]):
-            long_forms[places[short]] = places[start]
+        if NONE not in (positions[start], positions[short]):
+            long_forms[positions[short]] = positions[start]
     return _Spans(starts, ends, np.where(labels < len(is_name), labels, NONE)[starts], long_forms)
 
 

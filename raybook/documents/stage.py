@@ -20,7 +20,7 @@ STEPS: tuple[Callable[[Documents], None], ...] = (
     resolve_references,
 )
 
-_TOKENS_AT_A_TIME = 100_000
+_TOKENS_AT_A_TIME = 250_000  # A run of the steps costs some milliseconds, however small.
 
 
 def annotate_each(batch: Batch) -> Batch:

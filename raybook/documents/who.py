@@ -38,8 +38,8 @@ class _Entities:
         is_listed[referents[referents != np.arange(len(m))]] = is_listed[resolution.speakers] = True
         is_listed[referents[m.of_names(named.is_found | flags(named.types.is_valid()))]] = True
         roots = np.flatnonzero(is_listed[:-1])
-        self.places = np.full(len(m) + 1, NONE)  # by mention, the entity that it begins
-        self.places[roots] = np.arange(len(roots))
+        self.positions = np.full(len(m) + 1, NONE)  # by mention, the entity that it begins
+        self.positions[roots] = np.arange(len(roots))
         self._numbers = pa.array(
             np.arange(len(roots)) - np.searchsorted(m.document[roots], m.document[roots])
         )
@@ -65,13 +65,13 @@ class _Entities:
             "term": self._terms,
             "type": self.types,
         }
-        return {name: take(values, self.places[referents]) for name, values in columns.items()}
+        return {name: take(values, self.positions[referents]) for name, values in columns.items()}
 
 
 def _mention_column(m: Mentions, resolution: Resolution, entities: _Entities) -> pa.Array:
     words, referents = m.words, resolution.referents
     is_third_person = (m.kinds >= Kind.HE) & (m.kinds <= Kind.THEY)
-    chosen = np.flatnonzero((entities.places[referents] != NONE) | is_third_person)
+    chosen = np.flatnonzero((entities.positions[referents] != NONE) | is_third_person)
     fields = entities.fields(referents[chosen])
     is_name = m.is_name[chosen] & flags(fields["type"].is_valid())
     fields["kind"] = pc.if_else(is_name, "name", pc.if_else(m.forms[chosen] > 0, "pronoun", "noun"))
