@@ -6,7 +6,6 @@ import numpy as np
 import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Flags
-from raybook.corpus.batch import Batch
 from raybook.documents.syntax import Syntax
 from raybook.documents.words import Words
 
@@ -14,8 +13,8 @@ from raybook.documents.words import Words
 class Documents:
     """Parsed sentences, and which of them open a document or a paragraph."""
 
-    def __init__(self, batch: Batch, opens_document: Flags, opens_paragraph: Flags) -> None:
-        self.batch, self.words = batch, Words(batch)
+    def __init__(self, words: Words, opens_document: Flags, opens_paragraph: Flags) -> None:
+        self.batch, self.words = words.batch, words
         self.document_of_sentence: Array = np.cumsum(opens_document) - 1
         self.paragraph_of_sentence: Array = np.cumsum(opens_paragraph | opens_document) - 1
 

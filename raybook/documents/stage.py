@@ -6,6 +6,7 @@ A graph depends only on its sentence, and all that a step fills in only on its d
 from collections.abc import Callable
 
 import numpy as np
+import pyarrow as pa
 
 from raybook.corpus.arrays import Flags, runs_by_size
 from raybook.corpus.batch import Batch
@@ -14,6 +15,7 @@ from raybook.documents.categorical import flags
 from raybook.documents.documents import Documents
 from raybook.documents.language import identify_language
 from raybook.documents.who import resolve_references
+from raybook.documents.words import Words
 
 STEPS: tuple[Callable[[Documents], None], ...] = (
     identify_language,
@@ -36,15 +38,19 @@ def annotate_each(batch: Batch) -> Batch:
     return Batch.concatenate([annotated, batch.take(old)]).take(np.argsort(np.append(new, old)))
 
 
-def annotate(batch: Batch, opens_document: Flags, opens_paragraph: Flags) -> Batch:
+def annotate(
+    batch: Batch, opens_document: Flags, opens_paragraph: Flags, plain: pa.Array | None = None
+) -> Batch:
+    """`plain` has the tokens in their plain spellings, if those are known already."""
     if not len(batch):
         return batch
     bounds = np.append(np.flatnonzero(opens_document), len(batch))
-    parts = []
-    for first, stop in runs_by_size(np.diff(batch.offsets()[bounds]), _TOKENS_AT_A_TIME):
+    parts, offsets = [], batch.offsets()[bounds]
+    for first, stop in runs_by_size(np.diff(offsets), _TOKENS_AT_A_TIME):
         rows = slice(bounds[first], bounds[stop])
         part = batch.slice(rows.start, rows.stop - rows.start)
-        documents = Documents(part, opens_document[rows], opens_paragraph[rows])
+        words = Words(part, None if plain is None else plain[offsets[first] : offsets[stop]])
+        documents = Documents(words, opens_document[rows], opens_paragraph[rows])
         for step in STEPS:
             step(documents)
         parts.append(documents.batch)

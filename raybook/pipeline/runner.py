@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from raybook.corpus.arrays import Array, Flags, runs_by_size
 from raybook.corpus.batch import Batch
@@ -93,9 +94,9 @@ class Pipeline:
         has_given_tokens = batch["tokens"].null_count < len(batch)
         for sentences, rows, rejections, empty_rows in split_in_sections(batch, watch, self.markup):
             counts = Counter(empty_rows=empty_rows)
-            sentences = self._parse_sentences(sentences, has_given_tokens, counts, watch)
+            sentences, plain = self._parse_sentences(sentences, has_given_tokens, counts, watch)
             opens_paragraph = paragraph_openers(sentences, batch["text"], rows)
-            sentences = annotate(sentences, np.diff(rows, prepend=-1) != 0, opens_paragraph)
+            sentences = annotate(sentences, np.diff(rows, prepend=-1) != 0, opens_paragraph, plain)
             sentences = entities.continued(sentences, rows)
             counts["non_english"] = sentences[IS_ENGLISH].false_count
             watch.lap("documents")
@@ -108,7 +109,8 @@ class Pipeline:
 
     def _parse_sentences(
         self, batch: Batch, has_given_tokens: bool, counts: Counter[str], watch: Stopwatch
-    ) -> Batch:
+    ) -> tuple[Batch, pa.Array]:
+        """Also returns the tokens in their plain spellings."""
         batch = batch.replace(**{name: None for step in self.model.steps for name in step.replaces})
         plain = Normalised(batch, folds_case=self._folds_case)
         watch.lap("tokenising")
@@ -123,7 +125,7 @@ class Pipeline:
         counts.update(sentences=len(parsed), tokens=tokens, arcs=arcs)
         parsed = plain.restore(parsed)
         watch.lap("other")
-        return parsed
+        return parsed, plain.plain_tokens
 
     def _parse_without_blanks(self, batch: Batch, counts: Counter[str], watch: Stopwatch) -> Batch:
         words = WithoutBlanks(batch)

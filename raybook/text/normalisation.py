@@ -22,7 +22,7 @@ _VALUES_PER_SLICE = 300  # that `replace_with_mask` copies in the time that a sl
 
 def plain_tokens(sentences: Batch) -> pa.Array:
     """The flat tokens in their plain spellings: `n't` for the `nt` of `didnt`, `fi` for `ﬁ`."""
-    return Normalised(sentences, hides=False).batch.flat("tokens")
+    return Normalised(sentences, hides=False).plain_tokens
 
 
 class Normalised:
@@ -34,6 +34,7 @@ class Normalised:
     def __init__(self, sentences: Batch, hides: bool = True, folds_case: bool = False) -> None:
         """`folds_case` is for models that have not learnt to read capitals and Title Case."""
         self._given = self.batch = sentences
+        self.plain_tokens: pa.Array = sentences.flat("tokens")  # respelt, but none hidden
         self._asides = np.zeros(0, np.int64)  # the tokens that are hidden or stood in for
         has_offsets = np.asarray(pc.and_(*(sentences[it].is_valid() for it in ("starts", "ends"))))
         if not has_offsets.any():
@@ -41,6 +42,7 @@ class Normalised:
         chosen = sentences if has_offsets.all() else sentences.take(np.flatnonzero(has_offsets))
         changes = _Changes(chosen)
         changes.respell()
+        respelt = dict(changes.tokens)
         if folds_case:
             changes.fold_case()
         asides = changes.hide_asides() if hides else []
@@ -49,9 +51,15 @@ class Normalised:
         offsets = sentences.offsets()
         places = ranges(offsets[:-1][has_offsets], offsets[1:][has_offsets])[1]
         self._asides = places[np.array(asides, np.int64)]
-        changed = sorted(changes.tokens)
-        new = pa.array([changes.tokens[token] for token in changed], pa.string())
-        tokens = _replaced(sentences.flat("tokens"), places[changed], new)
+
+        def changed(tokens: dict[int, str]) -> pa.Array:
+            order = sorted(tokens)
+            new = pa.array([tokens[token] for token in order], pa.string())
+            return _replaced(sentences.flat("tokens"), places[order], new)
+
+        tokens = changed(changes.tokens)
+        if respelt:
+            self.plain_tokens = tokens if respelt == changes.tokens else changed(respelt)
         self.batch = sentences.replace(tokens=pa.ListArray.from_arrays(offsets, tokens))
 
     @property
