@@ -1,47 +1,44 @@
-"""Training by number of workers and mixing rule: python jobs/benchmarks/workers.py TRAIN DEV"""
+"""Training time by number of workers: python jobs/benchmarks/workers.py TRAIN DEV
 
-from dataclasses import replace
+The seconds are those that `raybook train` prints for its epochs, with dev scoring and checkpoints.
+Reading and starting Ray are left out. It needs a free core for each worker.
+"""
+
+from collections import defaultdict
+from tempfile import TemporaryDirectory
 
 import typer
-from measuring import bank_of, markdown
+from measuring import bank_of, markdown, percent
 from trials import compile_training
 
-from raybook.cluster.training_launch import ScalingConfig, launcher
+from raybook.job.training import run_training
 from raybook.parsers.options import Options
 from raybook.progress import Epoch, ProgressCallback
-from raybook.training.checkpoint import State
 from raybook.training.data import learnable
-from raybook.training.stages import build_stages
-from raybook.training.trainer import Trainer
 
 
 class Timer(ProgressCallback):
-    """Adds up the epochs, dev scoring included. Reading and starting Ray are left out."""
-
-    seconds = 0.0
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = defaultdict(float)
 
     def epoch(self, epoch: Epoch) -> None:
-        self.seconds += epoch.seconds
+        self.seconds[epoch.stage] += epoch.seconds
+        typer.echo(f"{epoch.stage} {epoch.number}: {epoch.seconds:.2f} s", err=True)
 
 
-def main(
-    train: str,
-    dev: str,
-    workers: list[int] = [1, 2, 4, 16],  # noqa: B006 - typer reads the default
-    mixing: list[str] = ["sparse", "mean"],  # noqa: B006
-) -> None:
-    bank, gold, rows = learnable(bank_of(train)), bank_of(dev), []
-    compile_training(bank, Options())
-    for rule in mixing:
-        for count in workers:
-            options, timer = replace(Options(), workers=count, mixing=rule), Timer()
-            model = Trainer(bank, gold, options, State(build_stages(options, bank)), timer).run(
-                launcher(ScalingConfig(options.workers), timer)
-            )
-            dev_score = 100 * model.metadata["dev"]["LF"]
-            rows.append([rule, count, f"{dev_score:.2f}", f"{timer.seconds:.0f}"])
-            typer.echo(rows[-1], err=True)
-    print(markdown(["Mixing", "Workers", "Dev LF", "Seconds in epochs"], rows))
+def main(train: str, dev: str, workers: list[int] = [1, 2]) -> None:  # noqa: B006
+    compile_training(learnable(bank_of(dev)), Options(workers=2))
+    rows, first = [], 0.0
+    for count in workers:
+        timer = Timer()
+        with TemporaryDirectory() as scratch:
+            options = Options(workers=count)
+            notes = run_training([train], f"{scratch}/model", dev, options, callback=timer)
+        total = sum(timer.seconds.values())
+        first = first or total
+        seconds = (f"{it:.1f}" for it in (*timer.seconds.values(), total))
+        rows.append([count, percent(notes["dev"]["LF"]), *seconds, f"{first / total:.2f}"])
+    print(markdown(["Workers", "Dev LF", *timer.seconds, "All", "Times as fast"], rows))
 
 
 if __name__ == "__main__":

@@ -11,15 +11,26 @@ from raybook.cluster.capacity import Capacity, actor_resources
 from raybook.errors import JobError
 from raybook.progress import ProgressCallback
 from raybook.training.bank import Share
-from raybook.training.worker import StageState, TrainingWorker
-from raybook.training.worker_group import WorkerGroup
+from raybook.training.worker import Reference, StageState, TrainingWorker
+from raybook.training.worker_group import Result, WorkerGroup
 
 _ATTEMPTS = 4
 _MEMORY = 1 << 30
 _TICK_SECONDS = 1.0
 
 
+class _WorkerLostError(Exception):
+    """An actor has died, or data that it had sent is gone."""
+
+
 class _Worker(TrainingWorker):
+    def send(self, data: dict[str, Any]) -> Reference:
+        """Not as a return value: Ray would pass a small one through the driver."""
+        return ray.put(data)
+
+    def receive(self, references: Sequence[Reference]) -> list[dict[str, Any]]:
+        return ray.get(list(references))
+
     def ready(self) -> None:
         """Answers once the actor has been placed."""
 
@@ -53,7 +64,7 @@ class RayWorkers(WorkerGroup):
         gpus = _share_of_gpu(len(shares)) if uses_gpu else 0
         resources: dict[str, Any] = actor_resources(_MEMORY)
         self._actor_class: Any = ray.remote(**resources, num_gpus=gpus)(_Worker)
-        self.actors: list[Any] = [self._actor_class.remote(share) for share in self._shares]
+        self.actors: list[Any] = [self._start(rank) for rank in range(len(shares))]
 
     def wait_ready(self) -> None:
         """Wait until every worker has a CPU. No round can end before that."""
@@ -64,32 +75,56 @@ class RayWorkers(WorkerGroup):
 
     def call(self, method: str, *arguments: Any) -> list[Any]:
         order = ray.put((method, arguments))
-        calls = [actor.execute.remote(order) for actor in self.actors]
-        return [self._answer(worker, call, order) for worker, call in enumerate(calls)]
+        return _answers([actor.execute.remote(order) for actor in self.actors])
+
+    def call_each(self, method: str, arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
+        orders = zip(self.actors, arguments, strict=True)
+        return _answers([actor.execute.remote((method, own)) for actor, own in orders])
+
+    def surviving_losses(self, work: Callable[[], Result]) -> Result:
+        """A worker takes its slice with it, so all go back to the driver's copy."""
+        losses = 0
+        while True:
+            try:
+                if losses:
+                    self._replace_lost()
+                    self.begin()
+                return work()
+            except _WorkerLostError as error:
+                if (losses := losses + 1) == _ATTEMPTS:
+                    raise JobError(
+                        f"A training worker was lost {losses} times in a row: {error}"
+                        "\nCheck the nodes' memory. The same command resumes."
+                    ) from error
 
     def shutdown(self) -> None:
         for actor in self.actors:
             ray.kill(actor)
 
-    def _answer(self, worker: int, call: Any, order: Any) -> Any:
-        """A lost worker's successor starts from the last mixing, and so gives the same answer."""
-        calls, losses = [call], 0
-        while True:
+    def _start(self, rank: int) -> Any:
+        return self._actor_class.remote(self._shares[rank], rank, len(self._shares))
+
+    def _replace_lost(self) -> None:
+        for rank, actor in enumerate(self.actors):
             try:
-                return ray.get(calls)[-1]
-            except RayTaskError as error:
-                raise JobError(f"A training worker failed: {error.cause!r}") from error
-            except RayError as error:
-                if (losses := losses + 1) == _ATTEMPTS:
-                    raise JobError(
-                        f"Training worker {worker + 1} was lost {losses} times in a row: {error}"
-                        "\nCheck the nodes' memory. The same command resumes."
-                    ) from error
-            self._callback.notice(f"Training worker {worker + 1} was lost, and is being replaced.")
-            ray.kill(self.actors[worker])
-            actor = self.actors[worker] = self._actor_class.remote(self._shares[worker])
-            self.wait_ready()
-            calls = [
-                actor.execute.remote(("begin", (self.stage_state(),))),
-                actor.execute.remote(order),
-            ]
+                ray.get(actor.ready.remote())
+            except RayError:
+                self._callback.notice(
+                    f"Training worker {rank + 1} was lost, and is being replaced."
+                )
+                ray.kill(actor)
+                self.actors[rank] = self._start(rank)
+        self.wait_ready()
+
+
+def _answers(calls: list[Any]) -> list[Any]:
+    try:
+        return ray.get(calls)
+    except RayTaskError as error:
+        if isinstance(error.cause, RayError):  # It asked for what a lost worker had sent.
+            raise _WorkerLostError(error.cause) from error
+        if isinstance(error.cause, JobError):
+            raise error.cause from None
+        raise JobError(f"A training worker failed: {error.cause!r}") from error
+    except RayError as error:
+        raise _WorkerLostError(error) from error

@@ -1,12 +1,14 @@
 """Mixing the workers' changes into one table, and averaging that table over time."""
 
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
-from raybook.jit import inline, kernel
+from raybook.jit import i64, inline, kernel, u32
 from raybook.learning.table import MOMENT, PENDING, SQUARES, WEIGHT, Table, entry_for, table_over
 from raybook.simd.intrinsics import prefetch
 
@@ -26,20 +28,63 @@ class Values(NamedTuple):
 
 
 class Mixer:
-    """The driver's copy of a table, which all workers follow."""
+    """A whole table between two rounds: each cell's WEIGHT, SQUARES and MOMENT."""
 
-    def __init__(self, size: int) -> None:
-        records = np.zeros((size, 4), np.float32)
-        self.table, self.moments = table_over(records[:, 2], records), records[:, 3]
+    def __init__(self, size: int, rows: Floats | None = None) -> None:
+        self._size, self._rows = size, rows  # None stands for zeros, which need not be sent.
 
     @classmethod
     def restored(cls, snapshot: Floats) -> "Mixer":
-        mixer = cls(snapshot.shape[1])
-        mixer.table.weights[:], mixer.table.squares[:], mixer.moments[:] = snapshot
-        return mixer
+        return cls(snapshot.shape[1], snapshot)
 
     def snapshot(self) -> Floats:
-        return np.stack([self.table.weights, self.table.squares, self.moments])
+        return np.zeros((3, self._size), np.float32) if self._rows is None else self._rows
+
+    def slice(self, number: int, count: int) -> "SliceMixer":
+        return SliceMixer(self._size, self._rows, number, count)
+
+    def assemble(self, snapshots: Sequence[Floats]) -> None:
+        self._rows = np.hstack(snapshots) if len(snapshots) > 1 else snapshots[0]
+
+    def values(self) -> Values:
+        """Every cell in use."""
+        rows = np.empty((2, 0), np.float32) if self._rows is None else self._rows[:MOMENT]
+        cells = np.flatnonzero(rows.any(axis=0)).astype(np.int32)
+        return Values(cells, np.ascontiguousarray(rows[:, cells].T))
+
+    def average(self, clock: float) -> Floats:
+        weights, _, moments = self.snapshot()
+        return _average(weights, moments, clock)
+
+
+class SliceMixer:
+    """One of `count` equal ranges of a table's cells. Hashing spreads the changes evenly."""
+
+    def __init__(self, size: int, rows: Floats | None, number: int, count: int) -> None:
+        self._count, self._width = count, math.ceil(size / count)
+        self._first, stop = (min(it * self._width, size) for it in (number, number + 1))
+        records = np.zeros((stop - self._first, 4), np.float32)
+        self._table, self._moments = table_over(records[:, 2], records), records[:, 3]
+        if rows is not None:
+            own = rows[:, self._first : stop]
+            self._table.weights[:], self._table.squares[:], self._moments[:] = own
+
+    def snapshot(self) -> Floats:
+        return _snapshot(self._table, self._moments)
+
+    def divide(self, changes: Changes) -> list[Changes]:
+        """The cells of each part count from the start of its slice."""
+        if self._count == 1:
+            return [changes]
+        bounds, (cells, amounts) = _by_slice(changes, self._width, self._count)
+        return [Changes(cells[start:stop], amounts[start:stop]) for start, stop in pairwise(bounds)]
+
+    def join(self, values: Sequence[Values]) -> Values:
+        return (
+            values[0]
+            if len(values) == 1
+            else Values(*map(np.concatenate, zip(*values, strict=True)))
+        )
 
     def mix(self, changes: Sequence[Changes], plain_mean: bool) -> Values:
         """Apply a share of the sum of each cell's changes, by how many workers changed it.
@@ -49,23 +94,17 @@ class Mixer:
         change is taken to repeat the others' in part, and the more so the commoner the feature.
         """
         for change in changes:
-            _gather(self.table, *_read_only(change))
+            _gather(self._table, *_read_only(change))
         workers = len(changes)
         changers = np.arange(workers + 1)
         repeated = changers / (2 * workers)
         shares = 1 / (1 + (changers - 1) * repeated)
+        share_of_squares = 1.0
         if plain_mean:
-            return _apply(self.table, self.moments, np.full(workers + 1, 1 / workers), 1 / workers)
-        return _apply(self.table, self.moments, shares, 1.0)
-
-    def values(self) -> Values:
-        """Every cell in use, for a worker that starts in the middle."""
-        weights, squares = self.table.weights, self.table.squares
-        cells = np.flatnonzero((weights != 0) | (squares != 0)).astype(np.int32)
-        return Values(cells, np.stack([weights[cells], squares[cells]], axis=1))
-
-    def average(self, clock: float) -> Floats:
-        return _average(self.table.weights, self.moments, clock)
+            shares, share_of_squares = np.full(workers + 1, 1 / workers), 1 / workers
+        values = _apply(self._table, self._moments, shares, share_of_squares)
+        values.cells[:] += self._first
+        return values
 
 
 def set_weights(table: Table, values: Values) -> None:
@@ -100,6 +139,25 @@ def take_changes(table: Table) -> Changes:
 
 
 @kernel
+def _by_slice(changes: Changes, width: int, count: int) -> tuple[Array, Changes]:
+    """A counting sort. Also returns where each slice's changes start, and the last one's end."""
+    bounds = np.zeros(count + 1, np.int64)
+    for cell in changes.cells:
+        bounds[u32(cell) // u32(width) + 1] += 1
+    bounds = np.cumsum(bounds)
+    places = bounds.copy()
+    ordered = Changes(np.empty_like(changes.cells), np.empty_like(changes.amounts))
+    for change, cell in enumerate(changes.cells):
+        number = i64(u32(cell) // u32(width))
+        place = places[number]
+        places[number] += 1
+        ordered.cells[place] = cell - number * width
+        for column in range(3):
+            ordered.amounts[place, column] = changes.amounts[change, column]
+    return bounds, ordered
+
+
+@kernel
 def _gather(table: Table, cells: Ints, amounts: Floats) -> None:
     for change in range(len(cells)):
         prefetch(table.entry_of, _coming(cells, change))
@@ -126,6 +184,15 @@ def _apply(table: Table, moments: Floats, shares: Array, share_of_squares: float
         sums[WEIGHT] = sums[SQUARES] = sums[MOMENT] = sums[PENDING] = 0
     table.counts[0] = 0
     return values
+
+
+@kernel
+def _snapshot(table: Table, moments: Floats) -> Floats:
+    rows = np.empty((3, len(moments)), np.float32)
+    for cell in range(len(moments)):
+        rows[WEIGHT, cell], rows[SQUARES, cell] = table.weights[cell], table.squares[cell]
+        rows[MOMENT, cell] = moments[cell]
+    return rows
 
 
 @kernel

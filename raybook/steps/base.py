@@ -48,20 +48,39 @@ class Learner(Protocol):
         """Return the changes to mix. An example comes with the share of the round before it."""
 
 
-class Mixing(Protocol):
-    """The driver's copy, which all workers follow."""
+class SliceMixing(Protocol):
+    """The slice of a step's weights that one worker mixes for all."""
+
+    def divide(self, changes: Any) -> Sequence[Any]:
+        """A learner's changes, by the slice that they fall in."""
 
     def mix(self, changes: Sequence[Any], plain_mean: bool) -> Any:
-        """What the workers go on from, after these changes of theirs."""
+        """The slice's new values, after these changes of the workers."""
+
+    def join(self, values: Sequence[Any]) -> Any:
+        """What a learner goes on from, given the new values of every slice."""
+
+    def snapshot(self) -> Floats:
+        """A copy of everything."""
+
+
+class Mixing(Protocol):
+    """The driver's copy of a step's weights, as they stood at the last checkpoint."""
+
+    def slice(self, number: int, count: int) -> SliceMixing:
+        """A copy of one of `count` slices."""
+
+    def assemble(self, snapshots: Sequence[Floats]) -> None:
+        """Take over where the slices stand."""
 
     def values(self) -> Any:
-        """The same for a worker that has nothing yet."""
+        """What a learner that has nothing yet goes on from."""
 
     def average(self, clock: float) -> Floats:
         """The weights, averaged over time."""
 
     def snapshot(self) -> Floats:
-        """A copy of everything, for a checkpoint."""
+        """Everything, for a checkpoint. Later training leaves it as it is."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -71,7 +71,7 @@ class Checkpoint:
         return state
 
     def save(self, state: State) -> None:
-        """Copies the state, and writes it while the next round runs."""
+        """Writes the state as it is now, while the next round runs."""
         self._wait()
         stages = [
             asdict(stage) | {"steps": [describe_step(step) for step in stage.steps]}

@@ -1,15 +1,14 @@
-"""The training driver: rounds of learning on the workers, each followed by mixing."""
+"""The training driver: it orders rounds of learning and mixing, and keeps the checkpoints."""
 
 import math
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from raybook.corpus.arrays import Array
 from raybook.corpus.batch import Batch
 from raybook.evaluation.metrics import score
-from raybook.machine import local_cores
 from raybook.parsers.options import Options
 from raybook.pipeline.model import Model
 from raybook.progress import Epoch, ProgressCallback
@@ -56,13 +55,12 @@ class Trainer:
     def _run_stage(self, stage: Stage, group: WorkerGroup) -> None:
         state = self._state
         state.mixers = state.mixers or {step.name: step.mixing() for step in stage.learners}
-        group.begin()
+        group.surviving_losses(group.begin)
         held_out = self._held_out(stage)
         scored = self._dev is not None and stage is state.stages[-1]
-        mixed: dict[str, Any] = {}
         while state.epoch < stage.epochs:
             started = time.perf_counter()
-            mixed = self._run_epoch(group, mixed)
+            self._run_epoch(stage, group)
             state.epoch, state.round = state.epoch + 1, 0
             scores = None
             if scored or state.epoch == stage.epochs:
@@ -75,23 +73,25 @@ class Trainer:
             seconds = time.perf_counter() - started
             self._callback.epoch(Epoch(stage.name, state.epoch, stage.epochs, seconds, scores))
 
-    def _run_epoch(self, group: WorkerGroup, mixed: dict[str, Any]) -> dict[str, Any]:
+    def _run_epoch(self, stage: Stage, group: WorkerGroup) -> None:
+        rounds = self._rounds(stage)
+        while self._state.round < rounds:
+            group.surviving_losses(partial(self._run_rounds, group, rounds))
+            if self._state.round < rounds:
+                self._checkpoint()
+
+    def _run_rounds(self, group: WorkerGroup, rounds: int) -> None:
+        """Until the epoch ends or a checkpoint is due. Only then does the driver's state move."""
         options, state = self._options, self._state
-        plain_mean = options.mixing == "mean"
-        rounds = self._rounds(state.stages[state.stage])
-
-        def mix(name: str) -> Any:
-            return state.mixers[name].mix([change[name] for change in changes], plain_mean)
-
-        # Every worker waits while the driver mixes, so it mixes the tables side by side.
-        with ThreadPoolExecutor(min(options.workers, local_cores())) as pool:
-            for number in range(state.round, rounds):
-                changes = group.learn(Round(options.seed, state.epoch, number, rounds), mixed)
-                mixed = dict(zip(state.mixers, pool.map(mix, state.mixers), strict=True))
-                state.round = number + 1
-                if time.monotonic() - self._kept_at > _CHECKPOINT_SECONDS:
-                    self._checkpoint()
-        return mixed
+        for number in range(state.round, rounds):
+            turn = Round(options.seed, state.epoch, number, rounds)
+            group.run_round(turn, plain_mean=options.mixing == "mean")
+            if time.monotonic() - self._kept_at > _CHECKPOINT_SECONDS:
+                break
+        snapshots = group.snapshots()
+        for name, mixer in state.mixers.items():
+            mixer.assemble([of_worker[name] for of_worker in snapshots])
+        state.round = number + 1
 
     def _checkpoint(self) -> None:
         self._keep(self._state)
@@ -128,7 +128,8 @@ class Trainer:
         self, stage: Stage, arrays: dict[str, Array], group: WorkerGroup
     ) -> dict[str, float]:
         assert self._dev is not None
-        parsed = group.parse_dev(Model.of(self._state.finished_steps + stage.steps, arrays))
+        model = Model.of(self._state.finished_steps + stage.steps, arrays)
+        parsed = group.surviving_losses(partial(group.parse_dev, model))
         scores = score([self._dev], parsed).as_dict() if len(self._dev.flat("arcs")) else {}
         for head in heads_of(stage):
             if self._dev[head.column].null_count < len(self._dev):
@@ -149,7 +150,10 @@ class Trainer:
 
     def _stage_state(self) -> StageState:
         state = self._state
-        values = {name: mixer.values() for name, mixer in state.mixers.items()}
         return StageState(
-            state.stages[state.stage], state.finished, state.arrays, values, self._options.augment
+            state.stages[state.stage],
+            state.finished,
+            state.arrays,
+            state.mixers,
+            self._options.augment,
         )

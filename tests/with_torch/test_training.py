@@ -131,17 +131,15 @@ def test_two_workers_train_and_parse(two_workers, sample, tmp_path):
 
 
 def test_a_lost_worker_changes_nothing(two_workers, sample, tmp_path, monkeypatch):
-    call = training_actors.RayWorkers.call
+    call, diary = training_actors.RayWorkers.call, Diary()
 
     def call_and_kill(group, method, *arguments):
-        if method == "learn" and arguments[0][1:3] == (7, 0):
+        if method == "learn" and arguments[0][1:3] == (7, 0) and not diary.notices:
             ray.kill(group.actors[1])
         return call(group, method, *arguments)
 
     monkeypatch.setattr(training_actors.RayWorkers, "call", call_and_kill)
-    assert (
-        train(sample, tmp_path / "model", diary := Diary(), workers=2) == two_workers.read_bytes()
-    )
+    assert train(sample, tmp_path / "model", diary, workers=2) == two_workers.read_bytes()
     assert sum("was lost" in notice for notice in diary.notices) == 1
 
 

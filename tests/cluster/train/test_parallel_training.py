@@ -11,6 +11,7 @@ from raybook.cluster import training_actors
 from raybook.job.training import run_training
 from raybook.parsers.options import Options
 from raybook.progress import ProgressCallback
+from raybook.training.worker_group import in_process
 
 
 class Diary(ProgressCallback):
@@ -47,7 +48,7 @@ def test_a_lost_worker_is_replaced_and_the_model_is_the_same(
         orders.append(method)
         if method == "parse_dev" and orders.count(method) == 1:
             ray.kill(group.actors[0])
-        if method == "learn" and orders.count("parse_dev") == 1 and arguments[0].number == 2:
+        if method == "learn" and len(diary.notices) == 1 and arguments[0].number == 2:
             ray.kill(group.actors[1])
         return call(group, method, *arguments)
 
@@ -55,6 +56,32 @@ def test_a_lost_worker_is_replaced_and_the_model_is_the_same(
     diary = Diary()
     assert train(sample, tmp_path / "model", diary, workers=2) == undisturbed
     assert sum("was lost" in notice for notice in diary.notices) == 2
+
+
+@pytest.mark.parametrize("order", ["learn", "snapshot"])
+def test_a_worker_lost_after_it_has_answered_changes_nothing(
+    undisturbed, sample, tmp_path, monkeypatch, order
+):
+    call, orders = training_actors.RayWorkers.call, []
+
+    def call_then_kill(group, method, *arguments):
+        answers = call(group, method, *arguments)
+        orders.append(method)
+        if method == "learn":
+            assert all(isinstance(it, ray.ObjectRef | None) for sent in answers for it in sent)
+        if method == order and orders.count(method) == 2:
+            ray.kill(group.actors[0])
+        return answers
+
+    monkeypatch.setattr(training_actors.RayWorkers, "call", call_then_kill)
+    assert train(sample, tmp_path / "model", diary := Diary(), workers=2) == undisturbed
+    assert diary.notices.count("Training worker 1 was lost, and is being replaced.") == 1
+
+
+def test_workers_in_one_process_give_the_same_model(undisturbed, sample, tmp_path, monkeypatch):
+    monkeypatch.setattr("raybook.job.training.launcher", lambda *_: in_process)
+    monkeypatch.setattr("raybook.training.trainer._CHECKPOINT_SECONDS", 0)
+    assert train(sample, tmp_path / "model", workers=2) == undisturbed
 
 
 def test_resumed_workers_give_the_same_model(undisturbed, sample, tmp_path):
