@@ -1,6 +1,7 @@
 """Mixing the workers' changes into one table, and averaging that table over time."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from raybook.corpus.arrays import Array, Floats, Ints
-from raybook.jit import i64, inline, kernel, u32
+from raybook.jit import i64, inline, kernel, u32, writer
 from raybook.learning.table import MOMENT, PENDING, SQUARES, WEIGHT, Table, entry_for, table_over
 from raybook.simd.intrinsics import prefetch
+
+_DENSE_ONE_IN = 16  # Where so many cells have changed, a scan of all is cheaper than random access.
 
 
 class Changes(NamedTuple):
@@ -46,15 +49,17 @@ class Mixer:
     def assemble(self, snapshots: Sequence[Floats]) -> None:
         self._rows = np.hstack(snapshots) if len(snapshots) > 1 else snapshots[0]
 
-    def values(self) -> Values:
+    def values(self) -> list[Values]:
         """Every cell in use."""
         rows = np.empty((2, 0), np.float32) if self._rows is None else self._rows[:MOMENT]
         cells = np.flatnonzero(rows.any(axis=0)).astype(np.int32)
-        return Values(cells, np.ascontiguousarray(rows[:, cells].T))
+        return [Values(cells, np.ascontiguousarray(rows[:, cells].T))]
 
     def average(self, clock: float) -> Floats:
         weights, _, moments = self.snapshot()
-        return _average(weights, moments, clock)
+        average = np.empty_like(weights)
+        _average(weights, moments, clock, average)
+        return average
 
 
 class SliceMixer:
@@ -70,21 +75,21 @@ class SliceMixer:
             self._table.weights[:], self._table.squares[:], self._moments[:] = own
 
     def snapshot(self) -> Floats:
-        return _snapshot(self._table, self._moments)
+        rows = np.empty((3, len(self._moments)), np.float32)
+        _copy_rows(self._table, self._moments, rows)
+        return rows
 
     def divide(self, changes: Changes) -> list[Changes]:
-        """The cells of each part count from the start of its slice."""
         if self._count == 1:
             return [changes]
-        bounds, (cells, amounts) = _by_slice(changes, self._width, self._count)
-        return [Changes(cells[start:stop], amounts[start:stop]) for start, stop in pairwise(bounds)]
+        if (changes.cells[1:] < changes.cells[:-1]).any():
+            changes = _by_slice(changes, self._width, self._count)
+        firsts = (number * self._width for number in range(self._count + 1))
+        bounds = [bisect_left(changes.cells, first) for first in firsts]
+        return [Changes(*(it[start:stop] for it in changes)) for start, stop in pairwise(bounds)]
 
-    def join(self, values: Sequence[Values]) -> Values:
-        return (
-            values[0]
-            if len(values) == 1
-            else Values(*map(np.concatenate, zip(*values, strict=True)))
-        )
+    def join(self, values: Sequence[Values]) -> Sequence[Values]:
+        return values
 
     def mix(self, changes: Sequence[Changes], plain_mean: bool) -> Values:
         """Apply a share of the sum of each cell's changes, by how many workers changed it.
@@ -94,7 +99,7 @@ class SliceMixer:
         change is taken to repeat the others' in part, and the more so the commoner the feature.
         """
         for change in changes:
-            _gather(self._table, *_read_only(change))
+            _gather(self._table, self._first, *_read_only(change))
         workers = len(changes)
         changers = np.arange(workers + 1)
         repeated = changers / (2 * workers)
@@ -102,13 +107,26 @@ class SliceMixer:
         share_of_squares = 1.0
         if plain_mean:
             shares, share_of_squares = np.full(workers + 1, 1 / workers), 1 / workers
-        values = _apply(self._table, self._moments, shares, share_of_squares)
-        values.cells[:] += self._first
+        count = self._table.counts[0]
+        values = Values(self._table.cells[:count] + self._first, np.empty((count, 2), np.float32))
+        _apply(self._table, self._moments, shares, share_of_squares, values.amounts)
         return values
 
 
-def set_weights(table: Table, values: Values) -> None:
-    _set_weights(table, *_read_only(values))
+def set_weights(table: Table, slices: Sequence[Values]) -> None:
+    for values in slices:
+        _set_weights(table, *_read_only(values))
+
+
+def take_changes(table: Table) -> Changes:
+    """Empty the journal. Many changes come in the order of their cells, which speeds up mixing."""
+    count = table.counts[0]
+    # Large arrays are allocated outside the kernels, since numpy asks for huge pages.
+    changes = Changes(table.cells[:count].copy(), np.empty((count, 3), np.float32))
+    if count * _DENSE_ONE_IN > len(table.weights):
+        _list_changed_cells(table, changes.cells)
+    _take_changes(table, changes)
+    return changes
 
 
 def _read_only(arrays: Changes | Values) -> Changes | Values:
@@ -123,84 +141,84 @@ def _coming(cells: Ints, place: int) -> int:
     return cells[min(place + 32, len(cells) - 1)]
 
 
-@kernel
-def take_changes(table: Table) -> Changes:
-    """Empty the journal."""
-    count = table.counts[0]
-    changes = Changes(table.cells[:count].copy(), np.empty((count, 3), np.float32))
-    for entry in range(count):
-        prefetch(table.entry_of, _coming(changes.cells, entry))
-        table.entry_of[table.cells[entry]] = 0
+@writer
+def _list_changed_cells(table: Table, cells: Ints) -> None:
+    cell = found = i64(0)
+    while found < len(cells):
+        cells[found] = cell
+        found += table.entry_of[cell] != 0
+        cell += 1
+
+
+@writer
+def _take_changes(table: Table, changes: Changes) -> None:
+    for change, cell in enumerate(changes.cells):
+        prefetch(table.entry_of, _coming(changes.cells, change))
+        entry, table.entry_of[cell] = table.entry_of[cell] - 1, 0
         for column in range(3):
-            changes.amounts[entry, column] = table.journal[entry, column]
+            changes.amounts[change, column] = table.journal[entry, column]
             table.journal[entry, column] = 0
     table.counts[0] = 0
-    return changes
 
 
 @kernel
-def _by_slice(changes: Changes, width: int, count: int) -> tuple[Array, Changes]:
-    """A counting sort. Also returns where each slice's changes start, and the last one's end."""
-    bounds = np.zeros(count + 1, np.int64)
+def _by_slice(changes: Changes, width: int, count: int) -> Changes:
+    """A counting sort."""
+    counts = np.zeros(count + 1, np.int64)
     for cell in changes.cells:
-        bounds[u32(cell) // u32(width) + 1] += 1
-    bounds = np.cumsum(bounds)
-    places = bounds.copy()
+        counts[u32(cell) // u32(width) + 1] += 1
+    places = np.cumsum(counts)
     ordered = Changes(np.empty_like(changes.cells), np.empty_like(changes.amounts))
     for change, cell in enumerate(changes.cells):
         number = i64(u32(cell) // u32(width))
         place = places[number]
         places[number] += 1
-        ordered.cells[place] = cell - number * width
+        ordered.cells[place] = cell
         for column in range(3):
             ordered.amounts[place, column] = changes.amounts[change, column]
-    return bounds, ordered
+    return ordered
 
 
-@kernel
-def _gather(table: Table, cells: Ints, amounts: Floats) -> None:
+@writer
+def _gather(table: Table, first: int, cells: Ints, amounts: Floats) -> None:
     for change in range(len(cells)):
-        prefetch(table.entry_of, _coming(cells, change))
-        sums = table.journal[entry_for(table, cells[change])]
+        prefetch(table.entry_of, _coming(cells, change) - first)
+        sums = table.journal[entry_for(table, cells[change] - first)]
         for column in range(3):
             sums[column] += amounts[change, column]
         sums[PENDING] += 1
 
 
-@kernel
-def _apply(table: Table, moments: Floats, shares: Array, share_of_squares: float) -> Values:
-    count = table.counts[0]
-    values = Values(table.cells[:count].copy(), np.empty((count, 2), np.float32))
-    for entry in range(count):
-        prefetch(table.entry_of, _coming(values.cells, entry))
+@writer
+def _apply(
+    table: Table, moments: Floats, shares: Array, share_of_squares: float, amounts: Floats
+) -> None:
+    cells = table.cells[: table.counts[0]]
+    for entry in range(len(cells)):
+        prefetch(table.entry_of, _coming(cells, entry))
         cell, sums = table.cells[entry], table.journal[entry]
         share = shares[int(sums[PENDING])]
         table.weights[cell] += share * sums[WEIGHT]
         table.squares[cell] += share_of_squares * sums[SQUARES]
         moments[cell] += share * sums[MOMENT]
-        values.amounts[entry, WEIGHT] = table.weights[cell]
-        values.amounts[entry, SQUARES] = table.squares[cell]
+        amounts[entry, WEIGHT] = table.weights[cell]
+        amounts[entry, SQUARES] = table.squares[cell]
         table.entry_of[cell] = 0
         sums[WEIGHT] = sums[SQUARES] = sums[MOMENT] = sums[PENDING] = 0
     table.counts[0] = 0
-    return values
 
 
-@kernel
-def _snapshot(table: Table, moments: Floats) -> Floats:
-    rows = np.empty((3, len(moments)), np.float32)
+@writer
+def _copy_rows(table: Table, moments: Floats, rows: Floats) -> None:
     for cell in range(len(moments)):
         rows[WEIGHT, cell], rows[SQUARES, cell] = table.weights[cell], table.squares[cell]
         rows[MOMENT, cell] = moments[cell]
-    return rows
 
 
-@kernel
-def _average(weights: Floats, moments: Floats, clock: float) -> Floats:
-    average = np.empty(len(weights), np.float32)
+@writer
+def _average(weights: Floats, moments: Floats, clock: float, average: Floats) -> None:
     for cell in range(len(weights)):
         average[cell] = weights[cell] - moments[cell] / clock
-    return average
 
 
 @kernel

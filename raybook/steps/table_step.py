@@ -59,7 +59,7 @@ class _TableLearner:
     def __init__(self, step: TableStep) -> None:
         self._step, self._table = step, new_table(2**step.bits)
 
-    def set_weights(self, values: Values) -> None:
+    def set_weights(self, values: Sequence[Values]) -> None:
         set_weights(self._table, values)
 
     def learn(self, examples: Sequence[tuple[Example, float]], turn: Round) -> Changes:

@@ -53,7 +53,7 @@ def test_the_average_is_the_mean_of_the_weights_over_time():
         update(table, gradient, Rule(PERCEPTRON, 0.5, float(clock)))
         history.append(table.weights.copy())
         if clock % 5 == 4:
-            set_weights(table, mixer.mix([take_changes(table)], plain_mean=False))
+            set_weights(table, [mixer.mix([take_changes(table)], plain_mean=False)])
     whole.assemble([mixer.snapshot()])
     assert whole.average(40.0) == pytest.approx(np.mean(history, axis=0), abs=1e-5)
 
@@ -66,8 +66,19 @@ def test_mixing_rules_and_that_all_workers_end_up_alike(plain_mean, expected):
         update(table, gradient, Rule(PASSIVE_AGGRESSIVE, 1.0, 0.0), violation=100.0)
     values = mixer.mix([take_changes(table) for table in tables], plain_mean)
     for table in tables:
-        set_weights(table, values)
+        set_weights(table, [values])
         assert table.weights == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("size", "cells"), [(8, [0, 3, 7]), (800, [7, 0, 3])])
+def test_the_journal_is_emptied_whether_it_is_dense_or_sparse(size, cells):
+    table = new_table(size)
+    for _ in range(2):
+        update(table, [(7, 8), (0, 1), (3, 4)], Rule(PASSIVE_AGGRESSIVE, 1.0, 0.0), violation=1e3)
+        changes = take_changes(table)
+        assert changes.cells.tolist() == cells
+        assert changes.amounts[:, 0].tolist() == [cell + 1 for cell in cells]
+    assert not table.entry_of.any()
 
 
 def mixed_in_slices(whole, count, changes):
