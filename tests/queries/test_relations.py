@@ -47,6 +47,18 @@ def test_counts_equal_those_of_plain_sql(by):
     }
 
 
+def test_a_pronoun_that_means_the_other_end_makes_no_relation():
+    rows = [
+        event("Joe", "catch", "himself", object_entity="Joe"),
+        with_others("She", "look", None, ("at", "Joe", "PERSON")) | {"subject_entity": "Joe"},
+        with_others("Joe", "look", None, ("at", "her", "PERSON")) | {"others_entities": ["Joe"]},
+        event("She", "catch", "Joe", subject_entity="Ann"),
+        event("protein", "bind", "protein"),
+    ]
+    found = triples(raybook.relations(table(rows)))
+    assert sorted(found) == [("Ann", "catch", "Joe", 1), ("protein", "bind", "protein", 1)]
+
+
 def test_spellings_are_one_entity_under_the_commonest():
     names = ["Korin Corp.", "Korin Corp.", "KORIN CORP", "Korin Corporation", "Korin Steel"]
     rows = [event(name, "buy", "1.5", text=str(n)) for n, name in enumerate(names)]

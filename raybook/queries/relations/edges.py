@@ -30,6 +30,19 @@ _TIME = (
     r"afternoon|weekend|century|spring|summer|autumn|winter|past|future|end|start|january|"
     r"february|march|april|may|june|july|august|september|october|november|december)$"
 )
+_PRONOUNS = (
+    *("i", "me", "we", "us", "you", "he", "him", "she", "her", "it", "they", "them"),
+    *(
+        "myself",
+        "ourselves",
+        "yourself",
+        "yourselves",
+        "himself",
+        "herself",
+        "itself",
+        "themselves",
+    ),
+)
 # Where the preposition belongs to the verb, the place is what the relation is about.
 _GOVERNED = pa.array(["invest in", "intervene in", "rely on", "depend on", "focus on", "spy on"])
 
@@ -70,7 +83,20 @@ def edges_of(events: Columns, selection: Selection, counts: Counter[str]) -> pa.
         edges[end], edges[f"{end}_type"] = _renamed(edges[end], edges[f"{end}_type"], selection)
         edges[f"{end}_key"] = entity_keys(edges[end])
     rows = pa.record_batch(edges)
-    return rows.filter(_fits(rows, selection))
+    # "Joe caught himself" relates no two things, and in "She looked at Joe" she is not Joe.
+    is_loop = flags(pc.equal(rows["source_key"], rows["target_key"]))
+    if is_loop.any():
+        is_loop &= _has_pronoun(events)[is_wanted & is_known]
+    counts["reflexive"] += int(is_loop.sum())
+    return rows.filter(_fits(rows, selection) & ~is_loop)
+
+
+def _has_pronoun(events: Columns) -> Flags:
+    """Whether the subject, the object or another phrase is a personal or reflexive pronoun."""
+    owners, others = owners_of(_offsets(events["others"])), events["others"].flatten()
+    has_pronoun = _among(events["subject"], _PRONOUNS) | _among(events["object"], _PRONOUNS)
+    has_pronoun[owners[_among(others.field("text"), _PRONOUNS)]] = True
+    return has_pronoun
 
 
 def _ends(events: Columns) -> tuple[dict[str, pa.Array], Flags]:
