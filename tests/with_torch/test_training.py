@@ -131,11 +131,11 @@ def test_two_workers_train_and_parse(two_workers, sample, tmp_path):
 
 
 def test_a_lost_worker_changes_nothing(two_workers, sample, tmp_path, monkeypatch):
-    call, diary = training_actors.RayWorkers.call, Diary()
+    call, diary, doomed = training_actors.RayWorkers.call, Diary(), [1]
 
     def call_and_kill(group, method, *arguments):
-        if method == "learn" and arguments[0][1:3] == (7, 0) and not diary.notices:
-            ray.kill(group.actors[1])
+        if method == "learn" and arguments[0][1:3] == (7, 0) and doomed:
+            ray.kill(group.actors[doomed.pop()])
         return call(group, method, *arguments)
 
     monkeypatch.setattr(training_actors.RayWorkers, "call", call_and_kill)

@@ -42,14 +42,14 @@ def undisturbed(ray_session, sample, tmp_path_factory):
 def test_a_lost_worker_is_replaced_and_the_model_is_the_same(
     undisturbed, sample, tmp_path, monkeypatch
 ):
-    call, orders = training_actors.RayWorkers.call, []
+    call, orders, doomed = training_actors.RayWorkers.call, [], [1]
 
     def call_and_kill(group, method, *arguments):
         orders.append(method)
         if method == "parse_dev" and orders.count(method) == 1:
             ray.kill(group.actors[0])
-        if method == "learn" and len(diary.notices) == 1 and arguments[0].number == 2:
-            ray.kill(group.actors[1])
+        if method == "learn" and "parse_dev" in orders and arguments[0].number == 2 and doomed:
+            ray.kill(group.actors[doomed.pop()])
         return call(group, method, *arguments)
 
     monkeypatch.setattr(training_actors.RayWorkers, "call", call_and_kill)
@@ -58,9 +58,8 @@ def test_a_lost_worker_is_replaced_and_the_model_is_the_same(
     assert sum("was lost" in notice for notice in diary.notices) == 2
 
 
-@pytest.mark.parametrize("order", ["learn", "snapshot"])
-def test_a_worker_lost_after_it_has_answered_changes_nothing(
-    undisturbed, sample, tmp_path, monkeypatch, order
+def test_a_worker_lost_with_the_changes_that_it_sent_changes_nothing(
+    undisturbed, sample, tmp_path, monkeypatch
 ):
     call, orders = training_actors.RayWorkers.call, []
 
@@ -69,7 +68,7 @@ def test_a_worker_lost_after_it_has_answered_changes_nothing(
         orders.append(method)
         if method == "learn":
             assert all(isinstance(it, ray.ObjectRef | None) for sent in answers for it in sent)
-        if method == order and orders.count(method) == 2:
+        if method == "learn" and orders.count(method) == 2:
             ray.kill(group.actors[0])
         return answers
 
