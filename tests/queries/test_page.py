@@ -62,6 +62,18 @@ def test_no_two_names_overlap(page):
             assert is_beside or one["bottom"] <= other["top"] or other["bottom"] <= one["top"]
 
 
+def test_a_hub_is_narrowed_to_fit(page):
+    sizes = page.evaluate("""() => {
+        const nodes = Array.from({ length: 12 }, () => ({ width: 60, height: 20 }));
+        const edges = [...nodes, ...nodes, ...nodes].map(to => ({ from: nodes[0], to }));
+        return [2000, 400].map(available => {
+            layOut(nodes, edges.filter(edge => edge.to !== nodes[0]), available);
+            return Math.max(...nodes.map(node => node.x + node.width / 2)) * SMALLEST_SCALE;
+        });
+    }""")
+    assert sizes[1] <= 400 < sizes[0]
+
+
 def test_text_stays_text(page):
     assert f"{HOSTILE} hack bank" in page.inner_text("#details h2")
     assert (page.locator("img").count(), page.title()) == (0, "Relations · raybook")

@@ -1,7 +1,8 @@
 "use strict";
 // Each connected part is laid out by stress majorisation (Gansner, Koren and North 2004), and the
 // parts are packed in rows. A node has a width and a height, and gets its centre as x and y.
-const EDGE_LENGTH = 125, WIDENING = 1.35, GAP = 26;
+const EDGE_LENGTH = 125, GAP = 26;
+const MOST_WIDENING = 1.35, LEAST_WIDENING = 0.6, SMALLEST_SCALE = 0.75;
 
 function layOut(nodes, edges, width) {
   const neighbours = new Map(nodes.map(node => [node, []]));
@@ -14,7 +15,7 @@ function layOut(nodes, edges, width) {
     if (placed.has(node)) continue;
     const part = [...distancesFrom(node, neighbours).keys()];
     part.forEach(member => placed.add(member));
-    parts.push(arrange(part, neighbours));
+    parts.push(arrange(part, neighbours, width / SMALLEST_SCALE - 2 * GAP));
   }
   return pack(parts, width);
 }
@@ -27,12 +28,13 @@ function distancesFrom(start, neighbours) {
   return distances;
 }
 
-function arrange(part, neighbours) {
+function arrange(part, neighbours, room) {
   if (part.length === 2) {
     Object.assign(part[0], { x: 0, y: 0 });
     Object.assign(part[1], { x: (part[0].width + part[1].width) / 2 + EDGE_LENGTH * 0.85, y: 0 });
   } else {
     relax(part, neighbours);
+    stretch(part, room);
     separate(part);
   }
   const extent = (side, choose) => choose(...part.map(side));
@@ -69,7 +71,14 @@ function relax(part, neighbours) {
       Object.assign(node, { x: x / total, y: y / total });
     });
   }
-  for (const node of part) Object.assign(node, { x: node.x * WIDENING, y: node.y * 0.7 });
+}
+
+// Names are wider than tall, so a part is widened as far as there is room. It keeps its area.
+function stretch(part, room) {
+  const across = part.map(node => node.x), widest = Math.max(...part.map(node => node.width));
+  const fitting = (room - widest) / (Math.max(...across) - Math.min(...across) || 1);
+  const widening = Math.max(Math.min(fitting, MOST_WIDENING), LEAST_WIDENING);
+  for (const node of part) Object.assign(node, { x: node.x * widening, y: node.y * 0.95 / widening });
 }
 
 function separate(part) {

@@ -120,7 +120,7 @@ function draw(drawn) {
   });
   // Room for the curves that bend away from a node.
   const available = byId("canvas").clientWidth - 18, { width, height } = layOut([...nodes.values()], edges, available);
-  const network = byId("network"), scale = Math.max(Math.min(available / width, 1), 0.75), margin = 36;
+  const network = byId("network"), scale = Math.max(Math.min(available / width, 1), SMALLEST_SCALE), margin = 36;
   network.setAttribute("viewBox", `0 ${-margin} ${width} ${height + 2 * margin}`);
   network.setAttribute("width", width * scale);
   network.setAttribute("height", (height + 2 * margin) * scale);
