@@ -86,7 +86,8 @@ class SliceMixer:
             changes = _by_slice(changes, self._width, self._count)
         firsts = (number * self._width for number in range(self._count + 1))
         bounds = [bisect_left(changes.cells, first) for first in firsts]
-        return [Changes(*(it[start:stop] for it in changes)) for start, stop in pairwise(bounds)]
+        cells, amounts = changes
+        return [Changes(cells[start:stop], amounts[start:stop]) for start, stop in pairwise(bounds)]
 
     def join(self, values: Sequence[Values]) -> Sequence[Values]:
         return values
