@@ -115,7 +115,7 @@ class RelationsJob:
             "verbless": "are possessives or appositions (ask for --predicate have or be)",
             "one_sided": "do not relate two things",
             "unresolved": "have a pronoun that was not resolved",
-            "reflexive": "lead back to their own source by a pronoun",
+            "reflexive": "have one and the same thing at both ends",
         }
         remarks = [
             f"{counts[name]:,} of {counts['events']:,} events {reason}."

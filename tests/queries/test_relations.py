@@ -47,12 +47,13 @@ def test_counts_equal_those_of_plain_sql(by):
     }
 
 
-def test_a_pronoun_that_means_the_other_end_makes_no_relation():
+def test_one_thing_at_both_ends_makes_no_relation():
     rows = [
         event("Joe", "catch", "himself", object_entity="Joe"),
         with_others("She", "look", None, ("at", "Joe", "PERSON")) | {"subject_entity": "Joe"},
         with_others("Joe", "look", None, ("at", "her", "PERSON")) | {"others_entities": ["Joe"]},
         event("She", "catch", "Joe", subject_entity="Ann"),
+        event("Joe", "become", "the boss", object_entity="Joe", subject_type="PERSON"),
         event("protein", "bind", "protein"),
     ]
     found = triples(raybook.relations(table(rows)))

@@ -83,20 +83,23 @@ def edges_of(events: Columns, selection: Selection, counts: Counter[str]) -> pa.
         edges[end], edges[f"{end}_type"] = _renamed(edges[end], edges[f"{end}_type"], selection)
         edges[f"{end}_key"] = entity_keys(edges[end])
     rows = pa.record_batch(edges)
-    # "Joe caught himself" relates no two things, and in "She looked at Joe" she is not Joe.
     is_loop = flags(pc.equal(rows["source_key"], rows["target_key"]))
     if is_loop.any():
-        is_loop &= _has_pronoun(events)[is_wanted & is_known]
+        is_loop &= _has_coreferent_ends(events)[is_wanted & is_known]
     counts["reflexive"] += int(is_loop.sum())
     return rows.filter(_fits(rows, selection) & ~is_loop)
 
 
-def _has_pronoun(events: Columns) -> Flags:
-    """Whether the subject, the object or another phrase is a personal or reflexive pronoun."""
+def _has_coreferent_ends(events: Columns) -> Flags:
+    """Whether ends with equal entities would be one thing, unlike in "Proteins bind proteins".
+
+    They are if one is a pronoun, or another phrase for a named subject: "Joe became the boss".
+    """
     owners, others = owners_of(_offsets(events["others"])), events["others"].flatten()
     has_pronoun = _among(events["subject"], _PRONOUNS) | _among(events["object"], _PRONOUNS)
     has_pronoun[owners[_among(others.field("text"), _PRONOUNS)]] = True
-    return has_pronoun
+    is_reworded = flags(pc.not_equal(events["subject"], events["object"]))
+    return has_pronoun | is_reworded & flags(events["subject_type"].is_valid())
 
 
 def _ends(events: Columns) -> tuple[dict[str, pa.Array], Flags]:
