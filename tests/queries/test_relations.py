@@ -184,3 +184,11 @@ def test_text_stays_text_in_csv_and_graphml(tmp_path):
 def test_mistakes(source, options, message):
     with pytest.raises(raybook.RaybookError, match=message):
         raybook.relations(source, **options)
+
+
+def test_headings_in_capitals_and_spaces_after_commas(tmp_path):
+    (tmp_path / "events.csv").write_text(
+        "Text, Predicate, Score, Factuality, Subject_Entity, Object_Entity\n"
+        '"Ann, too, met Tom.", meet, , fact, Ann, Tom\n'
+    )
+    assert triples(raybook.relations(tmp_path / "events.csv")) == [("Ann", "meet", "Tom", 1)]

@@ -96,9 +96,13 @@ def _delimited(lines: Iterator[tuple[int, str]], source: str) -> Iterator[dict[s
     texts = (f"{text}\n" for _, text in lines)
     if not (header := next((it for it in texts if it.strip() and not it.startswith("sep=")), "")):
         return
-    reader = csv.reader(chain([header], texts), delimiter=max(",\t;", key=header.count))
+    delimiter = max(",\t;", key=header.count)
+    is_spaced = f"{delimiter} " in header
+    reader = csv.reader(chain([header], texts), delimiter=delimiter, skipinitialspace=is_spaced)
     try:
         names = [name.strip() for name in next(reader)]
+        if "predicate" not in names:  # A spreadsheet may have changed the case of all headings.
+            names = [name.lower() for name in names]
         EventColumns(pa.schema([(name, pa.null()) for name in names]), (), source)
         for cells in filter(any, reader):
             if len(cells) > len(names):
