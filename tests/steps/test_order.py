@@ -49,6 +49,7 @@ def test_steps_set_what_they_declare(path):
 
     def state():
         words = analysis.words
+        words("lemma")  # They are hashed only on demand.
         attributes = {name: it for name, it in words._columns.items() if name.isidentifier()}
         return vars(analysis) | attributes | {"parents": words.parents}
 
